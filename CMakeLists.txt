@@ -1,0 +1,48 @@
+cmake_minimum_required(VERSION 3.25)
+project(mailcarve VERSION 0.1.0 DESCRIPTION "Recovers mail from disk images" LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+
+find_program(CCACHE ccache)
+if(CCACHE)
+    set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET tsk libewf gmime-3.0 libhs sqlite3 libcrypto libdeflate)
+
+# Designated initializers leave out the members whose defaults are wanted.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers -Werror)
+
+# Every source file under a layer's folder belongs to it, so a new format or report needs no line here.
+function(add_layer name)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
+    add_library(${name} STATIC ${sources})
+    target_link_libraries(${name} PUBLIC ${ARGN})
+endfunction()
+
+add_layer(engine PkgConfig::LIBS fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
+target_include_directories(engine PUBLIC ${PROJECT_SOURCE_DIR})
+add_layer(carvers engine)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(mailcarve ${cli_sources})
+target_compile_definitions(mailcarve PRIVATE MAILCARVE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(mailcarve PRIVATE carvers Boost::program_options)
+
+option(BUILD_TESTING "Build the tests" ON)
+if(BUILD_TESTING)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

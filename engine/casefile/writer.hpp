@@ -1,0 +1,44 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "engine/casefile/records.hpp"
+#include "engine/mail/summary.hpp"
+
+namespace mailcarve {
+
+/// A finding with its mail decoded.
+struct PreparedFinding {
+    Finding finding;
+    MailSummary mail;
+};
+
+/// The slow half of storing a finding. Safe to call from many threads.
+PreparedFinding prepare_for_case(Finding finding);
+
+/// Adds one scan to a case. Until finish(), the case shows that scan as unfinished.
+class CaseWriter {
+public:
+    /// Creates the case, or opens it to add to. Throws Error, having changed nothing, if the file is not a case.
+    CaseWriter(const std::filesystem::path& path, const ScanInfo& scan);
+    ~CaseWriter();
+
+    /// Whether the case already holds the findings of this item, scanned with the same options.
+    bool holds(const EvidenceInfo& evidence) const;
+
+    /// An item comes before the findings that lie in it or cite it.
+    void add(const EvidenceRecord& evidence);
+    /// Ids follow the order of these calls.
+    void add(const PreparedFinding& finding);
+    /// Keeps all that was added since the last call. Without it, none of that is kept.
+    void commit();
+
+    void finish(bool all_readable);
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace mailcarve

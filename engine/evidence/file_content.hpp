@@ -1,0 +1,27 @@
+#pragma once
+
+#include "engine/evidence/layout.hpp"
+
+namespace mailcarve {
+
+/// Where some bytes of a file are stored.
+struct StoredAt {
+    Runs runs;
+    std::optional<std::string> transform;  ///< in words, what turns the runs' bytes into the file's, if they differ
+};
+
+/// A file's bytes, read through its extent map. Both arguments must outlive it.
+class FileContent final : public ByteSource {
+public:
+    FileContent(const ByteSource& evidence, const FileEntry& file);
+
+    std::uint64_t size() const override { return file_.info.size; }
+    void read_into(std::uint64_t offset, std::span<std::uint8_t> out) const override;
+    StoredAt locate(Run part) const;
+
+private:
+    const ByteSource& evidence_;
+    const FileEntry& file_;
+};
+
+}  // namespace mailcarve

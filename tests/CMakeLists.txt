@@ -1,0 +1,22 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+# Tests spend their time in the product, and compile three times as fast unoptimised.
+add_compile_options(-O0)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support_sources})
+target_link_libraries(test_support PUBLIC carvers GTest::gtest_main)
+
+# One test program per folder of *_test.cpp files: tests/engine/mail becomes engine_mail_tests.
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
+foreach(source IN LISTS test_sources)
+    cmake_path(GET source PARENT_PATH folder)
+    string(REPLACE "/" "_" program "${folder}_tests")
+    if(NOT TARGET ${program})
+        add_executable(${program})
+        target_link_libraries(${program} PRIVATE test_support)
+        gtest_discover_tests(${program} DISCOVERY_MODE PRE_TEST)
+    endif()
+    target_sources(${program} PRIVATE ${source})
+endforeach()

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "engine/base/bytes.hpp"
+#include "engine/mail/headers.hpp"
 
 namespace mailcarve {
 
@@ -12,6 +13,14 @@ struct MailSummary {
     std::optional<std::string> subject, from, to, message_id;
     std::optional<std::string> date;  ///< ISO 8601, with a zone only if the header gives one
 };
+
+/// How to read a message's raw 8-bit text: as to_utf8() does, given these.
+struct TextCharsets {
+    std::string declared;
+    std::string_view fallback;  ///< MacRoman where lines end in CR alone
+};
+
+TextCharsets charsets_of(std::string_view message, const Headers& headers);
 
 MailSummary summarize(Bytes message);
 

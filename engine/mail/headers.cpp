@@ -1,0 +1,103 @@
+#include "engine/mail/headers.hpp"
+
+#include "engine/base/limits.hpp"
+#include "engine/base/text.hpp"
+
+namespace mailcarve {
+namespace {
+
+constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+
+/// line_at() for one pass over a text, at the speed of memchr. Remembering the next LF keeps CR-only text linear.
+class LineSplitter {
+public:
+    explicit LineSplitter(std::string_view text) : text_(text), next_lf_(find_lf(0)) {}
+
+    Line line_from(std::size_t at) {
+        if (next_lf_ < at) next_lf_ = find_lf(at);
+        const std::size_t end = std::min(text_.substr(0, next_lf_).find('\r', at), next_lf_);
+        if (end == text_.size()) return {text_.substr(at), end, false};
+        const bool crlf = end + 1 == next_lf_ && next_lf_ < text_.size();
+        return {text_.substr(at, end - at), end + (crlf ? 2 : 1), true};
+    }
+
+private:
+    std::size_t find_lf(std::size_t at) const { return std::min(text_.find('\n', at), text_.size()); }
+
+    std::string_view text_;
+    std::size_t next_lf_;
+};
+
+/// Reads the value at the start of `rest`, and leaves `rest` just after it.
+std::string take_parameter_value(std::string_view& rest) {
+    rest = trimmed(rest);
+    if (!rest.starts_with('"')) {
+        const std::string_view token = rest.substr(0, rest.find_first_of(";\r\n"));
+        rest.remove_prefix(token.size());
+        return std::string(trimmed(token.substr(0, token.find(" ("))));
+    }
+    std::string value;
+    std::size_t at = 1;
+    for (; at < rest.size() && rest[at] != '"'; ++at) {
+        // Windows programs leave the backslashes of a path unescaped.
+        if (rest[at] == '\\' && at + 1 < rest.size() && (rest[at + 1] == '"' || rest[at + 1] == '\\')) ++at;
+        if (!is_line_break(rest[at])) value += rest[at];
+    }
+    rest.remove_prefix(std::min(at + 1, rest.size()));
+    return value;
+}
+
+}  // namespace
+
+std::string_view field_name(std::string_view line) {
+    std::size_t end = 0;
+    while (end < line.size() && line[end] > ' ' && line[end] <= '~' && line[end] != ':') ++end;
+    std::size_t colon = end;
+    while (colon < line.size() && is_blank(line[colon])) ++colon;
+    return colon < line.size() && line[colon] == ':' ? line.substr(0, end) : std::string_view();
+}
+
+Headers::Headers(std::string_view message) {
+    constexpr std::size_t usual_field_count = 32;
+    const std::string_view text = message.substr(0, limits::header_size);
+    fields_.reserve(usual_field_count);
+    LineSplitter lines(text);
+    bool in_field = false;
+    for (std::size_t at = text.starts_with(byte_order_mark) ? byte_order_mark.size() : 0; at < text.size();) {
+        const Line line = lines.line_from(at);
+        if (line.text.empty()) {
+            body_offset_ = line_at(message, at).next;
+            break;
+        }
+        at = line.next;
+        if (!is_blank(line.text.front())) {
+            const std::string_view name = field_name(line.text);
+            in_field = !name.empty();
+            if (in_field) fields_.push_back({name, line.text.substr(line.text.find(':', name.size()) + 1)});
+        } else if (in_field) {
+            std::string_view& value = fields_.back().value;
+            value = std::string_view(value.data(), line.text.data() + line.text.size());
+        }
+    }
+    for (Field& field : fields_) field.value = trimmed(field.value);
+}
+
+std::optional<std::string_view> Headers::find(std::string_view name) const {
+    for (const Field& field : fields_) {
+        if (equal_ignoring_case(field.name, name)) return field.value;
+    }
+    return std::nullopt;
+}
+
+std::optional<std::string> field_parameter(std::string_view value, std::string_view name) {
+    for (std::size_t equals = value.find('='); equals != std::string_view::npos; equals = value.find('=')) {
+        std::string_view key = trimmed(value.substr(0, equals));
+        key.remove_prefix(key.find_last_of("; \t\r\n") + 1);
+        value.remove_prefix(equals + 1);
+        std::string parameter = take_parameter_value(value);
+        if (equal_ignoring_case(key, name)) return parameter;
+    }
+    return std::nullopt;
+}
+
+}  // namespace mailcarve

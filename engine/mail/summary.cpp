@@ -1,0 +1,43 @@
+#include "engine/mail/summary.hpp"
+
+#include "engine/base/limits.hpp"
+#include "engine/base/text.hpp"
+#include "engine/mail/charset.hpp"
+#include "engine/mail/date.hpp"
+#include "engine/mail/utf8.hpp"
+
+namespace mailcarve {
+
+TextCharsets charsets_of(std::string_view message, const Headers& headers) {
+    const Line first = line_at(message.substr(0, limits::header_size), 0);
+    const bool cr_only = first.ended && message[first.next - 1] == '\r';
+    return {field_parameter(headers.find("Content-Type").value_or(""), "charset").value_or(""),
+            cr_only ? "macintosh" : "windows-1252"};
+}
+
+MailSummary summarize(Bytes message) {
+    const Headers headers(as_text(message));
+    const TextCharsets charsets = charsets_of(as_text(message), headers);
+    // The declared charset is the body's, and only a hint for headers: one that is valid UTF-8 (or ASCII, above a
+    // UTF-16 body) is taken as it is.
+    const auto hint_for = [&](std::string_view value) {
+        const bool wide = starts_with_ignoring_case(charsets.declared, "utf");
+        return wide || is_utf8(value) ? std::string_view() : charsets.declared;
+    };
+    const auto decoded = [&](std::string_view name) -> std::optional<std::string> {
+        const auto value = headers.find(name);
+        if (!value) return std::nullopt;
+        return decode_header(*value, hint_for(*value), charsets.fallback);
+    };
+
+    MailSummary summary{.subject = decoded("Subject"), .from = decoded("From"), .to = decoded("To")};
+    if (const auto id = headers.find("Message-ID"); id && !id->empty()) {
+        std::string text = to_utf8(*id, hint_for(*id), charsets.fallback);
+        std::erase_if(text, is_line_break);
+        summary.message_id = std::move(text);
+    }
+    if (const auto date = parse_date(headers.find("Date").value_or(""))) summary.date = to_iso(*date);
+    return summary;
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,254 @@
+#include "carvers/mcff/walk.hpp"
+
+#include "carvers/mcff/message_text.hpp"
+#include "engine/base/limits.hpp"
+
+namespace mailcarve::mcff {
+namespace {
+
+/// How far from its ends a file is searched for framing before it is refused.
+constexpr std::uint64_t recognition_reach = 64 * kibibyte;
+constexpr std::uint64_t search_step = 16 * kibibyte;
+/// Less text than this between binary bytes is chance.
+constexpr std::uint64_t shortest_text = 24;
+
+/// A header or footer that was found by searching.
+struct Mark {
+    enum class Kind : std::uint8_t { whole_record, header, footer };
+
+    Kind kind = Kind::header;
+    std::uint64_t offset = 0;
+    std::uint64_t record_size = 0;
+
+    std::uint64_t footer_end() const { return offset + footer_size; }
+};
+
+/// Reads framing. Lengths in evidence may point anywhere, so following one costs a small read, not the large buffer.
+class MarkFinder {
+public:
+    MarkFinder(const ByteSource& file, const Magics& magics)
+        : magics_(magics), ahead_(file, recognition_reach), aside_(file, 2 * longest_header) {}
+
+    /// Valid until the next call.
+    Bytes peek(std::uint64_t offset, std::uint64_t length) { return aside_.view({offset, length}); }
+
+    /// The first mark in [from, to).
+    std::optional<Mark> next(std::uint64_t from, std::uint64_t to) {
+        if (const auto mark = from < to ? header_at(from) : std::nullopt) return mark;
+        for (; from < to; from += search_step) {
+            const Bytes window = ahead_.view({from, search_step + footer_size});
+            const std::uint64_t count = std::min(search_step, to - from);
+            for (std::uint64_t at = 0; at < count && at + footer_size <= window.size(); ++at) {
+                if (!has_magic_and_size(window.subspan(at))) continue;
+                if (const auto mark = header_at(from + at)) return mark;
+                if (const auto mark = footer_at(from + at)) return mark;
+            }
+        }
+        return std::nullopt;
+    }
+
+private:
+    bool has_magic_and_size(Bytes bytes) const {
+        if (bytes[0] != magics_.header[0] && bytes[0] != magics_.footer[0]) return false;
+        return (bytes[8] | bytes[9] | bytes[10] | bytes[11]) != 0 &&
+               (starts_with(bytes, magics_.header) || starts_with(bytes, magics_.footer));
+    }
+
+    std::optional<Mark> header_at(std::uint64_t offset) {
+        const auto header = parse_header(peek(offset, fixed_header_size), magics_);
+        if (!header) return std::nullopt;
+        const std::uint64_t size = header->record_size();
+        if (parse_footer(peek(offset + header->footer_offset(), footer_size), header->order, magics_) == size) {
+            return Mark{Mark::Kind::whole_record, offset, size};
+        }
+        // A file cut short may leave nothing of the message, and damage may have hit its first line.
+        const Bytes bytes = peek(offset, 2 * longest_header);
+        const bool has_id = header->id_size > 0 && is_text(slice(bytes, fixed_header_size, header->id_size));
+        if (!(header->is_plain() && has_id) && !parse_header_before_mail(bytes, magics_)) return std::nullopt;
+        return Mark{Mark::Kind::header, offset, size};
+    }
+
+    /// Of the two byte orders, the one that leads to the likelier start.
+    std::optional<Mark> footer_at(std::uint64_t offset) {
+        if (offset < fixed_header_size || !ends_in_text(peek(offset - footer_size, footer_size))) return std::nullopt;
+        std::optional<Mark> best;
+        for (const ByteOrder order : byte_orders) {
+            const auto size = parse_footer(peek(offset, footer_size), order, magics_);
+            if (!size) continue;
+            const Mark mark{Mark::Kind::footer, offset, *size};
+            if (!best || rank(mark) < rank(*best)) best = mark;
+        }
+        return best;
+    }
+
+    /// Lower is likelier: a start where the text is interrupted, then the shorter record.
+    std::pair<bool, std::uint64_t> rank(const Mark& footer) {
+        const bool unlikely = footer.record_size > footer.footer_end() ||
+                              is_text(peek(footer.footer_end() - footer.record_size, fixed_header_size));
+        return {unlikely, footer.record_size};
+    }
+
+    const Magics& magics_;
+    BufferedReader ahead_;
+    BufferedReader aside_;
+};
+
+/// Goes through a file from mark to mark. Everything before `done_` is settled.
+class Walk {
+public:
+    Walk(const ByteSource& file, const Magics& magics) : finder_(file, magics), text_(file), size_(file.size()) {}
+
+    Runs records() && {
+        std::optional<Mark> mark = finder_.next(0, size_);
+        while (mark) {
+            if (mark->kind == Mark::Kind::whole_record) {
+                add({mark->offset, mark->record_size});
+                mark = finder_.next(done_, size_);
+                continue;
+            }
+            std::optional<Mark> following = finder_.next(mark->offset + footer_size, size_);
+            if (mark->kind == Mark::Kind::header) {
+                add(run_between(mark->offset, end_from_header(*mark, following)));
+            } else {
+                add_from_footer(*mark, following);
+            }
+            mark = following && following->offset < done_ ? finder_.next(done_, size_) : following;
+        }
+        add_unframed(size_);
+        return std::move(records_);
+    }
+
+private:
+    void add(Run record) {
+        add_unframed(record.offset);
+        records_.push_back(record);
+        done_ = record.end();
+    }
+
+    std::uint64_t end_from_header(const Mark& header, const std::optional<Mark>& following) {
+        const std::uint64_t claimed = header.offset + header.record_size;
+        std::uint64_t bound = following ? following->offset : size_;
+        if (following && following->kind == Mark::Kind::footer) {
+            const std::uint64_t end = bound = following->footer_end();
+            if (end == claimed || end - header.offset == following->record_size) return end;
+            if (following->record_size < end - header.offset) bound = end - following->record_size;
+            // Both ends state one size, but stand another apart: bytes were inserted or dropped between them.
+            if (following->record_size == header.record_size && bound < claimed) return end;
+            if (bound < claimed && is_text(finder_.peek(bound, fixed_header_size))) bound = end;
+            if (following->record_size == header.record_size && is_text(footer_before(claimed))) return end;
+        }
+        if (claimed >= bound) return std::min(bound, header.offset + limits::message_size);
+        if (!is_text(footer_before(claimed))) return claimed;
+        return end_of_unframed(text_run(claimed - footer_size, bound), bound);
+    }
+
+    Bytes footer_before(std::uint64_t end) { return finder_.peek(end - footer_size, footer_size); }
+
+    void add_from_footer(const Mark& footer, const std::optional<Mark>& following) {
+        const std::uint64_t end = footer.footer_end();
+        if (footer.record_size <= end - done_) {
+            const std::uint64_t start = end - footer.record_size;
+            const bool has_neighbour = end == (following ? following->offset : size_);
+            const Bytes opening = finder_.peek(start, std::min(footer.record_size, 2 * longest_header));
+            const bool interrupts_text = !is_text(slice(opening, 0, fixed_header_size));
+            const bool starts_wiped = std::ranges::count(slice(opening, 0, fixed_header_size), 0) == fixed_header_size;
+            if (start == done_ || (interrupts_text && (has_neighbour || starts_wiped)) ||
+                (interrupts_text && find_text_start(slice(opening, fixed_header_size)))) {
+                add(run_between(start, end));
+            }
+        }
+    }
+
+    /// The first stretch of text in [from, bound).
+    Run text_run(std::uint64_t from, std::uint64_t bound) {
+        const std::uint64_t begin = skip(from, bound, false);
+        return run_between(begin, skip(begin, bound, true));
+    }
+
+    std::uint64_t skip(std::uint64_t at, std::uint64_t bound, bool text) {
+        while (at < bound) {
+            const Bytes bytes = text_.view({at, std::min(search_step, bound - at)});
+            const auto stop = std::ranges::find(bytes, !text, is_text_byte);
+            at += stop - bytes.begin();
+            if (stop != bytes.end()) break;
+        }
+        return at;
+    }
+
+    /// Where a record ends whose text starts with `text` and whose neighbour starts at `bound`.
+    std::uint64_t end_of_unframed(Run text, std::uint64_t bound) {
+        if (text.end() + footer_size >= bound) return bound;
+        const Bytes before_footer = finder_.peek(bound - 2 * footer_size, footer_size);
+        if (as_text(before_footer).ends_with("\r\n") && is_text(before_footer)) return bound;
+        // Junk follows. The first bytes of a garbled footer may pass for text, but hardly for a line end.
+        const std::uint64_t tail = text.end() - std::min(text.length, 4 * footer_size);
+        const std::size_t line_end = as_text(finder_.peek(tail, text.end() - tail)).rfind("\r\n");
+        return (line_end == std::string_view::npos ? text.end() : tail + line_end + 2) + footer_size;
+    }
+
+    /// Where the record starts whose ID and message lie in `text`, if they do.
+    std::optional<std::uint64_t> start_of_unframed(Run text, bool follows_neighbour) {
+        const std::uint64_t id_offset = done_ + fixed_header_size;
+        if (text.length < shortest_text || text.end() <= id_offset) return std::nullopt;
+        // A garbled header may end in bytes that pass for text, line ends among them.
+        std::uint64_t from = std::max(text.offset, id_offset);
+        const bool at_neighbour = follows_neighbour && from == id_offset && text.offset > done_;
+        if (!at_neighbour) from += as_text(finder_.peek(from, footer_size)).find_last_of("\r\n") + 1;
+        if (from >= text.end()) return std::nullopt;
+        const auto start = find_text_start(finder_.peek(from, std::min(text.end() - from, recognition_reach)));
+        if (start && start->id_size > 0) return from + start->offset - start->id_size - fixed_header_size;
+        return start && at_neighbour && start->offset <= longest_id ? std::optional(done_) : std::nullopt;
+    }
+
+    /// Adds the records before `bound` that have lost both header and footer.
+    void add_unframed(std::uint64_t bound) {
+        std::optional<std::uint64_t> open;
+        Run open_text;
+        const auto close = [&](std::uint64_t next) {
+            if (!open) return;
+            const Run record = run_between(*open, end_of_unframed(open_text, next));
+            if (record.length <= limits::message_size) records_.push_back(record);
+        };
+        for (Run text = text_run(done_, bound); text.length > 0; text = text_run(text.end(), bound)) {
+            const auto start = start_of_unframed(text, !open);
+            if (!start || (open && *start < open_text.offset + shortest_text)) continue;
+            close(*start);
+            open = start;
+            open_text = text;
+        }
+        close(bound);
+    }
+
+    MarkFinder finder_;
+    BufferedReader text_;
+    std::uint64_t size_;
+    std::uint64_t done_ = 0;
+    Runs records_;
+};
+
+bool has_boot_signature(const ByteSource& file) { return file.read({sector_size - 2, 2}) == Buffer{0x55, 0xAA}; }
+
+bool has_framing_near_an_end(const ByteSource& file, const Magics& magics) {
+    MarkFinder finder(file, magics);
+    const std::uint64_t size = file.size();
+    if (finder.next(0, std::min(size, recognition_reach))) return true;
+    return size > recognition_reach && finder.next(size - recognition_reach, size);
+}
+
+}  // namespace
+
+Runs walk_records(const ByteSource& file, const Magics& magics) { return Walk(file, magics).records(); }
+
+Runs records_if_mcff(const ByteSource& file, const Magics& magics) {
+    constexpr std::uint64_t damaged_cluster = 4 * kibibyte;
+    const bool starts_with_header = parse_header(file.read({0, fixed_header_size}), magics).has_value();
+    if ((!starts_with_header && has_boot_signature(file)) || !has_framing_near_an_end(file, magics)) return {};
+    Runs records = walk_records(file, magics);
+    if (records.empty()) return {};
+    const bool mostly_records = total_length(records) > file.size() / 2;
+    const bool from_the_start = records.front().offset == 0;
+    const bool end_to_end = records.front().offset <= damaged_cluster && records.back().end() == file.size();
+    return mostly_records || from_the_start || end_to_end ? records : Runs{};
+}
+
+}  // namespace mailcarve::mcff

@@ -20,7 +20,7 @@ find_package(PkgConfig REQUIRED)
 find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
-pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET tsk libewf gmime-3.0 libhs sqlite3 libcrypto libdeflate)
+pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET tsk libewf gmime-3.0 libhs sqlite3 libcrypto libdeflate libregf libcreg)
 
 # Designated initializers leave out the members whose defaults are wanted.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers -Werror)

@@ -66,6 +66,8 @@ public:
     virtual std::vector<std::string> mailbox_paths(std::string_view index_path) const = 0;
     /// One place for each path in `mailboxes`, all of which are mailboxes of this format.
     virtual std::vector<MailboxPlace> place(const FileTree& tree, std::span<const std::string> mailboxes) const = 0;
+    /// Adds to the records' properties what the mail program's other files say of them.
+    virtual void annotate(const FileTree& /*tree*/, std::string_view /*index_path*/, Index& /*index*/) const {}
 };
 
 }  // namespace mailcarve

@@ -35,11 +35,12 @@ endfunction()
 add_layer(engine PkgConfig::LIBS fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
 target_include_directories(engine PUBLIC ${PROJECT_SOURCE_DIR})
 add_layer(carvers engine)
+add_layer(reports engine)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(mailcarve ${cli_sources})
 target_compile_definitions(mailcarve PRIVATE MAILCARVE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(mailcarve PRIVATE carvers Boost::program_options)
+target_link_libraries(mailcarve PRIVATE carvers reports Boost::program_options)
 
 option(BUILD_TESTING "Build the tests" ON)
 if(BUILD_TESTING)

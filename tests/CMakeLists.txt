@@ -6,7 +6,7 @@ add_compile_options(-O0)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
-target_link_libraries(test_support PUBLIC carvers GTest::gtest_main)
+target_link_libraries(test_support PUBLIC carvers reports GTest::gtest_main)
 
 # One test program per folder of *_test.cpp files: tests/engine/mail becomes engine_mail_tests.
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)

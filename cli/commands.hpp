@@ -1,0 +1,13 @@
+#pragma once
+
+#include "cli/command.hpp"
+
+// Each is defined in the file of its name, and listed in main.cpp.
+namespace mailcarve::cli {
+
+Command scan_command();
+Command list_command();
+Command show_command();
+Command export_command();
+
+}  // namespace mailcarve::cli

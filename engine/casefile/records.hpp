@@ -10,6 +10,8 @@ struct ScanInfo {
     Properties options;  ///< those that bear on the findings, by flag name
     std::string command_line;
     Properties case_fields;  ///< case_number, examiner and notes, where the user gave them
+
+    bool operator==(const ScanInfo&) const = default;
 };
 
 /// An index that was found, whether or not its records were used.

@@ -17,7 +17,7 @@ struct PreparedFinding {
 /// The slow half of storing a finding. Safe to call from many threads.
 PreparedFinding prepare_for_case(Finding finding);
 
-/// Adds one scan to a case. Until finish(), the case shows that scan as unfinished.
+/// Adds one scan to a case. Until finish(), the case shows that scan as unfinished. For one thread at a time.
 class CaseWriter {
 public:
     /// Creates the case, or opens it to add to. Throws Error, having changed nothing, if the file is not a case.
@@ -34,6 +34,7 @@ public:
     /// Keeps all that was added since the last call. Without it, none of that is kept.
     void commit();
 
+    /// Commits, and records the scan's end.
     void finish(bool all_readable);
 
 private:

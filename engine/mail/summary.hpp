@@ -12,6 +12,8 @@ namespace mailcarve {
 struct MailSummary {
     std::optional<std::string> subject, from, to, message_id;
     std::optional<std::string> date;  ///< ISO 8601, with a zone only if the header gives one
+
+    bool operator==(const MailSummary&) const = default;
 };
 
 /// How to read a message's raw 8-bit text: as to_utf8() does, given these.

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+
+// What is settled about a case's file before SQLite sees it, since SQLite may write to any database that it opens.
+namespace mailcarve {
+
+/// Gives `path` back. Throws Error unless it is a case in a format that this version reads.
+const std::filesystem::path& require_case(const std::filesystem::path& path);
+
+/// The sole right to add to a case. It ends with the process, however that ends, and keeps no reader out.
+/// It must outlive the connection: closing any descriptor of a file drops SQLite's locks on it.
+class WriterLock {
+public:
+    /// Creates an empty file if there is none. Throws Error if the file is neither empty nor a case, or is taken.
+    explicit WriterLock(const std::filesystem::path& path);
+    ~WriterLock();
+    WriterLock(const WriterLock&) = delete;
+    WriterLock& operator=(const WriterLock&) = delete;
+
+private:
+    int descriptor_;
+};
+
+}  // namespace mailcarve

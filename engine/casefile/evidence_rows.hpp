@@ -1,0 +1,17 @@
+#pragma once
+
+#include "engine/casefile/database.hpp"
+#include "engine/casefile/stored.hpp"
+
+namespace mailcarve {
+
+/// Gives the item's id.
+std::int64_t insert_evidence(sql::Database& database, std::int64_t scan_id, const EvidenceRecord& record);
+/// Throws Error if there is no such item.
+StoredEvidence select_evidence(const sql::Database& database, std::int64_t id);
+std::vector<std::string> select_segments(const sql::Database& database, std::int64_t id);
+
+/// Reads the next columns as offset, length, description, file_system, cluster_size and cluster_origin.
+VolumeInfo read_volume(sql::Rows& row);
+
+}  // namespace mailcarve

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <functional>
+
+#include "engine/casefile/database.hpp"
+#include "engine/casefile/stored.hpp"
+
+namespace mailcarve {
+
+/// The rows that a finding's row points to.
+struct FindingLinks {
+    std::int64_t scan = 0;
+    std::int64_t evidence = 0;
+    std::optional<std::int64_t> file;
+    std::optional<std::int64_t> index_record;
+};
+
+/// Gives the id of the file's row, which all findings in that file share.
+std::int64_t find_or_insert_file(sql::Database& database, std::int64_t evidence_id, std::optional<std::uint32_t> volume,
+                                 const FileInfo& file);
+std::int64_t insert_index_record(sql::Database& database, std::int64_t evidence_id, const IndexCitation& citation);
+void insert_finding(sql::Database& database, const FindingLinks& links, const Finding& finding,
+                    const MailSummary& mail);
+
+/// Visits the findings with ids from `first` to `last`, in order.
+void select_findings(const sql::Database& database, std::int64_t first, std::int64_t last, Content content,
+                     const std::function<void(const StoredFinding&)>& visit);
+
+}  // namespace mailcarve

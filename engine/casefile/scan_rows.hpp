@@ -1,0 +1,13 @@
+#pragma once
+
+#include "engine/casefile/database.hpp"
+#include "engine/casefile/stored.hpp"
+
+namespace mailcarve {
+
+/// Records a scan as starting now, and gives its id.
+std::int64_t insert_scan(sql::Database& database, const ScanInfo& scan);
+void end_scan(sql::Database& database, std::int64_t id, std::string_view outcome);
+std::vector<StoredScan> select_scans(const sql::Database& database);
+
+}  // namespace mailcarve

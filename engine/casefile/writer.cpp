@@ -1,0 +1,152 @@
+#include "engine/casefile/writer.hpp"
+
+#include <set>
+
+#include "engine/base/error.hpp"
+#include "engine/casefile/case_file.hpp"
+#include "engine/casefile/evidence_rows.hpp"
+#include "engine/casefile/finding_rows.hpp"
+#include "engine/casefile/scan_rows.hpp"
+#include "engine/casefile/schema.hpp"
+
+namespace mailcarve {
+namespace {
+
+// A rollback journal, unlike a write-ahead log, writes new pages once and leaves one file that read-only media can
+// hold.
+constexpr const char* settings = R"(
+PRAGMA page_size = 16384;
+PRAGMA cache_size = -16384;
+PRAGMA journal_mode = DELETE;
+PRAGMA secure_delete = OFF;
+PRAGMA foreign_keys = ON;
+PRAGMA trusted_schema = OFF;
+)";
+
+// Once work is at stake, it is worth waiting for someone who is paging through the case.
+constexpr int seconds_to_wait_at_start = 5;
+constexpr int seconds_to_wait_later = 3600;
+
+MailSummary summary_of(const Finding& finding) {
+    if (finding.integrity == Integrity::index_only) {
+        if (!finding.index) return {};
+        const IndexEntry& entry = finding.index->entry;
+        return {entry.subject, entry.sender, entry.recipient, entry.message_id, entry.date};
+    }
+    if (finding.headless) return {};
+    const Framing& framing = finding.framing;
+    if (!framing.quote_marks.empty()) return summarize(unframe(finding.content, framing));
+    const std::size_t end = finding.content.size() - std::min<std::size_t>(framing.suffix, finding.content.size());
+    return summarize(slice(slice(finding.content, 0, end), framing.prefix));
+}
+
+}  // namespace
+
+PreparedFinding prepare_for_case(Finding finding) {
+    MailSummary mail = summary_of(finding);
+    return {std::move(finding), std::move(mail)};
+}
+
+struct CaseWriter::State {
+    explicit State(const std::filesystem::path& path) : lock(path), database(path) {}
+
+    void begin() {
+        if (!in_transaction) database.execute("BEGIN IMMEDIATE");
+        in_transaction = true;
+    }
+
+    std::int64_t evidence_id(const std::string& path) {
+        if (const auto known = evidence_ids.find(path); known != evidence_ids.end()) return known->second;
+        const auto id = database.integer("SELECT max(id) FROM evidence WHERE path = ?", {sql::text_or_blob(path)});
+        if (!id) throw Error(database.name() + ": a finding names " + path + ", which is not in the case");
+        return evidence_ids[path] = *id;
+    }
+
+    std::int64_t file_id(std::int64_t evidence, std::optional<std::uint32_t> volume, const FileInfo& file) {
+        if (evidence != last_file.evidence || volume != last_file.volume || file != last_file.info) {
+            last_file = {evidence, volume, file, find_or_insert_file(database, evidence, volume, file)};
+        }
+        return last_file.id;
+    }
+
+    WriterLock lock;
+    sql::Database database;
+    bool in_transaction = false;
+    std::int64_t scan_id = 0;
+    std::set<std::int64_t> scans_with_same_options;
+    std::int64_t last_committed_evidence = 0;
+    /// The item that each path means in this scan. One that the case holds may have been named otherwise before.
+    std::unordered_map<std::string, std::int64_t> evidence_ids;
+    struct {
+        std::int64_t evidence = 0;
+        std::optional<std::uint32_t> volume;
+        FileInfo info;
+        std::int64_t id = 0;
+    } last_file;
+};
+
+CaseWriter::CaseWriter(const std::filesystem::path& path, const ScanInfo& scan)
+    : state_(std::make_unique<State>(path)) {
+    sql::Database& database = state_->database;
+    database.set_patience(seconds_to_wait_at_start);
+    database.execute(settings);
+    state_->begin();
+    if (database.integer("PRAGMA application_id") == 0) create_schema(database);
+    state_->scan_id = insert_scan(database, scan);
+    for (const StoredScan& other : select_scans(database)) {
+        if (other.info.options == scan.options) state_->scans_with_same_options.insert(other.id);
+    }
+    commit();
+    database.set_patience(seconds_to_wait_later);
+}
+
+CaseWriter::~CaseWriter() = default;
+
+bool CaseWriter::holds(const EvidenceInfo& evidence) const {
+    if (evidence.segments.empty()) return false;
+    sql::Rows rows = state_->database.query(
+        "SELECT e.id, e.scan_id FROM segments s CROSS JOIN evidence e ON e.id = s.evidence_id "
+        "WHERE s.path = ? AND e.size = ? AND e.modified IS ? AND e.id <= ? ORDER BY s.evidence_id DESC",
+        {sql::text_or_blob(evidence.segments.front()), evidence.size, evidence.times.modified,
+         state_->last_committed_evidence});
+    for (std::int64_t id = 0, scan_id = 0; rows.next(id, scan_id);) {
+        if (!state_->scans_with_same_options.contains(scan_id)) continue;
+        if (select_segments(state_->database, id) != evidence.segments) continue;
+        state_->evidence_ids.try_emplace(evidence.path, id);
+        return true;
+    }
+    return false;
+}
+
+void CaseWriter::add(const EvidenceRecord& evidence) {
+    state_->begin();
+    state_->evidence_ids[evidence.info.path] = insert_evidence(state_->database, state_->scan_id, evidence);
+}
+
+void CaseWriter::add(const PreparedFinding& finding) {
+    const auto& [found, mail] = finding;
+    state_->begin();
+    FindingLinks links{.scan = state_->scan_id, .evidence = state_->evidence_id(found.evidence)};
+    if (found.file) links.file = state_->file_id(links.evidence, found.volume, *found.file);
+    if (const auto& index = found.index) {
+        links.index_record = insert_index_record(state_->database, state_->evidence_id(index->evidence), *index);
+    }
+    insert_finding(state_->database, links, found, mail);
+}
+
+void CaseWriter::commit() {
+    if (!state_->in_transaction) return;
+    const std::int64_t last_evidence = state_->database.integer("SELECT max(id) FROM evidence").value_or(0);
+    state_->database.execute("COMMIT");
+    state_->in_transaction = false;
+    state_->last_committed_evidence = last_evidence;
+}
+
+void CaseWriter::finish(bool all_readable) {
+    state_->begin();
+    end_scan(state_->database, state_->scan_id,
+             all_readable ? scan_outcome::finished : scan_outcome::finished_with_unreadable);
+    commit();
+}
+
+}  // namespace mailcarve

@@ -9,6 +9,9 @@ namespace {
 
 std::vector<Command> all_commands() {
     return {
+        list_command(),
+        show_command(),
+        export_command(),
     };
 }
 

@@ -1,0 +1,32 @@
+#include "cli/case_argument.hpp"
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "engine/base/error.hpp"
+#include "reports/finding_text.hpp"
+
+namespace mailcarve::cli {
+namespace {
+
+ExitStatus run_show(const Arguments& arguments) {
+    const auto id = static_cast<std::int64_t>(arguments.number("ID", 0, INT64_MAX));
+    const CaseReader reader = open_case(arguments);
+    const std::optional<StoredFinding> stored = reader.finding(id);
+    if (!stored) throw Error(arguments.text(case_argument.name) + ": there is no finding " + std::to_string(id));
+    print(describe_finding(*stored, reader.evidence(stored->evidence_id).record));
+    return ExitStatus::done;
+}
+
+}  // namespace
+
+Command show_command() {
+    return {
+        .name = "show",
+        .summary = "Show one finding, where it came from, and how to check that",
+        .usage = "CASE ID",
+        .example = "mailcarve show case.db 1",
+        .positionals = {case_argument, {.name = "ID", .help = "the finding's id, as list gives it"}},
+        .run = run_show,
+    };
+}
+
+}  // namespace mailcarve::cli

@@ -1,0 +1,67 @@
+#include "engine/base/text.hpp"
+#include "reports/listing.hpp"
+#include "reports/safe_text.hpp"
+
+namespace mailcarve {
+namespace {
+
+constexpr std::string_view heading =
+    "id,date,from,to,subject,message_id,folder,format,integrity,allocation,deleted_in_client,read,evidence,path,"
+    "offset,length,runs,sha256,anomalies\r\n";
+
+/// Always quoted, since some spreadsheets split at semicolons. An apostrophe stops text from running as a formula.
+std::string text_cell(const std::optional<std::string>& value) {
+    if (!value) return {};
+    const std::string text = printable(*value);
+    std::string cell = trimmed(text).find_first_of("=+-@") == 0 ? "\"'" : "\"";
+    for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+    return cell + '"';
+}
+
+std::string flag_cell(std::optional<bool> flag) {
+    if (!flag) return {};
+    return *flag ? "true" : "false";
+}
+
+std::string row_of(const StoredFinding& stored) {
+    const Finding& finding = stored.finding;
+    std::string runs;
+    for (const Run& run : finding.runs) runs += std::to_string(run.offset) + "+" + std::to_string(run.length) + " ";
+    std::string anomalies;
+    for (const Anomaly& anomaly : finding.anomalies) anomalies += anomaly.code + " ";
+
+    std::string row = std::to_string(stored.id);
+    for (const std::string& cell : {
+             text_cell(stored.mail.date),
+             text_cell(stored.mail.from),
+             text_cell(stored.mail.to),
+             text_cell(stored.mail.subject),
+             text_cell(stored.mail.message_id),
+             text_cell(finding.folder),
+             text_cell(finding.format),
+             std::string(name_of(finding.integrity)),
+             std::string(name_of(finding.allocation)),
+             flag_cell(finding.deleted_in_client),
+             flag_cell(finding.read),
+             text_cell(finding.evidence),
+             finding.file ? text_cell(finding.file->path) : "",
+             finding.runs.empty() ? "" : std::to_string(finding.runs.front().offset),
+             std::to_string(total_length(finding.runs)),
+             text_cell(std::string(trimmed(runs))),
+             text_cell(finding.sha256),
+             text_cell(std::string(trimmed(anomalies))),
+         }) {
+        row += ',';
+        row += cell;
+    }
+    return row + "\r\n";
+}
+
+}  // namespace
+
+void write_csv(const CaseReader& reader, const Output& out) {
+    out(heading);
+    reader.for_each_finding(Content::omit, [&](const StoredFinding& stored) { out(row_of(stored)); });
+}
+
+}  // namespace mailcarve

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mutex>
+
 #include "engine/evidence/layout.hpp"
 
 namespace mailcarve {
@@ -20,8 +22,14 @@ public:
     StoredAt locate(Run part) const;
 
 private:
+    void read_stored(std::uint64_t offset, std::span<std::uint8_t> out) const;
+    std::shared_ptr<const Buffer> decompressed_unit(std::uint64_t start) const;
+
     const ByteSource& evidence_;
     const FileEntry& file_;
+    mutable std::mutex mutex_;
+    mutable std::uint64_t cached_start_ = 0;
+    mutable std::shared_ptr<const Buffer> cached_unit_;
 };
 
 }  // namespace mailcarve

@@ -19,6 +19,9 @@ struct Geometry {
 struct Extent {
     std::uint64_t file_offset = 0;
     Run stored;
+
+    Run in_file() const { return {file_offset, stored.length}; }
+    bool operator==(const Extent&) const = default;
 };
 
 struct FileEntry {
@@ -29,6 +32,7 @@ struct FileEntry {
     std::vector<Extent> extents;
     bool resident = false;
     /// For NTFS compression, the size of a unit; else 0. A unit whose extents do not fill it is LZNT1-compressed.
+    /// Such a file's extents are cut to the end of its last unit, not to its size.
     std::uint32_t compression_unit = 0;
 };
 

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <mutex>
+
+#include "engine/evidence/evidence.hpp"
+#include "engine/evidence/input_file.hpp"
+#include "engine/evidence/segments.hpp"
+
+// What the readers of the several containers share.
+namespace mailcarve {
+
+namespace cause {
+constexpr std::string_view read_error = "read-error";
+constexpr std::string_view corrupt_chunk = "corrupt-chunk";
+constexpr std::string_view missing_segment = "missing-segment";
+constexpr std::string_view acquisition_error = "acquisition-error";
+}  // namespace cause
+
+/// Keeps the books, so that a container has only to read.
+class Container : public Evidence {
+public:
+    std::uint64_t size() const final { return info_.size; }
+    void read_into(std::uint64_t offset, std::span<std::uint8_t> out) const final;
+    const EvidenceInfo& info() const final { return info_; }
+    std::vector<UnreadableRange> unreadable() const final;
+    std::uint64_t bytes_read() const final { return bytes_read_; }
+
+protected:
+    explicit Container(EvidenceInfo info) : info_(std::move(info)) {}
+
+    /// `out` is not empty, and lies within the evidence.
+    virtual void read_within(std::uint64_t offset, std::span<std::uint8_t> out) const = 0;
+    void record_unreadable(Run run, std::string_view cause) const;
+
+private:
+    EvidenceInfo info_;
+    mutable std::atomic<std::uint64_t> bytes_read_ = 0;
+    mutable std::mutex mutex_;
+    mutable std::map<std::string_view, Runs> unreadable_;
+};
+
+/// Fills `out` a sector at a time. Returns the sectors for which `read` failed, which become zeros.
+Runs read_by_sector(std::uint64_t offset, std::span<std::uint8_t> out,
+                    const std::function<bool(std::uint64_t, std::span<std::uint8_t>)>& read);
+
+// Each is given the path, segments and times in `info`, and throws Error if the container cannot be read.
+std::unique_ptr<Evidence> open_raw(EvidenceInfo info, InputFile file);
+std::unique_ptr<Evidence> open_split_raw(EvidenceInfo info, SplitImage image);
+std::unique_ptr<Evidence> open_ewf(EvidenceInfo info, const InputFile& first);
+std::unique_ptr<Evidence> open_virtual_disk(EvidenceInfo info);
+
+/// The case fields of an E01, from its first segment.
+Properties read_ewf_fields(const ByteSource& segment);
+
+}  // namespace mailcarve

@@ -1,0 +1,123 @@
+#include "engine/evidence/evidence.hpp"
+
+#include "engine/base/error.hpp"
+#include "engine/base/text.hpp"
+#include "engine/evidence/container.hpp"
+
+namespace mailcarve {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::string_view_literals;
+
+struct ForeignContainer {
+    std::size_t offset;
+    std::string_view magic;
+    std::string_view name;
+};
+
+/// Scanned as raw bytes, these would give noise, or offsets that mean nothing.
+constexpr ForeignContainer foreign_containers[] = {
+    {0, "EVF2\r\n\x81\0"sv, "an Ex01 image"},
+    {0, "LEF2\r\n\x81\0"sv, "an Lx01 logical evidence file"},
+    {0, "LVF\t\r\n\xff\0"sv, "an L01 logical evidence file"},
+    {0, "AFF10\r\n\0"sv, "an AFF image"},
+    {0, "ADSEGMENTEDFILE\0"sv, "an AD1 logical image"},
+    {0, "ADCRYPT\0"sv, "an encrypted AccessData image"},
+    {0, "vhdxfile"sv, "a VHDX disk"},
+    {0, "QFI\xfb"sv, "a QCOW disk"},
+    {0, "QED\0"sv, "a QED disk"},
+    {0, "COWD\1\0\0\0"sv, "an ESX sparse VMDK extent"},
+    {0, "WithoutFreeSpace"sv, "a Parallels disk"},
+    {0, "WithouFreSpacExt"sv, "a Parallels disk"},
+    {0, "encrcdsa"sv, "an encrypted Apple disk image"},
+    {0, "sprs\0\0\0"sv, "an Apple sparse image"},
+    {64, "\x7f\x10\xda\xbe"sv, "a VDI disk"},
+};
+
+[[noreturn]] void refuse(const fs::path& path, std::string_view what) {
+    throw Error(path.string() + " is " + std::string(what) + ", which cannot be read; convert it to raw or E01 first");
+}
+
+void refuse_foreign(const fs::path& path, Bytes head, Bytes tail) {
+    for (const auto& [offset, magic, name] : foreign_containers) {
+        if (as_text(slice(head, offset)).starts_with(magic)) refuse(path, name);
+    }
+    if (as_text(tail).starts_with("koly\0\0\0\4"sv)) refuse(path, "an Apple DMG image");
+    if (as_text(head).starts_with("PK\3\4")) {
+        for (const std::string_view text : {as_text(head), as_text(tail)}) {
+            if (text.find("aff4://") != text.npos || text.find("aff4%3A") != text.npos) refuse(path, "an AFF4 image");
+        }
+    }
+}
+
+EvidenceInfo describe(const std::vector<fs::path>& segments, const InputFile& first, std::string_view container) {
+    EvidenceInfo info{.path = segments.front().string(),
+                      .container = std::string(container),
+                      .size = first.size(),
+                      .times = first.times()};
+    for (const fs::path& segment : segments) info.segments.push_back(fs::absolute(segment).string());
+    return info;
+}
+
+std::unique_ptr<Evidence> open_ewf_segment(const fs::path& path, const InputFile& file) {
+    const auto segments = find_ewf_segments(path, file);
+    if (segments.empty()) throw Error(path.string() + " is a later segment of an E01 image whose first is missing");
+    const InputFile first(segments.front());
+    return open_ewf(describe(segments, first, "e01"), first);
+}
+
+std::unique_ptr<Evidence> open_vmdk(const fs::path& path, const InputFile& file, bool sparse) {
+    const std::string descriptor = read_vmdk_descriptor(file);
+    if (trimmed(descriptor).empty()) {
+        throw Error(path.string() + " is one extent of a VMDK disk; name the disk's descriptor file instead");
+    }
+    if (descriptor.find("parentFileNameHint") != std::string::npos) refuse(path, "a VMDK snapshot of another disk");
+    return open_virtual_disk(describe(sparse ? std::vector{path} : find_vmdk_files(path, descriptor), file, "vmdk"));
+}
+
+bool is_vhd_footer(Bytes sector) { return as_text(sector).starts_with("conectix\0\0\0"sv); }
+
+std::unique_ptr<Evidence> open_vhd(const fs::path& path, InputFile file, Bytes footer) {
+    constexpr std::uint32_t fixed = 2;
+    constexpr std::uint32_t differencing = 4;
+    const std::uint32_t type = FieldReader(footer, ByteOrder::big).u32(60);
+    if (type == differencing) refuse(path, "a differencing VHD disk");
+    EvidenceInfo info = describe({path}, file, "vhd");
+    if (type != fixed || info.size <= sector_size) return open_virtual_disk(std::move(info));
+    // A fixed disk is a raw image and a footer.
+    info.size -= sector_size;
+    return open_raw(std::move(info), std::move(file));
+}
+
+}  // namespace
+
+std::unique_ptr<Evidence> open_evidence(const fs::path& path) {
+    InputFile file(path);
+    if (file.size() == 0) throw Error(path.string() + " is empty");
+    if (file.is_device()) {
+        EvidenceInfo info = describe({path}, file, "device");
+        return open_raw(std::move(info), std::move(file));
+    }
+
+    const Buffer head = file.read({0, sector_size});
+    const Buffer tail = file.size() > sector_size ? file.read({file.size() - sector_size, sector_size}) : Buffer();
+    const std::string_view start = as_text(head);
+    refuse_foreign(path, head, tail);
+    if (start.starts_with(ewf_magic)) return open_ewf_segment(path, file);
+    if (start.starts_with("KDMV") || starts_with_ignoring_case(start, "# Disk DescriptorFile")) {
+        return open_vmdk(path, file, start.starts_with("KDMV"));
+    }
+    if (is_vhd_footer(head)) return open_vhd(path, std::move(file), head);
+
+    if (SplitImage image = find_split_image(path); !image.empty()) {
+        std::vector<fs::path> segments;
+        for (const Segment& segment : image) segments.push_back(segment.path);
+        return open_split_raw(describe(segments, InputFile(segments.front()), "split-raw"), std::move(image));
+    }
+    if (is_vhd_footer(tail)) return open_vhd(path, std::move(file), tail);
+    EvidenceInfo info = describe({path}, file, "raw");
+    return open_raw(std::move(info), std::move(file));
+}
+
+}  // namespace mailcarve

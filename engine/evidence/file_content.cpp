@@ -1,0 +1,122 @@
+#include "engine/evidence/file_content.hpp"
+
+#include "engine/evidence/intersection.hpp"
+#include "engine/evidence/lznt1.hpp"
+
+namespace mailcarve {
+namespace {
+
+/// The file's extents, cut to `part`.
+std::vector<Extent> extents_in(const FileEntry& file, Run part) {
+    std::vector<Extent> result;
+    auto extent =
+        std::ranges::upper_bound(file.extents, part.offset, {}, [](const Extent& e) { return e.in_file().end(); });
+    for (; part.length > 0 && extent != file.extents.end() && extent->file_offset < part.end(); ++extent) {
+        const Run shared = intersection(extent->in_file(), part);
+        result.push_back({shared.offset, {extent->stored.offset + shared.offset - extent->file_offset, shared.length}});
+    }
+    return result;
+}
+
+Runs runs_in(const FileEntry& file, Run part) {
+    Runs runs;
+    for (const Extent& extent : extents_in(file, part)) append(runs, extent.stored);
+    return runs;
+}
+
+bool is_compressed(const FileEntry& file, std::uint64_t unit_start) {
+    const std::uint64_t stored = total_length(runs_in(file, {unit_start, file.compression_unit}));
+    return stored > 0 && stored < file.compression_unit;
+}
+
+StoredAt locate_plain(const FileEntry& file, Run part) {
+    StoredAt result;
+    std::string holes;
+    std::uint64_t position = part.offset;
+    const auto skip_to = [&](std::uint64_t next) {
+        if (next == position) return;
+        holes += (holes.empty() ? "" : ", then ") + std::to_string(next - position) + " zero bytes at offset " +
+                 std::to_string(position - part.offset);
+    };
+    for (const Extent& extent : extents_in(file, part)) {
+        skip_to(extent.file_offset);
+        append(result.runs, extent.stored);
+        position = extent.in_file().end();
+    }
+    skip_to(part.end());
+    if (!holes.empty()) result.transform = "insert " + holes + " (the file has no stored bytes there)";
+    return result;
+}
+
+}  // namespace
+
+FileContent::FileContent(const ByteSource& evidence, const FileEntry& file) : evidence_(evidence), file_(file) {}
+
+void FileContent::read_into(std::uint64_t offset, std::span<std::uint8_t> out) const {
+    const std::size_t length = intersection({offset, out.size()}, {0, size()}).length;
+    std::ranges::fill(out.subspan(length), 0);
+    out = out.first(length);
+    const std::uint64_t unit = file_.compression_unit;
+    if (unit == 0) return read_stored(offset, out);
+
+    while (!out.empty()) {
+        const std::uint64_t within = offset % unit;
+        const auto part = out.first(std::min<std::uint64_t>(out.size(), unit - within));
+        if (is_compressed(file_, offset - within)) {
+            const auto bytes = decompressed_unit(offset - within);
+            std::ranges::copy(slice(*bytes, within, part.size()), part.begin());
+        } else {
+            read_stored(offset, part);
+        }
+        offset += part.size();
+        out = out.subspan(part.size());
+    }
+}
+
+void FileContent::read_stored(std::uint64_t offset, std::span<std::uint8_t> out) const {
+    std::size_t filled = 0;
+    for (const Extent& extent : extents_in(file_, {offset, out.size()})) {
+        const std::size_t at = extent.file_offset - offset;
+        std::ranges::fill(out.subspan(filled, at - filled), 0);
+        evidence_.read_into(extent.stored.offset, out.subspan(at, extent.stored.length));
+        filled = at + extent.stored.length;
+    }
+    std::ranges::fill(out.subspan(filled), 0);
+}
+
+std::shared_ptr<const Buffer> FileContent::decompressed_unit(std::uint64_t start) const {
+    {
+        const std::lock_guard lock(mutex_);
+        if (cached_unit_ && cached_start_ == start) return cached_unit_;
+    }
+    const auto unit = std::make_shared<Buffer>(file_.compression_unit);
+    decompress_lznt1(evidence_.read_joined(runs_in(file_, {start, unit->size()})), *unit);
+    const std::lock_guard lock(mutex_);
+    cached_start_ = start;
+    cached_unit_ = unit;
+    return unit;
+}
+
+StoredAt FileContent::locate(Run part) const {
+    part = intersection(part, {0, size()});
+    const std::uint64_t unit = file_.compression_unit;
+    if (unit == 0 || part.length == 0) return locate_plain(file_, part);
+
+    StoredAt result;
+    std::string lengths;
+    bool any_compressed = false;
+    for (std::uint64_t start = part.offset - part.offset % unit; start < part.end(); start += unit) {
+        const Runs runs = runs_in(file_, {start, unit});
+        for (const Run& run : runs) append(result.runs, run);
+        lengths += (lengths.empty() ? "" : ", ") + std::to_string(total_length(runs));
+        any_compressed = any_compressed || is_compressed(file_, start);
+    }
+    if (!any_compressed) return locate_plain(file_, part);
+    result.transform = "NTFS compression: cut the bytes into pieces of " + lengths +
+                       " bytes; decompress each piece shorter than " + std::to_string(unit) +
+                       " bytes with LZNT1 and pad it with zeros to that size; join the pieces and take " +
+                       std::to_string(part.length) + " bytes from offset " + std::to_string(part.offset % unit);
+    return result;
+}
+
+}  // namespace mailcarve

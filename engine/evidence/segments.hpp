@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+
+#include "engine/base/source.hpp"
+
+// Finds the other files of an image that has several.
+namespace mailcarve {
+
+constexpr std::string_view ewf_magic{"EVF\x09\x0d\x0a\xff\x00", 8};
+
+struct Segment {
+    std::filesystem::path path;
+    Run place;  ///< in the joined image
+};
+
+/// Rising. What lies between two segments, or before the first, is missing.
+using SplitImage = std::vector<Segment>;
+
+/// The split raw image that `path` is a segment of, or nothing. Numbered files are often mere backups, so their sizes
+/// and content must agree with their names.
+SplitImage find_split_image(const std::filesystem::path& path);
+
+/// The segments of the E01 that `path` belongs to, from the first up to any that is missing. Empty if the first is.
+std::vector<std::filesystem::path> find_ewf_segments(const std::filesystem::path& path, const ByteSource& content);
+
+/// The text that describes a VMDK disk, from a file of its own or from within a sparse extent. Else empty.
+std::string read_vmdk_descriptor(const ByteSource& content);
+
+/// `path`, then the other files that its descriptor names.
+std::vector<std::filesystem::path> find_vmdk_files(const std::filesystem::path& path, std::string_view descriptor);
+
+}  // namespace mailcarve

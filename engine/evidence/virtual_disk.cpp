@@ -1,0 +1,46 @@
+#include <tsk/libtsk.h>
+
+#include "engine/base/error.hpp"
+#include "engine/evidence/container.hpp"
+
+namespace mailcarve {
+namespace {
+
+using Image = std::unique_ptr<TSK_IMG_INFO, void (*)(TSK_IMG_INFO*)>;
+
+class VirtualDisk final : public Container {
+public:
+    VirtualDisk(EvidenceInfo info, Image image) : Container(std::move(info)), image_(std::move(image)) {}
+
+private:
+    void read_within(std::uint64_t offset, std::span<std::uint8_t> out) const override {
+        const std::lock_guard lock(mutex_);
+        const auto read = [&](std::uint64_t at, std::span<std::uint8_t> part) {
+            // Not tsk_img_read, whose cache widens a failure to 64 KiB, and which can report one as success.
+            return image_->read(image_.get(), static_cast<TSK_OFF_T>(at), reinterpret_cast<char*>(part.data()),
+                                part.size()) == static_cast<ssize_t>(part.size());
+        };
+        if (read(offset, out)) return;
+        for (const Run& lost : read_by_sector(offset, out, read)) record_unreadable(lost, cause::read_error);
+    }
+
+    Image image_;
+    mutable std::mutex mutex_;
+};
+
+}  // namespace
+
+std::unique_ptr<Evidence> open_virtual_disk(EvidenceInfo info) {
+    const bool vmdk = info.container == "vmdk";
+    Image image(
+        tsk_img_open_utf8_sing(info.segments.front().c_str(), vmdk ? TSK_IMG_TYPE_VMDK_VMDK : TSK_IMG_TYPE_VHD_VHD, 0),
+        tsk_img_close);
+    if (!image || image->size <= 0) {
+        throw Error(info.path + " is a " + (vmdk ? "VMDK" : "VHD") +
+                    " disk that cannot be opened: it is damaged, or one of its files is missing");
+    }
+    info.size = static_cast<std::uint64_t>(image->size);
+    return std::make_unique<VirtualDisk>(std::move(info), std::move(image));
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,128 @@
+#include "engine/evidence/volume_map.hpp"
+#include "engine/evidence/intersection.hpp"
+
+#include <numeric>
+#include <tuple>
+#include <utility>
+
+namespace mailcarve {
+namespace {
+
+constexpr std::uint64_t largest_file = std::uint64_t{1} << 60;
+
+std::uint64_t round_up(std::uint64_t value, std::uint64_t step) { return (value + step - 1) / step * step; }
+
+/// The part of `extent` that is stored in `stored`.
+Extent part_of(const Extent& extent, Run stored) {
+    return {extent.file_offset + (stored.offset - extent.stored.offset), stored};
+}
+
+/// Keeps what still lies in free clusters. A compression unit that lost a part is lost whole.
+void drop_reused(FileEntry& file, const RunSet& unallocated) {
+    const std::uint64_t unit = file.compression_unit;
+    std::vector<Extent> kept;
+    Runs lost_units;
+    for (const Extent& extent : file.extents) {
+        const RunSet free = unallocated.within(extent.stored);
+        for (const Run& run : free.runs()) append(kept, part_of(extent, run));
+        if (unit == 0) continue;
+        const RunSet reused = RunSet({extent.stored}).without(free);
+        for (const Run& run : reused.runs()) {
+            const Run lost = part_of(extent, run).in_file();
+            lost_units.push_back(run_between(lost.offset - lost.offset % unit, round_up(lost.end(), unit)));
+        }
+    }
+    file.extents.clear();
+    const RunSet lost(std::move(lost_units));
+    for (const Extent& extent : kept) {
+        const RunSet whole = RunSet({extent.in_file()}).without(lost);
+        for (const Run& run : whole.runs()) {
+            file.extents.push_back({run.offset, {extent.stored.offset + run.offset - extent.file_offset, run.length}});
+        }
+    }
+}
+
+/// Sorts positions and moves each entry once, as entries are large.
+void sort_by_path(std::vector<FileEntry>& files) {
+    std::vector<std::size_t> order(files.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {},
+                             [&](std::size_t i) { return std::tie(files[i].info.path, files[i].info.deleted); });
+    std::vector<FileEntry> sorted;
+    sorted.reserve(files.size());
+    for (const std::size_t i : order) sorted.push_back(std::move(files[i]));
+    files = std::move(sorted);
+}
+
+}  // namespace
+
+void append(std::vector<Extent>& extents, Extent extent) {
+    if (extent.stored.length == 0) return;
+    if (!extents.empty() && extents.back().in_file().end() == extent.file_offset &&
+        extents.back().stored.end() == extent.stored.offset) {
+        extents.back().stored.length += extent.stored.length;
+    } else {
+        extents.push_back(extent);
+    }
+}
+
+void add_free_clusters(VolumeBuilder& builder, Bytes bitmap, Run clusters, std::uint64_t cluster_size) {
+    const std::uint64_t count = std::min<std::uint64_t>(8 * bitmap.size(), clusters.length / cluster_size);
+    for (std::uint64_t cluster = 0; cluster < count;) {
+        const std::uint8_t byte = bitmap[cluster / 8];
+        const std::uint64_t alike = byte == 0 || byte == 0xFF ? std::min<std::uint64_t>(8, count - cluster) : 1;
+        if ((byte >> cluster % 8 & 1) == 0) {
+            builder.add_free({clusters.offset + cluster * cluster_size, alike * cluster_size});
+        }
+        cluster += alike;
+    }
+}
+
+VolumeBuilder::VolumeBuilder(Run extent, std::string file_system, std::uint64_t cluster_size,
+                             std::uint64_t first_cluster) {
+    map_.volume.info = {.extent = extent,
+                        .file_system = std::move(file_system),
+                        .geometry = Geometry{cluster_size, first_cluster % cluster_size}};
+}
+
+void VolumeBuilder::add_file(FileEntry file, std::uint64_t initialised) {
+    if (file.info.size > largest_file) return note_damage();
+    const Run bounds = map_.volume.info.extent;
+    const std::uint64_t end = file.compression_unit != 0 ? round_up(file.info.size, file.compression_unit)
+                                                         : std::min(file.info.size, initialised);
+    const std::vector<Extent> stated = std::exchange(file.extents, {});
+    std::uint64_t position = 0;
+    for (const Extent& extent : stated) {
+        if (extent.file_offset < position || extent.file_offset > largest_file) continue;
+        const Run stored = intersection(extent.stored, bounds);
+        if (stored.length == 0 || stored.offset != extent.stored.offset) continue;
+        const std::uint64_t used = std::min(stored.length, run_between(extent.file_offset, end).length);
+        append(file.extents, {extent.file_offset, {stored.offset, used}});
+        if (!file.info.deleted && !file.resident) append(slack_, {stored.offset + used, stored.length - used});
+        position = extent.file_offset + stored.length;
+    }
+    map_.volume.files.push_back(std::move(file));
+}
+
+VolumeMap VolumeBuilder::finish() {
+    Volume& volume = map_.volume;
+    Runs live;
+    for (const FileEntry& file : volume.files) {
+        if (file.info.deleted) continue;
+        for (const Extent& extent : file.extents) append(live, extent.stored);
+    }
+    const RunSet in_use(std::move(live));
+    volume.slack = RunSet(std::move(slack_)).without(in_use);
+    volume.unallocated = RunSet(std::move(free_)).within(volume.info.extent).without(in_use).without(volume.slack);
+    for (FileEntry& file : volume.files) {
+        if (file.info.deleted && !file.resident) drop_reused(file, volume.unallocated);
+    }
+    sort_by_path(volume.files);
+    if (damaged_ > 0) {
+        warn("the records of " + std::to_string(damaged_) +
+             " of its files and folders are damaged; what they no longer lead to is carved raw");
+    }
+    return std::move(map_);
+}
+
+}  // namespace mailcarve

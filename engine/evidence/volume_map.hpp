@@ -1,0 +1,52 @@
+#pragma once
+
+#include "engine/evidence/layout.hpp"
+
+// What the readers of partition tables and file systems give. They run in a child process, and throw Error with the
+// cause when they can make nothing of their input.
+namespace mailcarve {
+
+/// Longer paths are not followed. This also bounds the depth of folders.
+constexpr std::size_t longest_path = 4096;
+/// Where files go whose folder is no longer known.
+constexpr std::string_view orphan_folder = "/$OrphanFiles";
+
+struct VolumeMap {
+    Volume volume;
+    std::vector<std::string> warnings;
+};
+
+/// Turns what a file system's records state into the Volume that layout.hpp promises.
+class VolumeBuilder {
+public:
+    VolumeBuilder(Run extent, std::string file_system, std::uint64_t cluster_size, std::uint64_t first_cluster);
+
+    /// `file.extents` are rising whole clusters, or resident data. Only the first `initialised` bytes were written.
+    void add_file(FileEntry file, std::uint64_t initialised = UINT64_MAX);
+    void add_free(Run run) { append(free_, run); }
+    /// Counts a file or folder that could not be followed to its end.
+    void note_damage() { ++damaged_; }
+    void warn(std::string text) { map_.warnings.push_back(std::move(text)); }
+    VolumeMap finish();
+
+private:
+    VolumeMap map_;
+    Runs free_;
+    Runs slack_;
+    std::uint64_t damaged_ = 0;
+};
+
+/// Adds a part of a file, growing the last extent where the two touch.
+void append(std::vector<Extent>& extents, Extent extent);
+
+/// Calls `add_free` for the clusters whose bits are clear, lowest bit first. `clusters` is what the bitmap covers.
+void add_free_clusters(VolumeBuilder& builder, Bytes bitmap, Run clusters, std::uint64_t cluster_size);
+
+VolumeMap map_fat(const ByteSource& evidence, Run extent);
+VolumeMap map_ntfs(const ByteSource& evidence, Run extent);
+/// exFAT, ext and HFS+.
+VolumeMap map_with_libtsk(const ByteSource& evidence, Run extent);
+/// The partitions as the table states them: they may overlap, or pass the end of the evidence.
+std::vector<VolumeInfo> read_partitions(const ByteSource& evidence);
+
+}  // namespace mailcarve

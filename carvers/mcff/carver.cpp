@@ -49,6 +49,7 @@ public:
 
     // A pattern that ends in a run of zeros slows the search of an empty disk to a crawl, so none holds a whole magic
     // of zeros. A header is found from the footer before it, or by looking back from its message's first fields.
+    // Vectorscan loses a third of its speed beyond eight literals.
     std::vector<Signature> signatures() const override {
         Buffer closing(line_end.begin(), line_end.end());
         for (const std::uint8_t byte : magics_.footer) {
@@ -56,8 +57,7 @@ public:
             if (byte == 0) break;
         }
         std::vector<Signature> all{literal(closing, false)};
-        for (const std::string_view field : {"from: ", "received: ", "path: ", "date: ", "subject: ", "message-id:",
-                                             "delivered-to: ", "\r\nto: ", "\r\nx-"}) {
+        for (const std::string_view field : {"from: ", "received: ", "path: ", "date: ", "subject: ", "message-id:"}) {
             all.push_back(literal(as_bytes(field), true));
         }
         return all;

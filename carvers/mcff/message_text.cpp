@@ -41,7 +41,7 @@ std::optional<TextStart> start_after_repeated_id(std::string_view text) {
     const std::string_view bracketed = whole.substr(whole.find('<') + 1);
     for (std::string_view id : {whole, whole.substr(0, whole.find('>')), bracketed.substr(0, bracketed.find('>'))}) {
         id = id.substr(0, longest_id);
-        const std::size_t at = id.empty() ? none : text.substr(0, fixed_header_size + id.size()).find(id);
+        const std::size_t at = id.empty() ? none : text.substr(0, longest_id + id.size()).find(id);
         if (at == none) continue;
         const std::string_view rest = text.substr(at + id.size());
         if (opens_field(rest) || rest.starts_with("From ")) return TextStart{at + id.size(), id.size()};
@@ -55,12 +55,15 @@ std::size_t name_size_at_end(std::string_view text) {
     for (std::size_t at = text.size(); at > 0 && is_name_character(text[at - 1]); --at) {
         if (!is_capital(text[at - 1])) continue;
         size = text.size() - (at - 1);
+        if (text.substr(at - 1).starts_with("X-")) break;
         const bool in_acronym = at > 1 && is_capital(text[at - 2]) && (at == text.size() || !is_letter(text[at]));
         if (!in_acronym && (at == 1 || text[at - 2] != '-')) break;
     }
     for (const std::string_view name : {"return-path", "received", "delivered-to", "message-id", "mime-version", "from",
                                         "date", "subject", "to", "path", "newsgroups", "dkim-signature", "x-uidl"}) {
-        if (ends_with_ignoring_case(text, name)) size = std::max(size, name.size());
+        if (!ends_with_ignoring_case(text, name)) continue;
+        const bool ends_id_in_capitals = size == name.size() + 1;
+        if (size < name.size() || ends_id_in_capitals) size = name.size();
     }
     return size;
 }

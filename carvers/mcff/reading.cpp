@@ -126,7 +126,10 @@ private:
         if (starts_with(footer(), magics_.footer) && ends_in_text(before)) return true;
         const bool claims_more = fields_give_prefix_ && header_.sizes_agree() && header_.record_size() > size_;
         if (claims_more && header_.footer_offset() <= size_) return false;
-        return !is_text(footer()) && (!claims_more || as_text(before).ends_with("\r\n"));
+        const bool follows_line = as_text(before).ends_with("\r\n");
+        if (claims_more) return follows_line && !is_text(footer());
+        // Random bytes often pass for text, but seldom for a whole line.
+        return !is_text(footer()) || (follows_line && !as_text(footer()).ends_with("\r\n"));
     }
 
     void find_suffix() {

@@ -1,5 +1,6 @@
 #include "carvers/mcff/walk.hpp"
 
+#include "carvers/mcff/marks.hpp"
 #include "carvers/mcff/message_text.hpp"
 #include "engine/base/limits.hpp"
 
@@ -11,87 +12,6 @@ constexpr std::uint64_t recognition_reach = 64 * kibibyte;
 constexpr std::uint64_t search_step = 16 * kibibyte;
 /// Less text than this between binary bytes is chance.
 constexpr std::uint64_t shortest_text = 24;
-
-/// A header or footer that was found by searching.
-struct Mark {
-    enum class Kind : std::uint8_t { whole_record, header, footer };
-
-    Kind kind = Kind::header;
-    std::uint64_t offset = 0;
-    std::uint64_t record_size = 0;
-
-    std::uint64_t footer_end() const { return offset + footer_size; }
-};
-
-/// Reads framing. Lengths in evidence may point anywhere, so following one costs a small read, not the large buffer.
-class MarkFinder {
-public:
-    MarkFinder(const ByteSource& file, const Magics& magics)
-        : magics_(magics), ahead_(file, recognition_reach), aside_(file, 2 * longest_header) {}
-
-    /// Valid until the next call.
-    Bytes peek(std::uint64_t offset, std::uint64_t length) { return aside_.view({offset, length}); }
-
-    /// The first mark in [from, to).
-    std::optional<Mark> next(std::uint64_t from, std::uint64_t to) {
-        if (const auto mark = from < to ? header_at(from) : std::nullopt) return mark;
-        for (; from < to; from += search_step) {
-            const Bytes window = ahead_.view({from, search_step + footer_size});
-            const std::uint64_t count = std::min(search_step, to - from);
-            for (std::uint64_t at = 0; at < count && at + footer_size <= window.size(); ++at) {
-                if (!has_magic_and_size(window.subspan(at))) continue;
-                if (const auto mark = header_at(from + at)) return mark;
-                if (const auto mark = footer_at(from + at)) return mark;
-            }
-        }
-        return std::nullopt;
-    }
-
-private:
-    bool has_magic_and_size(Bytes bytes) const {
-        if (bytes[0] != magics_.header[0] && bytes[0] != magics_.footer[0]) return false;
-        return (bytes[8] | bytes[9] | bytes[10] | bytes[11]) != 0 &&
-               (starts_with(bytes, magics_.header) || starts_with(bytes, magics_.footer));
-    }
-
-    std::optional<Mark> header_at(std::uint64_t offset) {
-        const auto header = parse_header(peek(offset, fixed_header_size), magics_);
-        if (!header) return std::nullopt;
-        const std::uint64_t size = header->record_size();
-        if (parse_footer(peek(offset + header->footer_offset(), footer_size), header->order, magics_) == size) {
-            return Mark{Mark::Kind::whole_record, offset, size};
-        }
-        // A file cut short may leave nothing of the message, and damage may have hit its first line.
-        const Bytes bytes = peek(offset, 2 * longest_header);
-        const bool has_id = header->id_size > 0 && is_text(slice(bytes, fixed_header_size, header->id_size));
-        if (!(header->is_plain() && has_id) && !parse_header_before_mail(bytes, magics_)) return std::nullopt;
-        return Mark{Mark::Kind::header, offset, size};
-    }
-
-    /// Of the two byte orders, the one that leads to the likelier start.
-    std::optional<Mark> footer_at(std::uint64_t offset) {
-        if (offset < fixed_header_size || !ends_in_text(peek(offset - footer_size, footer_size))) return std::nullopt;
-        std::optional<Mark> best;
-        for (const ByteOrder order : byte_orders) {
-            const auto size = parse_footer(peek(offset, footer_size), order, magics_);
-            if (!size) continue;
-            const Mark mark{Mark::Kind::footer, offset, *size};
-            if (!best || rank(mark) < rank(*best)) best = mark;
-        }
-        return best;
-    }
-
-    /// Lower is likelier: a start where the text is interrupted, then the shorter record.
-    std::pair<bool, std::uint64_t> rank(const Mark& footer) {
-        const bool unlikely = footer.record_size > footer.footer_end() ||
-                              is_text(peek(footer.footer_end() - footer.record_size, fixed_header_size));
-        return {unlikely, footer.record_size};
-    }
-
-    const Magics& magics_;
-    BufferedReader ahead_;
-    BufferedReader aside_;
-};
 
 /// Goes through a file from mark to mark. Everything before `done_` is settled.
 class Walk {
@@ -125,38 +45,46 @@ private:
         done_ = record.end();
     }
 
+    /// Where a record ends whose footer is not the one that its header promises.
     std::uint64_t end_from_header(const Mark& header, const std::optional<Mark>& following) {
         const std::uint64_t claimed = header.offset + header.record_size;
         std::uint64_t bound = following ? following->offset : size_;
         if (following && following->kind == Mark::Kind::footer) {
-            const std::uint64_t end = bound = following->footer_end();
-            if (end == claimed || end - header.offset == following->record_size) return end;
-            if (following->record_size < end - header.offset) bound = end - following->record_size;
-            // Both ends state one size, but stand another apart: bytes were inserted or dropped between them.
-            if (following->record_size == header.record_size && bound < claimed) return end;
-            if (bound < claimed && is_text(finder_.peek(bound, fixed_header_size))) bound = end;
-            if (following->record_size == header.record_size && is_text(footer_before(claimed))) return end;
+            const std::uint64_t end = following->footer_end();
+            if (closes(*following, header)) return end;
+            const std::uint64_t next_start = end - std::min(following->record_size, end - header.offset);
+            const bool next_start_fits =
+                next_start >= claimed ||
+                (next_start > header.offset && !is_text(finder_.peek(next_start, fixed_header_size)));
+            bound = next_start_fits ? next_start : end;
         }
         if (claimed >= bound) return std::min(bound, header.offset + limits::message_size);
         if (!is_text(footer_before(claimed))) return claimed;
         return end_of_unframed(text_run(claimed - footer_size, bound), bound);
     }
 
+    /// Whether the two are the ends of one record, although they disagree.
+    bool closes(const Mark& footer, const Mark& header) {
+        const std::uint64_t distance = footer.footer_end() - header.offset;
+        if (distance == header.record_size || distance == footer.record_size) return true;
+        // Both state one size: bytes were inserted or dropped, unless there is room for two records of that size.
+        return footer.record_size == header.record_size &&
+               (distance < 2 * header.record_size || is_text(footer_before(header.offset + header.record_size)));
+    }
+
     Bytes footer_before(std::uint64_t end) { return finder_.peek(end - footer_size, footer_size); }
 
     void add_from_footer(const Mark& footer, const std::optional<Mark>& following) {
         const std::uint64_t end = footer.footer_end();
-        if (footer.record_size <= end - done_) {
-            const std::uint64_t start = end - footer.record_size;
-            const bool has_neighbour = end == (following ? following->offset : size_);
-            const Bytes opening = finder_.peek(start, std::min(footer.record_size, 2 * longest_header));
-            const bool interrupts_text = !is_text(slice(opening, 0, fixed_header_size));
-            const bool starts_wiped = std::ranges::count(slice(opening, 0, fixed_header_size), 0) == fixed_header_size;
-            if (start == done_ || (interrupts_text && (has_neighbour || starts_wiped)) ||
-                (interrupts_text && find_text_start(slice(opening, fixed_header_size)))) {
-                add(run_between(start, end));
-            }
-        }
+        if (footer.record_size > end - done_) return;
+        const std::uint64_t start = end - footer.record_size;
+        const Bytes opening = finder_.peek(start, std::min(footer.record_size, 2 * longest_header));
+        const Bytes header = slice(opening, 0, fixed_header_size);
+        // A back pointer may be garbled or mere chance, so something else must agree with it.
+        const bool has_neighbour = end == (following ? following->offset : size_);
+        const bool header_wiped = std::ranges::count(header, 0) == fixed_header_size;
+        const bool supported = has_neighbour || header_wiped || find_text_start(slice(opening, fixed_header_size));
+        if (start == done_ || (supported && !is_text(header))) add(run_between(start, end));
     }
 
     /// The first stretch of text in [from, bound).
@@ -193,8 +121,10 @@ private:
         // A garbled header may end in bytes that pass for text, line ends among them.
         std::uint64_t from = std::max(text.offset, id_offset);
         const bool at_neighbour = follows_neighbour && from == id_offset && text.offset > done_;
-        if (!at_neighbour) from += as_text(finder_.peek(from, footer_size)).find_last_of("\r\n") + 1;
-        if (from >= text.end()) return std::nullopt;
+        const std::string_view opening = as_text(finder_.peek(from, std::min(text.end() - from, longest_header)));
+        const std::size_t colon = opening.find(": ");
+        if (colon == std::string_view::npos) return std::nullopt;
+        if (!at_neighbour) from += opening.find_last_of("\r\n", colon) + 1;
         const auto start = find_text_start(finder_.peek(from, std::min(text.end() - from, recognition_reach)));
         if (start && start->id_size > 0) return from + start->offset - start->id_size - fixed_header_size;
         return start && at_neighbour && start->offset <= longest_id ? std::optional(done_) : std::nullopt;

@@ -79,6 +79,9 @@ std::optional<Header> parse_header_before_mail(Bytes bytes, const Magics& magics
     const Bytes text = slice(bytes, header->text_offset(), header->message_size);
     if (!opens_field(as_text(text)) && !as_text(text).starts_with("From ")) return std::nullopt;
     if (header->is_plain() && header->section_size > 0) return header;
+    // A footer reads as a header with extra bytes, whose section size is the zero magic of the next record.
+    const bool has_extra_bytes = header->text_offset() > header->id_end();
+    if (has_extra_bytes && (header->section_size == 0 || header->flags > deletion_flag)) return std::nullopt;
     // Anything less than a plain header also fits tables of numbers, so it takes a whole line to confirm.
     return header->date_is_valid() && opens_with_whole_line(text) ? header : std::nullopt;
 }

@@ -302,6 +302,18 @@ TEST_P(Mcff, ProbesEachEndOnItsOwn) {
     EXPECT_EQ(padded_text.ends, Places{});
 }
 
+TEST_P(Mcff, NeverTakesAFooterForAHeaderWithExtraBytes) {
+    std::string first = record(1);
+    first.replace(0, 28, 28, '\xFF');
+    first.replace(first.size() - 4, 4, "\1\1\1\1");
+    for (std::size_t padding = 1; padding < first.size(); ++padding) {
+        const std::string text = "X-Pad: " + std::string(padding, '.') + "\r\n" + message(2);
+        const std::string second = mcff_record(id_of(2), text, {.order = GetParam()});
+        ASSERT_EQ(split(first + second), (Runs{{0, first.size()}, {first.size(), second.size()}})) << padding;
+        ASSERT_EQ(probe(first + second).starts, (Places{{first.size(), second.size()}})) << padding;
+    }
+}
+
 TEST_P(Mcff, KnowsAStartThatIsCutInTwo) {
     const std::string stored = record(1);
     const MessageStart start = carver().start_at(as_bytes(stored)).value_or(MessageStart{});

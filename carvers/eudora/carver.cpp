@@ -10,7 +10,7 @@
 namespace mailcarve::eudora {
 namespace {
 
-enum class Kind : std::uint8_t { windows_record, windows_header, mac_record };
+enum class Kind : std::uint8_t { windows_record, windows_header, mac_record, mac_header };
 
 /// A signature, and how far into a header or record it matches.
 struct Landmark {
@@ -31,6 +31,8 @@ constexpr Landmark landmarks[] = {
     // A common zone, and the start of the sender.
     {R"(\x00\x00(\xfe[\x20\x5c\x98\xd4]|\xff\x10|\x00[\x3c\x78]|\x02[\x1c\x58]).{4}[\x02-\x3f][\x20-\xff]{2})", 11,
      Kind::mac_record, mac::record::zone - 2},
+    // The type of In, Out or Trash, and the start of the first record's offset.
+    {R"((\x18\x4c|\x1a\x95|\x1c\xf4)\x00{3})", 5, Kind::mac_header, mac::header::type},
 };
 
 bool is_typical(const Dialect& dialect, Bytes bytes, std::uint64_t at) {
@@ -51,16 +53,33 @@ bool is_windows_header(Bytes bytes, std::uint64_t at) {
     return toc.flaws.count == 0 && (toc.count == 0 || is_windows_record(bytes, at + header.size()));
 }
 
+bool is_mac_header(Bytes bytes, std::uint64_t at) {
+    if (!is_typical(mac_dialect(), bytes, at + mac::header::size)) return false;
+    const TocHeader toc = mac_dialect().read_header(slice(bytes, at, mac::header::size));
+    return toc.flaws.count == 0 && toc.count > 0;
+}
+
 /// One record alone proves too little: it needs a neighbour, or a header.
 bool is_mac_record(Bytes bytes, std::uint64_t at) {
-    constexpr std::uint64_t size = mac::record::size, header_size = mac::header::size;
+    constexpr std::uint64_t size = mac::record::size;
     const Dialect& dialect = mac_dialect();
-    if (FieldReader(bytes, ByteOrder::big).u16(at + mac::record::body_offset) != 0) return false;
     if (!is_typical(dialect, bytes, at)) return false;
-    if (is_typical(dialect, bytes, at + size) || (at >= size && is_typical(dialect, bytes, at - size))) return true;
-    if (at < header_size) return false;
-    const TocHeader toc = dialect.read_header(slice(bytes, at - header_size, header_size));
-    return toc.flaws.count == 0 && toc.count > 0;
+    return is_typical(dialect, bytes, at + size) || (at >= size && is_typical(dialect, bytes, at - size)) ||
+           (at >= mac::header::size && is_mac_header(bytes, at - mac::header::size));
+}
+
+bool is_there(Kind kind, Bytes bytes, std::uint64_t at) {
+    switch (kind) {
+        case Kind::windows_record:
+            return is_windows_record(bytes, at);
+        case Kind::windows_header:
+            return is_windows_header(bytes, at);
+        case Kind::mac_record:
+            return is_mac_record(bytes, at);
+        case Kind::mac_header:
+            return is_mac_header(bytes, at);
+    }
+    return false;
 }
 
 class EudoraCarver final : public IndexCarver {
@@ -77,10 +96,8 @@ public:
         const Landmark& landmark = landmarks[hit.signature];
         if (hit.at < landmark.at) return;
         const std::uint64_t at = hit.at - landmark.at;
-        const bool there = landmark.kind == Kind::windows_record   ? is_windows_record(hit.bytes, at)
-                           : landmark.kind == Kind::windows_header ? is_windows_header(hit.bytes, at)
-                                                                   : is_mac_record(hit.bytes, at);
-        if (there) found.indexes.push_back({hit.origin + at, static_cast<std::uint8_t>(landmark.kind)});
+        if (!is_there(landmark.kind, hit.bytes, at)) return;
+        found.indexes.push_back({hit.origin + at, static_cast<std::uint8_t>(landmark.kind)});
     }
 
     std::vector<Index> read_file(const ByteSource& file) const override {
@@ -94,8 +111,10 @@ public:
 
     std::optional<Index> carve(const ByteSource& source, const IndexSighting& sighting) const override {
         const auto kind = static_cast<Kind>(sighting.kind);
-        if (kind == Kind::windows_header) return carve_header(windows_dialect(), source, sighting.offset);
-        return carve_records(kind == Kind::mac_record ? mac_dialect() : windows_dialect(), source, sighting.offset);
+        const bool is_mac = kind == Kind::mac_record || kind == Kind::mac_header;
+        const bool is_header = kind == Kind::windows_header || kind == Kind::mac_header;
+        const Dialect& dialect = is_mac ? mac_dialect() : windows_dialect();
+        return (is_header ? carve_header : carve_records)(dialect, source, sighting.offset);
     }
 
     std::vector<std::string> mailbox_paths(std::string_view index_path) const override {

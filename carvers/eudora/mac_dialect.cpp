@@ -67,8 +67,11 @@ Priority priority_of(unsigned stored) {
 std::optional<std::string_view> date_text(Bytes bytes, const TocHeader* toc) {
     const std::string_view text = until_zero(slice(bytes, record::date_text, record::date_text_size));
     const bool is_text = text.size() >= 6 && !has_control_bytes(text);
-    if (toc ? toc->minor_version >= 6 : !is_text) return std::nullopt;
-    return is_text ? text : std::string_view();
+    if (is_text) return text;
+    // The record is believed before the header, so that a bad version number costs it nothing.
+    const bool has_arrival = is_likely_time(FieldReader(bytes, order).u32(record::arrival));
+    if (toc && toc->minor_version < 6 && !has_arrival) return std::string_view();
+    return std::nullopt;
 }
 
 Properties record_properties(Bytes bytes, const TocHeader* toc) {
@@ -77,7 +80,7 @@ Properties record_properties(Bytes bytes, const TocHeader* toc) {
     const auto date = date_text(bytes, toc);
     if (date) set_text(properties, "date_shown", to_utf8(*date, "macintosh"));
     if (!date) set_number(properties, "junk_score", static_cast<std::int8_t>(fields.u8(record::junk_score)));
-    if (toc ? toc->minor_version >= 2 : !date) set_number(properties, "unique_id", fields.u32(record::serial));
+    if (!date || (toc && toc->minor_version >= 2)) set_number(properties, "unique_id", fields.u32(record::serial));
     if (fields.u32(record::offset) >= mailbox_limit) properties["imap_flags"] = "body-not-fetched";
     set_number(properties, "body_offset", fields.u32(record::body_offset));
     set_flags(properties, "flags", fields.u32(record::flags) & ~label_bits, message_flags);

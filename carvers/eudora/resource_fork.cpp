@@ -62,8 +62,10 @@ std::map<std::uint16_t, std::uint64_t> read_map(const ByteSource& file, Run fork
 /// With no map, resources can still be followed by their lengths, but nothing says which is current.
 std::vector<Index> read_without_map(const ByteSource& file, Run fork) {
     std::vector<Index> indexes;
+    // A file that does not start as a fork does is given up sooner.
+    const std::uint64_t tries = number_at(file, fork.offset) == usual_data_offset ? most_entries : 2;
     std::uint64_t at = usual_data_offset;
-    for (std::uint64_t i = 0; i < most_entries && at < fork.length; ++i) {
+    for (std::uint64_t i = 0; i < tries && at < fork.length; ++i) {
         const std::uint64_t stated = number_at(file, fork.offset + at);
         const std::uint64_t length = stated == 0 ? fork.length : stated;
         const Run data = within(fork, {at + 4, length});
@@ -91,10 +93,8 @@ std::vector<Index> read_resource_fork(const ByteSource& file) {
         indexes.back().superseded = id == previous_id;
         indexes.back().properties["resource_id"] = std::to_string(id);
     }
-    if (!indexes.empty()) return indexes;
-    const std::uint32_t data_offset = number_at(file, fork.offset);
-    const bool may_be_fork = data_offset == usual_data_offset || data_offset == 0 || fork.offset != 0;
-    return may_be_fork ? read_without_map(file, fork) : indexes;
+    if (indexes.empty()) return read_without_map(file, fork);
+    return indexes;
 }
 
 }  // namespace mailcarve::eudora

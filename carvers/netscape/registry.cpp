@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <optional>
+#include <unordered_set>
 
 #include "engine/mail/charset.hpp"
 
@@ -133,13 +134,31 @@ std::vector<RegisteredProfile> read_profiles(Bytes hive) {
     return profiles;
 }
 
+/// libcreg follows a loop of keys until memory runs out.
+bool has_key_loop(Bytes hive) {
+    constexpr std::uint64_t tree_at = 32, root_at = 8, child_at = 16, sibling_at = 20, entry_size = 28;
+    const FieldReader tree(slice(hive, tree_at), ByteOrder::little);
+    std::unordered_set<std::uint32_t> seen;
+    for (std::vector<std::uint32_t> waiting{tree.u32(root_at)}; !waiting.empty();) {
+        const std::uint32_t at = waiting.back();
+        waiting.pop_back();
+        if (at == 0 || !tree.has(at, entry_size)) continue;
+        if (!seen.insert(at).second) return true;
+        waiting.push_back(tree.u32(at + child_at));
+        waiting.push_back(tree.u32(at + sibling_at));
+    }
+    return false;
+}
+
 }  // namespace
 
 bool is_hive(Bytes start) { return as_text(start).starts_with("regf") || as_text(start).starts_with("CREG"); }
 
 std::vector<RegisteredProfile> read_registered_profiles(Bytes hive) {
     if (!is_hive(hive)) return {};
-    return hive.front() == 'r' ? read_profiles<WindowsNt>(hive) : read_profiles<Windows9x>(hive);
+    if (hive.front() == 'r') return read_profiles<WindowsNt>(hive);
+    if (has_key_loop(hive)) return {};
+    return read_profiles<Windows9x>(hive);
 }
 
 }  // namespace mailcarve::netscape

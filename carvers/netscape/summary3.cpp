@@ -81,7 +81,7 @@ public:
                                     "offsets, lengths, dates and flags, but no subjects or names"});
         }
         if (carving) {
-            const std::uint64_t end = first ? read_chain(*first, fields.u32(header::records), index) : strings_end_;
+            const std::uint64_t end = first ? read_chain(*first, fields.u32(header::records), index) : 0;
             index.at = run_between(file_.offset, std::max(end, file_.offset + head.size()));
         } else {
             read_all(first.value_or(file_.offset), first.has_value(), index);
@@ -109,24 +109,30 @@ private:
 
     /// Gives where the records start. One zero too many or too few would give every later string to the wrong record.
     std::optional<std::uint64_t> read_strings(std::uint64_t count, bool has_records) {
-        strings_end_ = file_.offset + header::size;
+        std::uint64_t at = file_.offset + header::size;
         while (strings_.size() < count) {
-            const std::string_view rest =
-                as_text(reader_.view({strings_end_, std::min(longest_string, file_.end() - strings_end_)}));
+            const std::string_view rest = as_text(reader_.view({at, std::min(longest_string, file_.end() - at)}));
             const std::size_t length = rest.find('\0');
             if (length == std::string_view::npos) return std::nullopt;
             const std::string_view text = rest.substr(0, length);
             if (text.ends_with(summary3_signature.substr(0, header::version))) return std::nullopt;
             strings_.emplace_back(text.substr(0, longest_shown));
-            strings_end_ += length + 1;
-        }
-        if (has_records) {
-            const auto slot = slot_at(strings_end_);
-            if (!slot || !(slot->dated || leads_on(*slot) || slot->at.end() == file_.end())) return std::nullopt;
-            if (slot->message.offset > most_blank_bytes && !leads_on(*slot)) return std::nullopt;
+            at += length + 1;
         }
         string_limit_ = count;
-        return strings_end_;
+        if (!has_records || is_first_record(at)) return at;
+        string_limit_ = any_string;
+        return std::nullopt;
+    }
+
+    bool is_first_record(std::uint64_t at) {
+        const auto slot = slot_at(at);
+        if (!slot) return false;
+        const bool starts_mailbox = slot->message.offset <= most_blank_bytes;
+        if (!leads_on(*slot) && !(starts_mailbox && (slot->dated || slot->at.end() == file_.end()))) return false;
+        // Read one byte late, every number is 256 times too large, and the records still follow one another.
+        const auto earlier = slot_at(at - 1);
+        return !(earlier && earlier->dated && leads_on(*earlier));
     }
 
     std::uint64_t read_chain(std::uint64_t at, std::uint64_t count, Index& index) {
@@ -215,7 +221,6 @@ private:
     BufferedReader reader_;
     Run file_;
     std::vector<std::string> strings_;
-    std::uint64_t strings_end_ = 0;
     std::uint64_t string_limit_ = any_string;
 };
 

@@ -1,5 +1,7 @@
 #include "carvers/netscape/summary4.hpp"
 
+#include <set>
+
 #include "carvers/netscape/layout.hpp"
 #include "carvers/netscape/search.hpp"
 #include "carvers/netscape/tree.hpp"
@@ -55,8 +57,15 @@ Index read_head(const ByteSource& source, Run file, Bytes head) {
     return index;
 }
 
-void take_tree(MessageTree tree, Index& index) {
+void take_tree(const ByteSource& source, MessageTree tree, Index& index) {
     index.records = std::move(tree.records);
+    if (tree.faults.empty()) return;
+    // What seems a bad record may be a bad pointer, with the real record intact elsewhere.
+    std::set<Run> walked;
+    for (const IndexRecord& record : index.records) walked.insert(record.at);
+    for (IndexRecord& record : search_records(source.read(index.at), index.at.offset, true)) {
+        if (!walked.contains(record.at)) index.records.push_back(std::move(record));
+    }
     index.faults.insert(index.faults.end(), tree.faults.begin(), tree.faults.end());
     std::ranges::stable_sort(index.faults, {}, &Fault::offset);
 }
@@ -84,7 +93,7 @@ std::optional<Index> read_summary4(const ByteSource& file) {
 
     Index index = read_head(file, whole, head);
     if (auto tree = walk_message_tree(file, whole, head)) {
-        take_tree(std::move(*tree), index);
+        take_tree(file, std::move(*tree), index);
         return index;
     }
     // The same database engine keeps address books, and four bytes can be chance.
@@ -105,7 +114,7 @@ std::optional<Index> carve_summary4(const ByteSource& source, std::uint64_t offs
     auto tree = walk_message_tree(source, index.at, head);
     if (tree) {
         index.at = run_between(offset, tree->end);
-        take_tree(std::move(*tree), index);
+        take_tree(source, std::move(*tree), index);
     } else {
         take_search(source, head, index);
     }
@@ -116,8 +125,7 @@ std::optional<Index> carve_summary4(const ByteSource& source, std::uint64_t offs
 std::optional<Index> carve_objects(const ByteSource& source, std::uint64_t offset) {
     Index index{.format = "netscape", .variant = "4", .at = extent_of_objects(source, offset)};
     index.records = search_records(source.read(index.at), offset, false);
-    // Even with no record it is a result: `at` spares the engine the other sightings in it.
-    if (index.at.length == 0) return std::nullopt;
+    if (index.records.empty()) return std::nullopt;
     return index;
 }
 

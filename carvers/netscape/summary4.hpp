@@ -11,7 +11,7 @@ std::optional<Index> read_summary4(const ByteSource& file);
 /// From the magic number at `offset`.
 std::optional<Index> carve_summary4(const ByteSource& source, std::uint64_t offset);
 
-/// From a record or a leaf at `offset`.
+/// From a message record at `offset`.
 std::optional<Index> carve_objects(const ByteSource& source, std::uint64_t offset);
 
 }  // namespace mailcarve::netscape

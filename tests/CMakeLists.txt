@@ -20,3 +20,7 @@ foreach(source IN LISTS test_sources)
     endif()
     target_sources(${program} PRIVATE ${source})
 endforeach()
+
+# These run the program itself.
+add_dependencies(cli_tests mailcarve)
+target_compile_definitions(cli_tests PRIVATE MAILCARVE_PROGRAM="$<TARGET_FILE:mailcarve>")

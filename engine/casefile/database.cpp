@@ -107,6 +107,8 @@ Database::Database(const std::filesystem::path& path) : name_(path.string()), ha
     check(status);
 }
 
+bool Database::in_transaction() const { return sqlite3_get_autocommit(handle_.get()) == 0; }
+
 void Database::set_patience(int seconds) { check(sqlite3_busy_timeout(handle_.get(), seconds * 1000)); }
 
 void Database::execute(const std::string& script) {

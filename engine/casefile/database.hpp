@@ -94,6 +94,7 @@ public:
     explicit Database(const std::filesystem::path& path);
 
     const std::string& name() const { return name_; }
+    bool in_transaction() const;
     /// How long to wait for a lock that another program holds.
     void set_patience(int seconds);
 

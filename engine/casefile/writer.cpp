@@ -53,6 +53,8 @@ struct CaseWriter::State {
     void begin() {
         if (!in_transaction) database.execute("BEGIN IMMEDIATE");
         in_transaction = true;
+        // SQLite ends a transaction by itself on a full disk. Going on would keep the second half of an item alone.
+        if (!database.in_transaction()) throw Error(database.name() + ": an earlier write to the case failed");
     }
 
     std::int64_t evidence_id(const std::string& path) {

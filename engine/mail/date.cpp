@@ -141,10 +141,10 @@ private:
     /// a name that is not known leaves the zone unknown.
     void zone() {
         skip_spaces();
-        if (!numeric_zone()) {
-            if (!named_zone()) return;
+        if (!numeric_zone(Hours::need_minutes)) {
+            if (!named_zone() || numeric_zone(Hours::may_stand_alone)) return;
             skip_spaces();
-            numeric_zone();
+            numeric_zone(Hours::need_minutes);
         } else if (rest_.starts_with(" (")) {
             rest_.remove_prefix(1);
             named_zone();
@@ -171,7 +171,11 @@ private:
         return true;
     }
 
-    bool numeric_zone() {
+    /// Free text may follow a date, so "+1" is a zone only in "GMT+1".
+    enum class Hours : std::uint8_t { need_minutes, may_stand_alone };
+
+    bool numeric_zone(Hours form) {
+        if (rest_.size() < 2 || !is_digit(rest_[1])) return false;
         const bool west = take('-');
         if (!west && !take('+')) return false;
         const std::size_t before = rest_.size();
@@ -183,6 +187,8 @@ private:
             hours /= 100;
         } else if (take(':')) {
             valid = valid && number(minutes, 2, 2);
+        } else if (form == Hours::need_minutes) {
+            return true;
         }
         zone_.reset();
         if (valid && hours < 24 && minutes < 60) zone_ = (hours * 60 + minutes) * (west ? -1 : 1);

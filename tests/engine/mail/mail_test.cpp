@@ -1,0 +1,178 @@
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "engine/base/limits.hpp"
+#include "engine/mail/charset.hpp"
+#include "engine/mail/date.hpp"
+#include "engine/mail/summary.hpp"
+#include "engine/mail/utf8.hpp"
+
+namespace mailcarve {
+namespace {
+
+/// Each input, and what it must give.
+void expect_all(std::string (*function)(std::string_view),
+                std::initializer_list<std::pair<const char*, const char*>> cases) {
+    for (const auto& [input, expected] : cases) EXPECT_EQ(function(input), expected) << input;
+}
+
+std::string iso(std::string_view text) {
+    const auto date = parse_date(text);
+    return date ? to_iso(*date) : "none";
+}
+
+std::string decoded(std::string_view value) { return decode_header(value); }
+
+TEST(Date, EverySeparatorSpellingIsRead) {
+    expect_all(iso, {
+                        {"Tue Mar  4 09:05:07 1997", "1997-03-04T09:05:07"},
+                        {" Tue Mar 04 09:05:07 1997", "1997-03-04T09:05:07"},
+                        {"Tue Mar 18  09:05:07  1997", "1997-03-18T09:05:07"},
+                        {"Tue Mar  4 09:05 1997", "1997-03-04T09:05:00"},
+                        {"Tue Mar  4 09:05 PST 1997", "1997-03-04T09:05:00-08:00"},
+                        {"Tue Mar  4 09:05:07 -0800 1997", "1997-03-04T09:05:07-08:00"},
+                        {"Tue Mar  4 09:05:07 1997 PST", "1997-03-04T09:05:07-08:00"},
+                        {"Fri Jul  4 09:05:07 1997 WETDST", "1997-07-04T09:05:07+01:00"},
+                        {"Tue Mar  4 09:05:07 1997 -0800", "1997-03-04T09:05:07-08:00"},
+                        {"Fri Jul  4 09:05:07 MET DST 1997", "1997-07-04T09:05:07+02:00"},
+                        {"Tue Mar  4 09:05:07 UTC 1997 +0000", "1997-03-04T09:05:07+00:00"},
+                        {"Tue Mar  4 09:05:07 97", "1997-03-04T09:05:07"},
+                        {"Tue, 4 Mar 1997 09:05:07 +0000", "1997-03-04T09:05:07+00:00"},
+                        {"Tue Mar  4 09:05:07 PST 1997 remote from hub", "1997-03-04T09:05:07-08:00"},
+                        {"Tue Mar  4 09:05:07 1997 anything", "1997-03-04T09:05:07"},
+                        {"Tue Mar  4 09:05:07 PST 1997 - a note", "1997-03-04T09:05:07-08:00"},
+                    });
+}
+
+TEST(Date, OldHeaderSpellingsAreRead) {
+    expect_all(iso, {
+                        {"4 Mar 69 9:05 jst", "2069-03-04T09:05:00"},
+                        {"4 Mar 70 9:05 JST", "1970-03-04T09:05:00+09:00"},
+                        {"Sat, 1 Jan 100 00:00:01 gmt", "2000-01-01T00:00:01+00:00"},
+                        {"Sat, 1 Jan 19100 00:00:01 +0530 (IST)", "2000-01-01T00:00:01+05:30"},
+                        {"Tuesday, 04-Mar-97 09:05:07 EST", "1997-03-04T09:05:07-05:00"},
+                        {"Fri, 1 Jan 1904 00:00:00\r\n -0330", "1904-01-01T00:00:00-03:30"},
+                        {"Tuesday, March 4, 1997 12:05 AM", "1997-03-04T00:05:00"},
+                        {"4 March 1997 1:05:07 PM GMT+1", "1997-03-04T13:05:07+01:00"},
+                        {"1997-03-04 09:05:07 -08:00", "1997-03-04T09:05:07-08:00"},
+                    });
+}
+
+TEST(Date, AZoneIsNeverInvented) {
+    for (const std::string zone :
+         {"", "IST", "A", "XYZ", "+9999", "-08000", "EST5EDT", "met at noon", "+1 more", "Eastern Standard Time"}) {
+        EXPECT_EQ(iso("4 Mar 1997 09:05:07 " + zone), "1997-03-04T09:05:07") << zone;
+    }
+}
+
+TEST(Date, ProseAndImpossibleDatesAreRefused) {
+    for (const char* text : {"", "here to there", "4 Mar 1997", "29 Feb 1900 00:00", "4 Mar 1997 24:00", "Mar 4 09:05",
+                             "ann Tue Mar  4 09:05:07 1997", "4 Mar 99999999999 09:05", "Tue Mar  4 09:05:07 1"}) {
+        EXPECT_EQ(iso(text), "none") << text;
+    }
+}
+
+TEST(Date, IsoTextRoundTripsOverAllYears) {
+    EXPECT_EQ(clock_seconds(2000, 2, 29, 1, 2, 3), 951786123);
+    EXPECT_EQ(to_iso({.clock = -1}), "1969-12-31T23:59:59");
+    std::mt19937_64 random(1);
+    for (int i = 0; i < 20000; ++i) {
+        const DateTime time{static_cast<std::int64_t>(random() % 315537897600) - 62135596800,
+                            static_cast<int>(random() % 1500) - 750};
+        ASSERT_EQ(from_iso(to_iso(time)), time) << to_iso(time);
+    }
+}
+
+TEST(Headers, EveryLineEndGivesTheSameFields) {
+    for (const std::string end : {"\n", "\r\n", "\r"}) {
+        std::string head;
+        for (const char* line : {"\xEF\xBB\xBFSubject: one", "\ttwo ", "not a field", " stray", "TO : ann", "X:", ""}) {
+            head += line + end;
+        }
+        const std::string message = head + "Body: text";
+        const Headers headers(message);
+        EXPECT_EQ(headers.fields().size(), 3U);
+        EXPECT_EQ(headers.find("subject"), "one" + end + "\ttwo");
+        EXPECT_EQ(headers.find("To"), "ann");
+        EXPECT_EQ(headers.find("X"), "");
+        EXPECT_EQ(headers.body_offset(), head.size());
+    }
+}
+
+TEST(Headers, ReadingStopsAtTheLimit) {
+    const std::string message = "A: " + std::string(limits::header_size, 'a') + "\nB: b\n\n";
+    const Headers headers(message);
+    EXPECT_EQ(headers.fields().size(), 1U);
+    EXPECT_FALSE(headers.body_offset());
+}
+
+TEST(Headers, ASeparatorLineIsNoField) {
+    EXPECT_EQ(field_name("From ann Tue Mar  4 09:05:07 1997"), "");
+    EXPECT_EQ(field_name(": x"), "");
+    EXPECT_EQ(field_name("From: ann"), "From");
+}
+
+TEST(Headers, ParametersAreFoundOutsideQuotesOnly) {
+    const std::string_view type =
+        "text/plain; name=\"a;charset=\\\"no\\\"\";\r\n CHARSET = koi8-r (old); boundary=--=_1";
+    EXPECT_EQ(field_parameter(type, "name"), "a;charset=\"no\"");
+    EXPECT_EQ(field_parameter(type, "charset"), "koi8-r");
+    EXPECT_EQ(field_parameter(type, "boundary"), "--=_1");
+    EXPECT_FALSE(field_parameter(type, "set"));
+}
+
+TEST(Charset, LegacyLabelsAreUnderstood) {
+    EXPECT_EQ(to_utf8("caf\x8E", "x-mac-roman"), "café");
+    EXPECT_EQ(to_utf8("\x93\xFA\x96\x7B", "x-sjis"), "日本");
+    EXPECT_EQ(to_utf8("\x93\xFA\x96\x7B", "x-mac-japanese"), "日本");
+    EXPECT_EQ(to_utf8("\x1B$BF|K\\\x1B(B"), "日本");
+    EXPECT_EQ(to_utf8("\xC7\xD1", "ks_c_5601-1987"), "한");
+    EXPECT_EQ(to_utf8("a~{VPND~}~~", "HZ-GB-2312"), "a中文~");
+    EXPECT_EQ(to_utf8("caf+AOk-", "unicode-1-1-utf-7"), "café");
+    EXPECT_EQ(to_utf8("\x80", "ISO-8859-1"), "€");
+    EXPECT_EQ(to_utf8("\xF9\xEC", "windows-1255"), "של");
+}
+
+TEST(Charset, AWrongLabelFallsBackWithoutLosingBytes) {
+    EXPECT_EQ(to_utf8("caf\xE9", "utf-8"), "café");
+    EXPECT_EQ(to_utf8("café", "no-such-charset"), "café");
+    EXPECT_EQ(to_utf8("\x81\xE9"), "\xC2\x81é");
+}
+
+TEST(Charset, AnyBytesGiveUtf8) {
+    std::mt19937 random(1);
+    for (const char* label : {"", "utf-16", "ucs-4", "utf-7", "iso-2022-jp", "hz", "big5", "gbk"}) {
+        for (int i = 0; i < 500; ++i) {
+            std::string text(random() % 12, '\0');
+            for (char& c : text) c = static_cast<char>(random());
+            ASSERT_TRUE(is_utf8(to_utf8(text, label, label))) << label;
+        }
+    }
+}
+
+TEST(Charset, EncodedWordsAreDecoded) {
+    expect_all(decoded, {
+                            {"Re: =?ISO-8859-1?Q?caf=E9_noir?= now", "Re: café noir now"},
+                            {"=?utf-8?B?Y2Fmww==?=\r\n =?UTF-8?b?qQ==?=", "café"},
+                            {"=?koi8-r*ru?Q?=C4=C1?= =?latin1?Q?=E9?=", "даé"},
+                            {"one\r\n two", "one two"},
+                            {"=?utf-8?Q?cut", "=?utf-8?Q?cut"},
+                            {"x =? y ?= z", "x =? y ?= z"},
+                        });
+}
+
+TEST(Summary, RawHeadersFollowTheBodysCharsetOrThePlatform) {
+    EXPECT_EQ(summarize(as_bytes("Subject: caf\x8E\r\rbody")).subject, "café");
+    EXPECT_EQ(summarize(as_bytes("Subject: caf\xE9\r\n\r\nbody")).subject, "café");
+    EXPECT_EQ(summarize(as_bytes("Subject: \xC4\xC1\nContent-Type: text/plain; charset=koi8-r\n\n")).subject, "да");
+    EXPECT_EQ(summarize(as_bytes("Subject: ab\nContent-Type: text/plain; charset=utf-16\n\n")).subject, "ab");
+}
+
+TEST(Summary, WhatIsAbsentStaysAbsent) {
+    const MailSummary expected{.message_id = "<1@example.org>", .date = "1997-03-04T09:05:00"};
+    EXPECT_EQ(summarize(as_bytes("Message-Id:\n <1@example.org>\nDate: 4 Mar 97 09:05\n\nSubject: no\n")), expected);
+}
+
+}  // namespace
+}  // namespace mailcarve

@@ -21,8 +21,8 @@ std::vector<std::size_t> find_lists(const FileTree& tree, std::string_view index
     for (const std::size_t file : files_starting(tree, profile, "spool/")) {
         if (starts_with_ignoring_case(last_name_of(tree.paths()[file]), "lmos.")) lists.push_back(file);
     }
-    std::ranges::stable_partition(
-        lists, [&](std::size_t file) { return ends_with_ignoring_case(tree.paths()[file], ".dat"); });
+    std::stable_partition(lists.begin(), lists.end(),
+                          [&](std::size_t file) { return ends_with_ignoring_case(tree.paths()[file], ".dat"); });
     if (lists.size() > most_lists) lists.resize(most_lists);
     return lists;
 }

@@ -12,6 +12,7 @@ namespace mailcarve {
 namespace {
 
 constexpr std::uint32_t first_data_cluster = 2;
+constexpr std::size_t most_files_expected = 1 << 20;
 constexpr std::uint64_t largest_directory = 16 * mebibyte;  ///< the format allows 2 MiB
 constexpr std::uint64_t first_inode = 3;                    ///< entries are numbered as The Sleuth Kit numbers them
 
@@ -64,9 +65,13 @@ public:
 
     VolumeMap read() {
         if ((successor(0) & 0xFF0) != 0xFF0) use_second_table();
+        std::size_t chains = 0;
         for (std::uint32_t cluster = first_data_cluster; cluster < layout_.cluster_end; ++cluster) {
-            if (successor(cluster) == 0) builder_.add_free(place_of(cluster));
+            const std::uint32_t next = successor(cluster);
+            if (next == 0) builder_.add_free(place_of(cluster));
+            if (next >= layout_.cluster_end) ++chains;
         }
+        builder_.expect_files(std::min(2 * chains, most_files_expected));
         const Runs root =
             layout_.bits == 32 ? follow(layout_.root_cluster, largest_directory) : Runs{layout_.fixed_root};
         if (total_length(root) == 0) throw Error("its root folder is lost");
@@ -95,10 +100,12 @@ private:
     }
 
     std::uint32_t successor(std::uint64_t cluster) const {
-        const FieldReader table(table_, ByteOrder::little);
-        if (layout_.bits == 32) return table.u32(4 * cluster) & 0x0FFFFFFF;
-        if (layout_.bits == 16) return table.u16(2 * cluster);
-        return table.u16(cluster * 3 / 2) >> (cluster % 2 * 4) & 0xFFF;
+        const std::uint64_t at = cluster * layout_.bits / 8;
+        if (at + 2 > table_.size()) return 0;
+        const std::uint32_t low = table_[at] | table_[at + 1] << 8;
+        if (layout_.bits == 12) return low >> (cluster % 2 * 4) & 0xFFF;
+        if (layout_.bits == 16) return low;
+        return at + 4 > table_.size() ? 0 : low | table_[at + 2] << 16 | (table_[at + 3] & 0x0F) << 24;
     }
 
     bool exists(std::uint32_t cluster) const { return cluster >= first_data_cluster && cluster < layout_.cluster_end; }
@@ -133,11 +140,14 @@ private:
     }
 
     void read_folder(const Folder& folder) {
+        std::uint64_t position = 0;
+        auto run = folder.runs.begin();
         for (FatEntry& entry : parse_fat_directory(evidence_.read_joined(folder.runs), layout_.bits == 32)) {
+            for (; entry.position >= position + run->length; ++run) position += run->length;
             entry.deleted = entry.deleted || folder.deleted;
             std::string path = child_path(folder.path, entry.name);
             if (!entry.is_folder) {
-                add_file(entry, std::move(path), slice(folder.runs, {entry.position, 1}).front().offset);
+                add_file(entry, std::move(path), run->offset + (entry.position - position));
                 continue;
             }
             Runs runs = entry.deleted ? deleted_folder_runs(entry.first_cluster)

@@ -1,9 +1,12 @@
 #include "engine/evidence/fat_directory.hpp"
 
+#include <array>
+
 #include "engine/base/text.hpp"
 #include "engine/evidence/names.hpp"
 #include "engine/mail/charset.hpp"
 #include "engine/mail/date.hpp"
+#include "engine/mail/utf8.hpp"
 
 namespace mailcarve {
 namespace {
@@ -14,6 +17,7 @@ constexpr std::uint8_t label_attribute = 0x08;
 constexpr std::uint8_t folder_attribute = 0x10;
 constexpr std::uint8_t undefined_attribute = 0x80;
 constexpr std::size_t most_long_name_parts = 20;
+constexpr std::size_t long_name_part_size = 26;
 
 /// Files of one folder often share their times, and writing one out is the slowest step of reading an entry.
 class TimeText {
@@ -44,8 +48,7 @@ std::string short_name(Bytes entry) {
     if (entry[0] == deleted_mark) name[0] = '_';
     if (entry[0] == 0x05) name[0] = static_cast<char>(deleted_mark);
     if (const std::string extension = part(8, 3, 0x10); !extension.empty()) name += "." + extension;
-    const bool ascii = std::ranges::all_of(name, [](unsigned char c) { return c < 0x80; });
-    return ascii ? name : to_utf8(name, "cp437");
+    return is_ascii(name) ? name : to_utf8(name, "cp437");
 }
 
 std::uint8_t name_checksum(Bytes entry, std::uint8_t first_byte) {
@@ -68,18 +71,21 @@ std::string long_name(Bytes directory, std::size_t position) {
     const Bytes entry = directory.subspan(position, fat_entry_size);
     const bool deleted = entry[0] == deleted_mark;
     std::uint8_t checksum = name_checksum(entry, entry[0]);
-    Buffer units;
+    std::array<std::uint8_t, most_long_name_parts * long_name_part_size> units;
+    std::size_t length = 0;
     for (std::size_t number = 1; number <= std::min(most_long_name_parts, position / fat_entry_size); ++number) {
         const Bytes part = directory.subspan(position - number * fat_entry_size, fat_entry_size);
         if (deleted && number == 1) checksum = part[13];
         const bool in_sequence = deleted ? part[0] == deleted_mark : (part[0] & ~0x40U) == number;
         if (part[11] != long_name_attributes || part[13] != checksum || !in_sequence) break;
         for (const Bytes piece : {part.subspan(1, 10), part.subspan(14, 12), part.subspan(28, 4)}) {
-            units.insert(units.end(), piece.begin(), piece.end());
+            std::ranges::copy(piece, &units[length]);
+            length += piece.size();
         }
     }
-    std::string name = from_utf16le(units);
-    name.resize(std::min(name.size(), name.find('\0')));
+    std::size_t end = 0;
+    while (end < length && (units[end] != 0 || units[end + 1] != 0)) end += 2;
+    std::string name = from_utf16le(Bytes(units).first(end));
     return deleted && !belongs_to_deleted(entry, name, checksum) ? std::string() : name;
 }
 
@@ -92,6 +98,7 @@ bool names_a_file(Bytes entry) {
 
 std::vector<FatEntry> parse_fat_directory(Bytes directory, bool is_fat32) {
     std::vector<FatEntry> entries;
+    entries.reserve(directory.size() / fat_entry_size);
     TimeText modified;
     TimeText accessed;
     TimeText created;

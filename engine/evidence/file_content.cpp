@@ -44,6 +44,7 @@ StoredAt locate_plain(const FileEntry& file, Run part) {
         position = extent.in_file().end();
     }
     skip_to(part.end());
+    result.intact = holes.empty();
     if (!holes.empty()) result.transform = "insert " + holes + " (the file has no stored bytes there)";
     return result;
 }
@@ -63,8 +64,8 @@ void FileContent::read_into(std::uint64_t offset, std::span<std::uint8_t> out) c
         const std::uint64_t within = offset % unit;
         const auto part = out.first(std::min<std::uint64_t>(out.size(), unit - within));
         if (is_compressed(file_, offset - within)) {
-            const auto bytes = decompressed_unit(offset - within);
-            std::ranges::copy(slice(*bytes, within, part.size()), part.begin());
+            const auto decompressed = decompressed_unit(offset - within);
+            std::ranges::copy(slice(decompressed->bytes, within, part.size()), part.begin());
         } else {
             read_stored(offset, part);
         }
@@ -84,15 +85,14 @@ void FileContent::read_stored(std::uint64_t offset, std::span<std::uint8_t> out)
     std::ranges::fill(out.subspan(filled), 0);
 }
 
-std::shared_ptr<const Buffer> FileContent::decompressed_unit(std::uint64_t start) const {
+std::shared_ptr<const FileContent::Unit> FileContent::decompressed_unit(std::uint64_t start) const {
     {
         const std::lock_guard lock(mutex_);
-        if (cached_unit_ && cached_start_ == start) return cached_unit_;
+        if (cached_unit_ && cached_unit_->start == start) return cached_unit_;
     }
-    const auto unit = std::make_shared<Buffer>(file_.compression_unit);
-    decompress_lznt1(evidence_.read_joined(runs_in(file_, {start, unit->size()})), *unit);
+    const auto unit = std::make_shared<Unit>(Unit{start, Buffer(file_.compression_unit)});
+    unit->intact = decompress_lznt1(evidence_.read_joined(runs_in(file_, {start, unit->bytes.size()})), unit->bytes);
     const std::lock_guard lock(mutex_);
-    cached_start_ = start;
     cached_unit_ = unit;
     return unit;
 }
@@ -109,7 +109,9 @@ StoredAt FileContent::locate(Run part) const {
         const Runs runs = runs_in(file_, {start, unit});
         for (const Run& run : runs) append(result.runs, run);
         lengths += (lengths.empty() ? "" : ", ") + std::to_string(total_length(runs));
-        any_compressed = any_compressed || is_compressed(file_, start);
+        const bool compressed = is_compressed(file_, start);
+        any_compressed = any_compressed || compressed;
+        result.intact = result.intact && !runs.empty() && (!compressed || decompressed_unit(start)->intact);
     }
     if (!any_compressed) return locate_plain(file_, part);
     result.transform = "NTFS compression: cut the bytes into pieces of " + lengths +

@@ -10,6 +10,9 @@ namespace mailcarve {
 struct StoredAt {
     Runs runs;
     std::optional<std::string> transform;  ///< in words, what turns the runs' bytes into the file's, if they differ
+    /// False where some of the bytes are zeros only because the file has nothing stored there, or come from a
+    /// compression unit that is damaged. The extent map does not vouch for those.
+    bool intact = true;
 };
 
 /// A file's bytes, read through its extent map. Both arguments must outlive it.
@@ -22,14 +25,19 @@ public:
     StoredAt locate(Run part) const;
 
 private:
+    struct Unit {
+        std::uint64_t start = 0;
+        Buffer bytes;
+        bool intact = false;
+    };
+
     void read_stored(std::uint64_t offset, std::span<std::uint8_t> out) const;
-    std::shared_ptr<const Buffer> decompressed_unit(std::uint64_t start) const;
+    std::shared_ptr<const Unit> decompressed_unit(std::uint64_t start) const;
 
     const ByteSource& evidence_;
     const FileEntry& file_;
     mutable std::mutex mutex_;
-    mutable std::uint64_t cached_start_ = 0;
-    mutable std::shared_ptr<const Buffer> cached_unit_;
+    mutable std::shared_ptr<const Unit> cached_unit_;
 };
 
 }  // namespace mailcarve

@@ -30,7 +30,7 @@ constexpr std::int64_t blocks_per_extra_second = 16 * mebibyte / progress_block;
 struct Request {
     enum class Kind : std::uint64_t { read, output, done, failed };
     Kind kind = Kind::done;
-    std::uint64_t offset = 0;
+    std::uint64_t offset = 0;  ///< for output, the size of all of it
     std::uint64_t length = 0;
 };
 
@@ -57,7 +57,7 @@ public:
         for (std::size_t at = 0; at < output.size(); at += window_size) {
             const Bytes part = slice(output, at, window_size);
             std::ranges::copy(part, window_);
-            ask({Request::Kind::output, 0, part.size()});
+            ask({Request::Kind::output, output.size(), part.size()});
         }
         ask({outcome});
         ::_exit(0);
@@ -140,6 +140,7 @@ IsolatedResult serve_child(int socket, std::uint8_t* window, const ByteSource& s
         if (request.kind == Request::Kind::done) return {std::move(output), std::nullopt};
         if (request.kind == Request::Kind::failed) return {{}, std::string(as_text(output))};
         if (request.kind == Request::Kind::output) {
+            output.reserve(std::min(request.offset, limits.memory));
             output.insert(output.end(), window, window + request.length);
             idle_ms = 0;
         } else {

@@ -23,7 +23,15 @@ Buffer run_or_throw(const Evidence& evidence, const std::function<Buffer(const B
 
 VolumeMap map_file_system(const Evidence& evidence, Run extent, DiskKind kind) {
     if (kind == DiskKind::unsupported) throw Error("this kind is not supported");
-    const auto reader = kind == DiskKind::fat ? map_fat : kind == DiskKind::ntfs ? map_ntfs : map_with_libtsk;
+    if (kind == DiskKind::fat) {
+        // This reader needs no child: it has no libtsk in it, visits each cluster once, and keeps only its result.
+        try {
+            return map_fat(evidence, extent);
+        } catch (const std::bad_alloc&) {
+            throw Error("reading it takes too much memory");
+        }
+    }
+    const auto reader = kind == DiskKind::ntfs ? map_ntfs : map_with_libtsk;
     return decode_volume_map(
         run_or_throw(evidence, [&](const ByteSource& source) { return encode(reader(source, extent)); }));
 }

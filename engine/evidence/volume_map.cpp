@@ -1,14 +1,14 @@
 #include "engine/evidence/volume_map.hpp"
+#include "engine/base/error.hpp"
 #include "engine/evidence/intersection.hpp"
 
-#include <numeric>
-#include <tuple>
 #include <utility>
 
 namespace mailcarve {
 namespace {
 
 constexpr std::uint64_t largest_file = std::uint64_t{1} << 60;
+constexpr std::uint64_t largest_map = 4096 * mebibyte;
 
 std::uint64_t round_up(std::uint64_t value, std::uint64_t step) { return (value + step - 1) / step * step; }
 
@@ -42,16 +42,27 @@ void drop_reused(FileEntry& file, const RunSet& unallocated) {
     }
 }
 
-/// Sorts positions and moves each entry once, as entries are large.
+/// Entries are large, so small keys are sorted, and each entry is then moved once, in place.
 void sort_by_path(std::vector<FileEntry>& files) {
-    std::vector<std::size_t> order(files.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, {},
-                             [&](std::size_t i) { return std::tie(files[i].info.path, files[i].info.deleted); });
-    std::vector<FileEntry> sorted;
-    sorted.reserve(files.size());
-    for (const std::size_t i : order) sorted.push_back(std::move(files[i]));
-    files = std::move(sorted);
+    struct Key {
+        std::string_view path;
+        std::size_t position;
+    };
+    std::vector<Key> keys;
+    keys.reserve(files.size());
+    for (const FileEntry& file : files) keys.push_back({file.info.path, keys.size()});
+    std::ranges::stable_sort(keys, {}, &Key::path);
+    for (std::size_t start = 0; start < keys.size(); ++start) {
+        if (keys[start].position == start) continue;
+        FileEntry displaced = std::move(files[start]);
+        std::size_t to = start;
+        while (keys[to].position != start) {
+            files[to] = std::move(files[keys[to].position]);
+            to = std::exchange(keys[to].position, to);
+        }
+        files[to] = std::move(displaced);
+        keys[to].position = to;
+    }
 }
 
 }  // namespace
@@ -90,30 +101,31 @@ void VolumeBuilder::add_file(FileEntry file, std::uint64_t initialised) {
     const Run bounds = map_.volume.info.extent;
     const std::uint64_t end = file.compression_unit != 0 ? round_up(file.info.size, file.compression_unit)
                                                          : std::min(file.info.size, initialised);
-    const std::vector<Extent> stated = std::exchange(file.extents, {});
     std::uint64_t position = 0;
-    for (const Extent& extent : stated) {
-        if (extent.file_offset < position || extent.file_offset > largest_file) continue;
+    for (Extent& extent : file.extents) {
         const Run stored = intersection(extent.stored, bounds);
+        extent.stored.length = 0;
+        if (extent.file_offset < position || extent.file_offset > largest_file) continue;
         if (stored.length == 0 || stored.offset != extent.stored.offset) continue;
-        const std::uint64_t used = std::min(stored.length, run_between(extent.file_offset, end).length);
-        append(file.extents, {extent.file_offset, {stored.offset, used}});
-        if (!file.info.deleted && !file.resident) append(slack_, {stored.offset + used, stored.length - used});
+        extent.stored.length = std::min(stored.length, run_between(extent.file_offset, end).length);
         position = extent.file_offset + stored.length;
+        if (file.info.deleted || file.resident) continue;
+        append(live_, stored);
+        append(slack_, run_between(extent.stored.end(), stored.end()));
     }
+    std::erase_if(file.extents, [](const Extent& extent) { return extent.stored.length == 0; });
+    memory_ += sizeof file + file.info.path.size() + file.extents.size() * sizeof(Extent);
+    if (memory_ > largest_map) throw Error("its list of files takes more than 4 GiB");
     map_.volume.files.push_back(std::move(file));
 }
 
 VolumeMap VolumeBuilder::finish() {
     Volume& volume = map_.volume;
-    Runs live;
-    for (const FileEntry& file : volume.files) {
-        if (file.info.deleted) continue;
-        for (const Extent& extent : file.extents) append(live, extent.stored);
-    }
-    const RunSet in_use(std::move(live));
-    volume.slack = RunSet(std::move(slack_)).without(in_use);
-    volume.unallocated = RunSet(std::move(free_)).within(volume.info.extent).without(in_use).without(volume.slack);
+    // These come nearly sorted, which suits a merge sort and is the worst case for RunSet's own.
+    std::ranges::stable_sort(slack_, {}, &Run::offset);
+    std::ranges::stable_sort(live_, {}, &Run::offset);
+    volume.slack = RunSet(std::move(slack_));
+    volume.unallocated = RunSet(std::move(free_)).within(volume.info.extent).without(RunSet(std::move(live_)));
     for (FileEntry& file : volume.files) {
         if (file.info.deleted && !file.resident) drop_reused(file, volume.unallocated);
     }

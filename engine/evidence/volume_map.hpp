@@ -2,8 +2,8 @@
 
 #include "engine/evidence/layout.hpp"
 
-// What the readers of partition tables and file systems give. They run in a child process, and throw Error with the
-// cause when they can make nothing of their input.
+// What the readers of partition tables and file systems give. They throw Error with the cause when they can make
+// nothing of their input.
 namespace mailcarve {
 
 /// Longer paths are not followed. This also bounds the depth of folders.
@@ -23,6 +23,7 @@ public:
 
     /// `file.extents` are rising whole clusters, or resident data. Only the first `initialised` bytes were written.
     void add_file(FileEntry file, std::uint64_t initialised = UINT64_MAX);
+    void expect_files(std::size_t count) { map_.volume.files.reserve(count); }
     void add_free(Run run) { append(free_, run); }
     /// Counts a file or folder that could not be followed to its end.
     void note_damage() { ++damaged_; }
@@ -33,7 +34,9 @@ private:
     VolumeMap map_;
     Runs free_;
     Runs slack_;
+    Runs live_;
     std::uint64_t damaged_ = 0;
+    std::uint64_t memory_ = 0;
 };
 
 /// Adds a part of a file, growing the last extent where the two touch.

@@ -99,6 +99,8 @@ void Rows::get(Buffer& buffer) const {
 }
 
 Database::Database(const std::filesystem::path& path) : name_(path.string()), handle_(nullptr, sqlite3_close_v2) {
+    // Keeping memory statistics takes a global lock at every allocation.
+    [[maybe_unused]] static const int configured = sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     // An absolute path cannot be taken for ":memory:" or a "file:" URI.
     sqlite3* opened = nullptr;
     const int status = sqlite3_open_v2(std::filesystem::absolute(path).c_str(), &opened,

@@ -36,7 +36,8 @@ std::string child_path(std::string_view folder, std::string_view name) {
     // A forged name must not pose as a path.
     if (name.empty() || name == "." || name == "..") path += '_';
     path += name;
-    std::replace_if(path.end() - std::ssize(name), path.end(), [](char c) { return c == '/' || c == '\0'; }, '_');
+    std::replace_if(
+        path.end() - std::ssize(name), path.end(), [](char c) { return c == '/' || c == '\0'; }, '_');
     return path;
 }
 

@@ -208,6 +208,7 @@ private:
     }
 
     void read_allocation() {
+        if (TSK_FS_TYPE_ISEXT(fs_.ftype)) return add_free_ext_blocks(builder_, evidence_, extent_);
         const std::uint64_t end = std::min(extent_.end(), fs_.offset + fs_.block_count * fs_.block_size);
         for (std::uint64_t at = clusters_.offset; at + clusters_.size <= end; at += clusters_.size) {
             if ((fs_.block_getflags(&fs_, (at - fs_.offset) / fs_.block_size) & TSK_FS_BLOCK_FLAG_UNALLOC) != 0) {

@@ -45,6 +45,8 @@ void append(std::vector<Extent>& extents, Extent extent);
 /// Calls `add_free` for the clusters whose bits are clear, lowest bit first. `clusters` is what the bitmap covers.
 void add_free_clusters(VolumeBuilder& builder, Bytes bitmap, Run clusters, std::uint64_t cluster_size);
 
+void add_free_ext_blocks(VolumeBuilder& builder, const ByteSource& evidence, Run extent);
+
 VolumeMap map_fat(const ByteSource& evidence, Run extent);
 VolumeMap map_ntfs(const ByteSource& evidence, Run extent);
 /// exFAT, ext and HFS+.

@@ -1,0 +1,210 @@
+#include <thread>
+
+#include "engine/base/error.hpp"
+#include "engine/evidence/container.hpp"
+#include "tests/engine/evidence/workshop.hpp"
+
+namespace mailcarve::test {
+namespace {
+
+using Ranges = std::vector<UnreadableRange>;
+using Names = std::vector<std::string>;
+
+class Containers : public Workshop {
+protected:
+    std::string refusal(std::string_view name) const {
+        try {
+            open(name);
+        } catch (const Error& error) {
+            return error.what();
+        }
+        return "opened";
+    }
+
+    Names listed(const Names& names) const {
+        std::vector<std::filesystem::path> arguments;
+        for (const std::string& name : names) arguments.push_back(path(name));
+        Names items;
+        for (const auto& item : list_evidence(arguments).items) items.push_back(item.path.lexically_relative(path()));
+        return items;
+    }
+
+    /// Four segments with uncompressed chunks.
+    void acquire() const {
+        write("disk.raw", disk);
+        shell("ewfacquire -uq -t disk -c none -S 1MiB -C 17 -e 'A. Example' disk.raw");
+    }
+
+    const std::string disk = noise(3 * mebibyte + 512 * kibibyte);
+};
+
+TEST_F(Containers, ARawFileReadsAsItIsAndAsZerosPastItsEnd) {
+    write("plain", "abcdef");
+    const auto evidence = open("plain");
+    Buffer bytes(4, 0xFF);
+    evidence->read_into(4, bytes);
+    EXPECT_EQ(bytes, (Buffer{'e', 'f', 0, 0}));
+    EXPECT_EQ(evidence->info().container, "raw");
+    EXPECT_EQ(evidence->bytes_read(), 2U);
+    EXPECT_EQ(evidence->unreadable(), Ranges{});
+}
+
+TEST_F(Containers, WhatIsNoEvidenceIsRefusedWithTheCause) {
+    shell("touch empty && mkfifo pipe");
+    EXPECT_EQ(refusal("empty"), path("empty").string() + " is empty");
+    EXPECT_EQ(refusal("absent"), "cannot open " + path("absent").string() + ": No such file or directory");
+    EXPECT_EQ(refusal("pipe"), path("pipe").string() + " is neither a regular file nor a block device");
+    EXPECT_THROW(listed({"absent"}), Error);
+}
+
+TEST_F(Containers, ForeignContainersAreRefusedByName) {
+    write("ex01", std::string("EVF2\r\n\x81\0", 8) + "rest");
+    write("l01", std::string("LVF\t\r\n\xff\0", 8) + "rest");
+    shell("for f in qcow2 vdi vhdx; do qemu-img create -f $f $f 1M; done");
+    for (const auto& [file, name] : std::map<std::string, std::string>{
+             {"ex01", "an Ex01"}, {"l01", "an L01"}, {"qcow2", "a QCOW"}, {"vdi", "a VDI"}, {"vhdx", "a VHDX"}}) {
+        EXPECT_NE(refusal(file).find(" is " + name), std::string::npos) << refusal(file);
+    }
+}
+
+TEST_F(Containers, AFailedReadLosesOnlyItsOwnSectors) {
+    Buffer bytes(2000, 0xFF);
+    const Runs lost = read_by_sector(100, bytes, [](std::uint64_t at, std::span<std::uint8_t> sector) {
+        std::ranges::fill(sector, 7);
+        return at != 512 && at != 1024;
+    });
+    EXPECT_EQ(lost, (Runs{{512, 1024}}));
+    EXPECT_EQ(as_text(bytes), std::string(412, 7) + std::string(1024, 0) + std::string(564, 7));
+}
+
+TEST_F(Containers, AFileThatShrinksWhileOpenHasAnUnreadableEnd) {
+    write("disk", disk.substr(0, 4096));
+    const auto evidence = open("disk");
+    std::filesystem::resize_file(path("disk"), 1024);
+    EXPECT_EQ(all_of(*evidence), disk.substr(0, 1024) + std::string(3072, 0));
+    EXPECT_EQ(evidence->unreadable(), (Ranges{{{1024, 3072}, "read-error"}}));
+}
+
+TEST_F(Containers, SegmentsAreJoinedWhicheverIsNamed) {
+    write("disk", disk);
+    shell(
+        "split -b 1M -a 3 --numeric-suffixes=1 disk one. && split -b 1M -a 3 -d disk zero. && "
+        "split -b 1M disk letters. && echo sum > letters.md && rm disk .log");
+    for (const char* name : {"one.001", "one.004", "zero.000", "zero.001", "letters.aa", "letters.ac"}) {
+        const auto evidence = open(name);
+        EXPECT_EQ(evidence->info().container, "split-raw");
+        EXPECT_EQ(evidence->info().segments.size(), 4U);
+        EXPECT_TRUE(all_of(*evidence) == disk) << name;
+    }
+    EXPECT_EQ(listed({""}), (Names{"letters.aa", "letters.md", "one.001", "zero.000"}));
+}
+
+TEST_F(Containers, AMissingOrCutSegmentKeepsLaterOffsetsRight) {
+    write("disk", disk);
+    shell("split -b 1M -a 3 --numeric-suffixes=1 disk disk. && rm disk.002 && truncate -s 512K disk.003");
+    const auto evidence = open("disk.001");
+    std::string expected = disk;
+    expected.replace(mebibyte, mebibyte, mebibyte, 0).replace(5 * mebibyte / 2, mebibyte / 2, mebibyte / 2, 0);
+    EXPECT_TRUE(all_of(*evidence) == expected);
+    EXPECT_EQ(evidence->unreadable(), (Ranges{{{mebibyte, mebibyte}, "missing-segment"},
+                                              {{5 * mebibyte / 2, mebibyte / 2}, "missing-segment"}}));
+}
+
+TEST_F(Containers, NumberedBackupsAndWholeFloppiesAreNotSegments) {
+    write("In.mbx.001", std::string(8192, 'x'));
+    write("In.mbx.002", std::string(4096, 'y'));
+    shell("mkfs.fat -C floppy.001 1440 && mkfs.fat -C floppy.002 1440 && rm .log");
+    EXPECT_EQ(open("In.mbx.001")->size(), 8192U);
+    EXPECT_EQ(open("floppy.001")->info().container, "raw");
+    EXPECT_EQ(listed({""}), (Names{"In.mbx.001", "In.mbx.002", "floppy.001", "floppy.002"}));
+}
+
+TEST_F(Containers, AFolderGivesEachNonEmptyFileOnceInByteOrder) {
+    shell("mkdir -p f/a && for n in f/a/x f/a.b f/B; do echo 1 > $n; done && touch f/empty && ln -s .. f/a/loop");
+    EXPECT_EQ(listed({"f", "f/B"}), (Names{"f/B", "f/a.b", "f/a/x"}));
+}
+
+TEST_F(Containers, ASplitE01ReadsAlikeFromSeveralThreadsAndKeepsItsFields) {
+    acquire();
+    const auto evidence = open("disk.E02");
+    std::string copies[3];
+    {
+        std::vector<std::jthread> readers;
+        for (std::string& copy : copies) readers.emplace_back([&] { copy = all_of(*evidence); });
+    }
+    for (const std::string& copy : copies) EXPECT_TRUE(copy == disk);
+    Hasher md5("md5");
+    md5.update(as_bytes(disk));
+    const EvidenceInfo& info = evidence->info();
+    EXPECT_EQ(info.path, path("disk.E01"));
+    EXPECT_EQ(info.segments.size(), 4U);
+    EXPECT_EQ(info.stored_hashes, (Digests{{"md5", md5.finish()}}));
+    EXPECT_EQ(info.fields.at("case_number"), "17");
+    EXPECT_EQ(info.fields.at("examiner_name"), "A. Example");
+    EXPECT_TRUE(info.fields.at("acquisition_date").ends_with("+00:00"));
+    EXPECT_EQ(evidence->unreadable(), Ranges{});
+    EXPECT_EQ(listed({"disk.E03", "disk.E01"}), Names{"disk.E01"});
+}
+
+TEST_F(Containers, CorruptE01ChunksAreUnreadableInWhateverOrderTheyAreMet) {
+    acquire();
+    constexpr std::uint64_t chunk = 32 * kibibyte;
+    const std::string segment = read("disk.E01");
+    for (const int number : {2, 5, 9}) patch("disk.E01", segment.find(disk.substr(number * chunk, 64)), "damage");
+    const auto evidence = open("disk.E01");
+    for (const int number : {9, 2, 5}) EXPECT_EQ(evidence->read({number * chunk + 5, 10}), Buffer(10));
+    EXPECT_EQ(evidence->unreadable(), (Ranges{{{2 * chunk, chunk}, "corrupt-chunk"},
+                                              {{5 * chunk, chunk}, "corrupt-chunk"},
+                                              {{9 * chunk, chunk}, "corrupt-chunk"}}));
+}
+
+TEST_F(Containers, AnE01WithASegmentCutOrMissingIsExactUpToTheLoss) {
+    acquire();
+    for (const char* loss : {"truncate -s 100K disk.E04", "truncate -s 5 disk.E03", "rm disk.E02"}) {
+        shell(loss);
+        const auto evidence = open("disk.E01");
+        const std::string bytes = all_of(*evidence);
+        const Ranges ranges = evidence->unreadable();
+        ASSERT_EQ(ranges.size(), 1U) << loss;
+        const auto [kept, lost] = ranges[0].run;
+        EXPECT_EQ(ranges[0].cause, "missing-segment");
+        EXPECT_GT(kept, 900 * kibibyte);
+        EXPECT_EQ(kept + lost, disk.size());
+        EXPECT_TRUE(bytes == disk.substr(0, kept) + std::string(lost, 0)) << loss;
+    }
+    shell("rm disk.E01");
+    EXPECT_TRUE(refusal("disk.E04").ends_with("whose first is missing"));
+}
+
+TEST_F(Containers, VirtualDisksGiveTheirGuestsBytes) {
+    write("disk", disk);
+    shell(
+        "qemu-img convert -O vmdk disk a.vmdk && qemu-img convert -O vpc -o force_size disk b.vhd && "
+        "qemu-img convert -O vpc -o force_size,subformat=fixed disk c.vhd && "
+        "qemu-img convert -O vmdk -o subformat=monolithicFlat disk d.vmdk && rm disk .log");
+    const Names names{"a.vmdk", "b.vhd", "c.vhd", "d.vmdk"};
+    for (const std::string& name : names) {
+        const auto evidence = open(name);
+        EXPECT_EQ(evidence->info().container, name.substr(2));
+        EXPECT_TRUE(all_of(*evidence) == disk) << name;
+    }
+    EXPECT_EQ(listed({""}), names);
+}
+
+TEST_F(Containers, WhatACutVirtualDiskLacksNeverPassesAsData) {
+    write("disk", disk);
+    shell(
+        "qemu-img convert -O vmdk disk a.vmdk && qemu-img convert -O vpc -o force_size disk b.vhd && "
+        "qemu-img convert -O vmdk -o subformat=monolithicFlat disk c.vmdk && truncate -s 1M a.vmdk b.vhd c-flat.vmdk");
+    for (const char* name : {"a.vmdk", "b.vhd", "c.vmdk"}) {
+        if (refusal(name).find("cannot be opened") != std::string::npos) continue;
+        const auto evidence = open(name);
+        const std::string bytes = all_of(*evidence);
+        std::string expected = disk;
+        for (const auto& [run, cause] : evidence->unreadable()) expected.replace(run.offset, run.length, run.length, 0);
+        EXPECT_TRUE(bytes == expected) << name;
+    }
+}
+
+}  // namespace
+}  // namespace mailcarve::test

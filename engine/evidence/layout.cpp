@@ -66,7 +66,8 @@ void add_volume(DiskLayout& layout, const Evidence& evidence, const VolumeInfo& 
 std::vector<VolumeInfo> tidy(std::vector<VolumeInfo> stated, const Evidence& evidence,
                              std::vector<std::string>& warnings) {
     std::ranges::stable_sort(stated, {}, &VolumeInfo::extent);
-    stated.erase(std::ranges::unique(stated, {}, &VolumeInfo::extent).begin(), stated.end());
+    const auto same_place = [](const VolumeInfo& a, const VolumeInfo& b) { return a.extent == b.extent; };
+    stated.erase(std::unique(stated.begin(), stated.end(), same_place), stated.end());
     if (stated.size() > most_partitions) {
         warnings.push_back("only the first " + std::to_string(most_partitions) + " partitions are read");
         stated.resize(most_partitions);

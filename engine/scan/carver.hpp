@@ -92,6 +92,7 @@ struct Reading {
     /// The best that the finding can be called: `damaged` where a check fails, `partial` where bytes are missing.
     Integrity at_best = Integrity::verified;
     bool checksum_matches = false;
+    bool is_mail = true;  ///< false for a record that the mail program keeps for itself
     Habits habits = 0;
     std::optional<bool> deleted_in_client;
     std::optional<bool> read;

@@ -1,0 +1,180 @@
+#include "carvers/mbox/carver.hpp"
+
+#include <fmt/core.h>
+
+#include "engine/mail/charset.hpp"
+#include "engine/mail/structure.hpp"
+
+namespace mailcarve::mbox {
+namespace {
+
+/// A tail has no separator to tell its flavour by, so the flavour's number rides on the mailbox's habits.
+constexpr unsigned flavour_shift = 8;
+
+void read_envelope(const Separator& separator, Reading& reading) {
+    if (!separator.sender.empty()) reading.envelope_sender = to_utf8(separator.sender);
+    if (separator.time && !separator.is_git()) reading.delivered = to_iso(*separator.time);
+}
+
+void read_status(const Headers& headers, Reading& reading) {
+    const auto is_flags = [](std::string_view value) {
+        return value.find_first_not_of("RODAFTUN ") == std::string_view::npos;
+    };
+    if (const auto status = headers.find("Status"); status && is_flags(*status)) {
+        reading.properties["status"] = *status;
+        reading.read = status->find('R') != std::string_view::npos;
+    }
+    if (const auto status = headers.find("X-Status"); status && is_flags(*status)) {
+        if (!status->empty()) reading.properties["x_status"] = *status;
+        reading.deleted_in_client = status->find('D') != std::string_view::npos;
+    }
+}
+
+void check_content_length(const Headers& headers, std::string_view stored, const Context& context, Reading& reading) {
+    const std::optional<std::string_view> field = headers.find("Content-Length");
+    const std::optional<std::uint64_t> stated = content_length(field.value_or(""));
+    if (!headers.body_offset()) return;
+    if (!field) reading.habits |= states_no_length;
+    if (!field || !stated || !context.has_end || context.has_gap) return;
+    const std::size_t body = stored.size() - reading.framing.prefix - headers.body_offset().value_or(0);
+    if (*stated <= body && body - *stated <= 4 && trimmed(stored.substr(stored.size() - (body - *stated))).empty()) {
+        reading.habits |= states_length;
+        // Writers differ on whether the closing blank line is counted; one that is not is never the message's.
+        if (*stated < body) reading.framing.suffix = closing_of(stored).last_length;
+        return;
+    }
+    reading.anomalies.push_back({"content-length-mismatch", static_cast<std::uint64_t>(field->data() - stored.data()),
+                                 fmt::format("Content-Length is {}, but the body has {} bytes", *stated,
+                                             body - std::min<std::size_t>(body, reading.framing.suffix))});
+    if (*stated > body && closing_of(stored).line_ends < 2) reading.at_best = Integrity::partial;
+}
+
+void check_zeros(std::string_view stored, Reading& reading) {
+    const std::size_t first = stored.find('\0');
+    if (first == std::string_view::npos) return;
+    const std::size_t hole = stored.find(std::string(sector_size, '\0'), first);
+    if (hole == std::string_view::npos) return;
+    reading.anomalies.push_back({"zeroed-bytes", hole, "a sector or more of the message is zeros"});
+    reading.at_best = std::max(reading.at_best, Integrity::damaged);
+}
+
+class MboxCarver final : public MessageCarver {
+public:
+    explicit MboxCarver(Options options) : options_(std::move(options)) {}
+
+    std::string_view name() const override { return "mbox"; }
+
+    std::vector<Signature> signatures() const override { return {{std::string(separator_word), separator_word.size()}}; }
+
+    void probe(const Hit& hit, Sightings& found) const override {
+        const std::string_view text = as_text(hit.bytes);
+        const std::uint64_t offset = hit.origin + hit.at;
+        // A file starts on a sector, whatever lies before it.
+        const std::size_t from = offset % sector_size == 0 ? hit.at : 0;
+        std::optional<Separator> separator = opening_separator(text.substr(from), hit.at - from);
+        if (!separator && (from == hit.at || is_line_break(text[hit.at - 1]))) {
+            separator = separator_before_break(text.substr(hit.at), offset);
+        }
+        if (separator) found.starts.push_back(start_of(*separator, offset));
+    }
+
+    std::optional<MessageStart> start_at(Bytes bytes) const override {
+        const std::optional<Separator> separator = opening_separator(as_text(bytes), 0);
+        if (!separator || !separator->time) return std::nullopt;
+        return start_of(*separator, 0);
+    }
+
+    bool could_start(Bytes stub, std::uint32_t style) const override {
+        return could_start_separator(as_text(stub), style);
+    }
+
+    Runs split_file(const ByteSource& file) const override { return split_mailbox(file, options_); }
+
+    Reading read(Bytes bytes, const Context& context) const override {
+        const std::string_view stored = as_text(bytes);
+        const std::optional<Separator> separator = context.has_start ? parse_separator(stored) : std::nullopt;
+        Reading reading{.format = "mbox"};
+        reading.framing.prefix = separator ? separator->length : 0;
+        const Headers headers(separator ? stored.substr(separator->length) : "");
+        const Flavour* flavour = separator ? options_.flavour_of(*separator, &headers) : flavour_in(context.mailbox);
+        if (flavour == nullptr && separator && !headers.body_offset()) flavour = flavour_in(context.mailbox);
+        const bool flattened = flavour != nullptr && flavour->flattens && !options_.dialect;
+
+        const Closing closing = closing_of(stored);
+        if (context.has_end && !flattened && closing.line_ends == 2) reading.framing.suffix = closing.last_length;
+        if (separator) read_envelope(*separator, reading);
+        if (separator && !stored.starts_with(separator_word)) {
+            reading.anomalies.push_back({"separator-damaged", 0, "a bit is flipped in the word From"});
+            reading.at_best = Integrity::damaged;
+        }
+        read_status(headers, reading);
+        if (flavour != nullptr) apply(*flavour, headers, reading);
+        if (separator && !flattened) check_content_length(headers, stored, context, reading);
+        check_zeros(stored, reading);
+        unquote(stored, context.mailbox, flattened, reading);
+        // UW-IMAP and Pine keep a folder's state in a first message of their own.
+        reading.is_mail = !headers.find("X-IMAP") ||
+                          !headers.find("Subject").value_or("").ends_with("FOLDER INTERNAL DATA");
+        return reading;
+    }
+
+private:
+    /// A dated separator needs no headers where a fragment's end may have taken them, or where it opens a file.
+    static std::optional<Separator> separator_before_break(std::string_view text, std::uint64_t offset) {
+        constexpr std::uint64_t two_header_lines = 160;
+        const std::optional<Separator> separator = parse_separator(text);
+        if (!separator || !separator->time || separator->sender.find(' ') != std::string_view::npos) return std::nullopt;
+        const std::uint64_t to_next_sector = (sector_size - (offset + separator->length) % sector_size) % sector_size;
+        return offset % sector_size == 0 || to_next_sector < two_header_lines ? separator : std::nullopt;
+    }
+
+    MessageStart start_of(const Separator& separator, std::uint64_t offset) const {
+        const std::int64_t time = separator.time && !separator.is_git() ? separator.time->utc() : 0;
+        return {.offset = offset,
+                .style = separator.style,
+                .prefix = static_cast<std::uint32_t>(separator.length),
+                .time = static_cast<std::uint32_t>(std::clamp<std::int64_t>(time, 0, UINT32_MAX)),
+                .line_end = separator.line_end,
+                .flattened = options_.flattens(separator)};
+    }
+
+    const Flavour* flavour_in(Habits mailbox) const {
+        for (std::size_t i = 0; i < options_.flavours.size(); ++i) {
+            if (mailbox >> flavour_shift == 1U << i) return &options_.flavours[i];
+        }
+        return nullptr;
+    }
+
+    void apply(const Flavour& flavour, const Headers& headers, Reading& reading) const {
+        reading.format = flavour.format;
+        reading.habits |= quotes_once | 1U << (flavour_shift + (&flavour - options_.flavours.data()));
+        if (flavour.read_state != nullptr) flavour.read_state(headers, reading);
+    }
+
+    void unquote(std::string_view stored, Habits mailbox, bool flattened, Reading& reading) const {
+        const std::vector<FromLine> lines = from_lines(stored, reading.framing.prefix);
+        for (const FromLine& line : lines) {
+            if (line.marks == 0 && !flattened) reading.habits |= leaves_from;
+            if (line.marks > 1) reading.habits |= quotes_twice;
+        }
+        const Dialect dialect = options_.dialect.value_or(dialect_of(mailbox | reading.habits));
+        if (!flattened) reading.properties["dialect"] = name_of(dialect);
+        for (const FromLine& line : lines) {
+            bool quoted = is_quoting(dialect, line.marks);
+            if (flattened) {
+                const std::optional<Separator> shape = parse_separator(stored.substr(line.at + line.marks));
+                quoted = line.marks == 1 && shape && shape->time;
+            }
+            if (quoted) reading.framing.quote_marks.push_back(line.at);
+        }
+    }
+
+    Options options_;
+};
+
+}  // namespace
+}  // namespace mailcarve::mbox
+
+std::unique_ptr<mailcarve::MessageCarver> mailcarve::make_mbox_carver(mbox::Options options) {
+    return std::make_unique<mbox::MboxCarver>(std::move(options));
+}

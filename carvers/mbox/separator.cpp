@@ -1,0 +1,113 @@
+#include "carvers/mbox/separator.hpp"
+
+#include <array>
+#include <bit>
+
+#include "engine/base/text.hpp"
+
+namespace mailcarve::mbox {
+namespace {
+
+constexpr std::size_t longest_separator = 400;
+
+/// Writers that put the same word on every separator. Any other sender is an address.
+constexpr std::array<std::string_view, 4> fixed_senders = {"???@???", "-", "VM", ""};
+constexpr std::uint32_t sender_mask = 7;
+
+bool is_one_of(std::string_view word, std::string_view names) {
+    for (std::size_t at = 0; at < names.size(); at += 3) {
+        if (equal_ignoring_case(word.substr(0, 3), names.substr(at, 3))) return true;
+    }
+    return false;
+}
+
+/// A weekday, then a month or a day. Looking at both tells a date from a login name that spells a weekday.
+bool opens_date(std::string_view text) {
+    if (text.size() < 16 || (text[3] != ' ' && text[3] != ',') || !is_one_of(text, "montuewedthufrisatsun")) return false;
+    const std::string_view next = trimmed(text.substr(4));
+    return next.find(':') != std::string_view::npos &&
+           (is_digit(next.front()) || is_one_of(next, "janfebmaraprmayjunjulaugsepoctnovdec"));
+}
+
+std::uint32_t style_of(const Separator& separator, bool two_spaces) {
+    const auto sender = std::ranges::find(fixed_senders, separator.sender) - fixed_senders.begin();
+    const unsigned date = !separator.time ? 0 : separator.time->zone ? 1 : two_spaces ? 2 : 3;
+    return sender | date << 3 | static_cast<unsigned>(separator.line_end) << 5;
+}
+
+bool is_quoted(std::string_view text, std::size_t at) {
+    const std::size_t mark = at;
+    while (at > 0 && mark - at < 16 && (text[at - 1] == '>' || is_blank(text[at - 1]))) --at;
+    return at < mark && (at == 0 || is_line_break(text[at - 1]));
+}
+
+}  // namespace
+
+bool Separator::is_git() const {
+    constexpr std::int64_t constant_date = 1'000'684'800;
+    return time && time->clock == constant_date && sender.size() >= 40;
+}
+
+std::optional<Separator> parse_separator(std::string_view text) {
+    text = text.substr(0, longest_separator);
+    // Far quicker than reading the line, for text that repeats "From " without end.
+    if (text.find('\n') == std::string_view::npos && text.find('\r') == std::string_view::npos) return std::nullopt;
+    const Line line = line_at(text, 0);
+    if (line.text.size() < separator_word.size()) return std::nullopt;
+
+    Separator separator{.length = line.next, .line_end = first_line_end(text).value_or(LineEnd::lf)};
+    const std::string_view rest = line.text.substr(separator_word.size());
+    std::size_t date = 0;
+    for (; date < rest.size(); ++date) {
+        if ((date > 0 && !is_blank(rest[date - 1])) || !opens_date(rest.substr(date))) continue;
+        separator.time = parse_date(rest.substr(date));
+        if (separator.time) break;
+    }
+    separator.sender = trimmed(rest.substr(0, date));
+    separator.style = style_of(separator, rest.substr(0, date).ends_with("  "));
+    return separator;
+}
+
+bool opens_nearly_with_from(std::string_view text) {
+    if (text.size() < separator_word.size()) return false;
+    int flipped = 0;
+    for (std::size_t i = 0; i < separator_word.size() && flipped < 2; ++i) {
+        flipped += std::popcount(static_cast<std::uint8_t>(text[i] ^ separator_word[i]));
+    }
+    return flipped < 2;
+}
+
+std::optional<Separator> opening_separator(std::string_view text, std::size_t at) {
+    const std::string_view ahead = text.substr(at);
+    if (!opens_nearly_with_from(ahead) || is_quoted(text, at)) return std::nullopt;
+    const std::optional<Separator> separator = parse_separator(ahead);
+    if (!separator) return std::nullopt;
+    const bool opens_line = at == 0 || is_line_break(text[at - 1]) || is_binary(text[at - 1]);
+    const bool intact = opens_line && ahead.starts_with(separator_word);
+    if (!intact && !separator->time) return std::nullopt;
+
+    // The less the line itself proves, the more its headers must.
+    const HeaderShape headers = header_shape(ahead.substr(separator->length));
+    const int mail_fields = headers.mail_field_count();
+    const bool one_word = separator->sender.find(' ') == std::string_view::npos;
+    bool opens = mail_fields >= 2 && (separator->time || headers.opens_with_field || mail_fields >= 3);
+    if (intact && headers.opens_with_field) {
+        opens |= separator->time ? mail_fields >= 1 || one_word : one_word && mail_fields >= 1 && headers.fields >= 2;
+    }
+    return opens ? separator : std::nullopt;
+}
+
+bool could_start_separator(std::string_view stub, std::uint32_t style) {
+    std::string expected(separator_word);
+    if (const std::uint32_t sender = style & sender_mask; sender < fixed_senders.size()) {
+        expected += fixed_senders.at(sender);
+    }
+    const std::size_t shared = std::min(stub.size(), expected.size());
+    if (stub.empty() || stub.size() > longest_separator || !expected.starts_with(stub.substr(0, shared))) return false;
+    // After the sender only a date can follow.
+    const std::size_t space = stub.find(' ', shared);
+    const std::string_view date = space == std::string_view::npos ? "" : trimmed(stub.substr(space));
+    return date.size() < 3 || is_one_of(date, "montuewedthufrisatsun");
+}
+
+}  // namespace mailcarve::mbox

@@ -1,0 +1,206 @@
+#include "carvers/mbox/splitter.hpp"
+
+#include "engine/base/limits.hpp"
+#include "engine/base/text.hpp"
+#include "engine/mail/structure.hpp"
+
+namespace mailcarve::mbox {
+namespace {
+
+constexpr std::size_t npos = std::string_view::npos;
+constexpr std::uint64_t first_window = 32 * kibibyte;
+constexpr std::uint64_t farthest_boundary = 64 * mebibyte;
+
+/// The line before `at` announces a message that the writer pasted in.
+bool follows_announcement(std::string_view text, std::size_t at) {
+    const std::size_t reach = std::min<std::size_t>(at, 80);
+    const std::string_view before = trimmed(text.substr(at - reach, reach));
+    if (!before.ends_with("--")) return false;
+    const std::string line = lowered(before.substr(before.find_last_of("\r\n") + 1));
+    return line.find("end ") == npos && (line.find("included message") != npos || line.find("forwarded message") != npos);
+}
+
+/// The next place from `at` on that may hold a separator: "From " anywhere, or a line that opens nearly so.
+std::size_t next_candidate(std::string_view text, std::size_t at, char line_break) {
+    const std::size_t word = std::min(text.find(separator_word, at), text.size());
+    for (at = text.find(line_break, at); at < word; at = text.find(line_break, at + 1)) {
+        if (opens_nearly_with_from(text.substr(at + 1))) return at + 1;
+    }
+    return word;
+}
+
+class Splitter {
+public:
+    Splitter(const ByteSource& file, const Options& options)
+        : reader_(file), far_reader_(file, 0), options_(options) {}
+
+    Runs split() {
+        Runs messages;
+        for (std::optional<std::uint64_t> at = first_separator(); at && *at < reader_.size();) {
+            const Stretch stretch = measure(*at);
+            if (stretch.whole) messages.push_back({*at, stretch.length});
+            at = stretch.whole ? *at + stretch.length : next_separator(*at + stretch.length);
+            search_budget_ += 4 * stretch.length;
+        }
+        return messages;
+    }
+
+private:
+    struct Stretch {
+        std::uint64_t length = 0;
+        bool whole = false;
+    };
+
+    /// The message being measured.
+    struct Current {
+        std::uint64_t offset = 0;
+        Separator separator;
+        bool has_headers = false;
+        std::size_t body = 0;
+        bool holds_message = false;
+        std::string delimiter;  // "--" and the MIME boundary, while that may still enclose a separator
+    };
+
+    bool to_the_letter() const { return options_.dialect == Dialect::mboxrd || options_.dialect == Dialect::mboxo; }
+
+    std::string_view text_at(Run run) { return as_text(reader_.view(run)); }
+
+    std::optional<std::uint64_t> first_separator() {
+        const std::string_view text = text_at({0, first_window});
+        const std::size_t at = text.find_first_not_of(" \t\r\n", text.starts_with("\xEF\xBB\xBF") ? 3 : 0);
+        if (at == npos) return std::nullopt;
+        const std::string_view ahead = text.substr(at);
+        if (opening_separator(ahead, 0)) return at;
+        const std::optional<Separator> separator = parse_separator(ahead);
+        if (ahead.starts_with(separator_word) && separator && (separator->time || to_the_letter())) return at;
+        return std::nullopt;
+    }
+
+    /// Picks up again after bytes that are not mail.
+    std::optional<std::uint64_t> next_separator(std::uint64_t from) {
+        constexpr std::uint64_t step = 256 * kibibyte;
+        for (; from < reader_.size(); from += step) {
+            const std::uint64_t origin = from - std::min<std::uint64_t>(from, 32);
+            const std::string_view text = text_at(run_between(origin, from + step + Hit::reach));
+            for (std::size_t at = text.find(separator_word, from - origin); at < from - origin + step;
+                 at = text.find(separator_word, at + 1)) {
+                if (opening_separator(text, at)) return origin + at;
+            }
+        }
+        return std::nullopt;
+    }
+
+    Stretch measure(std::uint64_t offset) {
+        for (std::uint64_t window = first_window;; window *= 4) {
+            window = std::min(window, limits::message_size);
+            const std::string_view text = text_at({offset, window});
+            const bool is_last = offset + text.size() == reader_.size();
+            if (const auto stretch = measure_within(text, offset, is_last)) return *stretch;
+            if (window == limits::message_size) return {window, false};
+        }
+    }
+
+    /// None if the message may go on past `text`.
+    std::optional<Stretch> measure_within(std::string_view text, std::uint64_t offset, bool is_last) {
+        const std::optional<Separator> separator = parse_separator(text);
+        if (!separator) return Stretch{1, false};
+        const Headers headers(text.substr(separator->length));
+        Current current{offset, *separator, !headers.fields().empty()};
+        if (headers.body_offset() && !options_.flattens(*separator) && !to_the_letter()) {
+            current.body = separator->length + headers.body_offset().value_or(0);
+            if (const auto length = stated_length(headers, offset + current.body)) {
+                return Stretch{current.body + *length, true};
+            }
+            const std::string_view type = headers.find("Content-Type").value_or("");
+            current.holds_message = starts_with_ignoring_case(type, "message/");
+            current.delimiter = multipart_delimiter(type);
+        }
+
+        const std::size_t end = find_end(text, current);
+        const std::size_t mail = text_length(text.substr(0, end), offset);
+        const bool is_binary_part = mail < end && declares_binary(text.substr(0, mail));
+        if (mail < end && !is_binary_part && !to_the_letter()) return Stretch{std::max<std::size_t>(mail, 1), false};
+        if (!is_last && end + Hit::reach > text.size()) return std::nullopt;
+        return Stretch{end, true};
+    }
+
+    /// Content-Length with the blank line after it, if a separator or the file's end follows just there.
+    std::optional<std::uint64_t> stated_length(const Headers& headers, std::uint64_t body) {
+        const std::optional<std::uint64_t> length = content_length(headers.find("Content-Length").value_or(""));
+        if (!length || body + *length > reader_.size()) return std::nullopt;
+        const std::string_view after = as_text(far_reader_.view({body + *length, Hit::reach}));
+        std::size_t at = 0;
+        for (int blank = 0; blank < 2 && at < after.size() && is_line_break(after[at]); ++blank) {
+            at = line_at(after, at).next;
+        }
+        if (at == after.size() || opening_separator(after, at)) return *length + at;
+        return std::nullopt;
+    }
+
+    std::size_t find_end(std::string_view text, Current& current) {
+        const char line_break = current.separator.line_end == LineEnd::cr ? '\r' : '\n';
+        std::size_t settled = current.body;  // no multipart that is still open began before here
+        for (std::size_t at = next_candidate(text, current.separator.length - 1, line_break); at < text.size();
+             at = next_candidate(text, at + 1, line_break)) {
+            if (!splits(text, at, current)) continue;
+            const std::uint64_t skipped = enclosed_length(text.substr(settled, at - std::min(at, settled)), at, current);
+            if (skipped == 0) return at;
+            at = settled = std::min<std::uint64_t>(at + skipped, text.size());
+        }
+        return text.size();
+    }
+
+    bool splits(std::string_view text, std::size_t at, const Current& current) const {
+        const bool opens_line = is_line_break(text[at - 1]) && text.substr(at).starts_with(separator_word);
+        if (to_the_letter()) return opens_line;
+        if (current.holds_message && at == current.body) return false;
+        if (const std::optional<Separator> next = opening_separator(text, at)) {
+            return (!next->is_git() || current.separator.is_git()) && !follows_announcement(text, at);
+        }
+        // A message may have no headers; then only a separator like the last one counts.
+        const std::optional<Separator> next = opens_line ? parse_separator(text.substr(at)) : std::nullopt;
+        if (!next || !next->time || next->style != current.separator.style) return false;
+        return !current.has_headers || text_length(text.substr(at, Hit::reach), current.offset + at) < next->length + 80;
+    }
+
+    /// How far past `at` the MIME part that holds it goes on; 0 if it lies in none. `passed` is the body before it.
+    std::uint64_t enclosed_length(std::string_view passed, std::size_t at, const Current& current) {
+        const std::string& delimiter = current.delimiter;
+        const std::size_t last = delimiter.empty() ? npos : passed.rfind(delimiter);
+        if (last == npos || passed.substr(last + delimiter.size()).starts_with("--")) return 0;
+        // A cut-off multipart never goes on, and the search for it is paid from a budget.
+        const std::string_view boundary = std::string_view(delimiter).substr(2);
+        for (std::uint64_t window = 4 * kibibyte; window <= std::min(farthest_boundary, search_budget_); window *= 4) {
+            const std::string_view ahead = as_text(far_reader_.view({current.offset + at, window}));
+            search_budget_ -= window;
+            // Where the boundary is not at the start of a line, another message is declaring it.
+            if (const std::size_t found = ahead.find(boundary); found != npos) {
+                const bool goes_on = found >= 3 && ahead.substr(found - 2, 2) == "--" && is_line_break(ahead[found - 3]);
+                return goes_on ? found - 3 : 0;
+            }
+            if (ahead.size() < window) break;
+        }
+        return 0;
+    }
+
+    BufferedReader reader_;
+    BufferedReader far_reader_;
+    const Options& options_;
+    std::uint64_t search_budget_ = 8 * farthest_boundary;
+};
+
+}  // namespace
+
+const Flavour* Options::flavour_of(const Separator& separator, const Headers* headers) const {
+    const auto found = std::ranges::find_if(flavours, [&](const Flavour& f) { return f.recognises(separator, headers); });
+    return found == flavours.end() ? nullptr : &*found;
+}
+
+bool Options::flattens(const Separator& separator) const {
+    const Flavour* flavour = flavour_of(separator, nullptr);
+    return flavour != nullptr && flavour->flattens;
+}
+
+Runs split_mailbox(const ByteSource& file, const Options& options) { return Splitter(file, options).split(); }
+
+}  // namespace mailcarve::mbox

@@ -1,0 +1,132 @@
+#include "carvers/rfc822/carver.hpp"
+
+#include <array>
+
+#include "engine/base/limits.hpp"
+#include "engine/base/text.hpp"
+#include "engine/mail/headers.hpp"
+#include "engine/scan/text_shape.hpp"
+
+namespace mailcarve {
+namespace {
+
+constexpr std::array<std::string_view, 5> anchors = {"Return-Path:", "Received:", "From:", "Subject:", "Message-ID:"};
+constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+
+bool is_mail(const HeaderShape& shape) {
+    constexpr std::uint32_t origin_fields = field_from | field_received | field_message_id;
+    return shape.opens_with_field && shape.mail_field_count() >= 3 && (shape.mail_fields & origin_fields) != 0 &&
+           (shape.has_address || (shape.mail_fields & field_date) != 0);
+}
+
+/// Manuals and replies quote a few headers; they seldom quote the ones that servers add.
+bool is_delivered_mail(const HeaderShape& shape) {
+    return shape.has_address && shape.mail_field_count() >= 4 &&
+           (shape.mail_fields & (field_received | field_message_id)) != 0;
+}
+
+/// Where the line that holds `at` starts: after a line end, binary data, or bytes that no field name has.
+std::size_t line_start(std::string_view text, std::size_t at) {
+    while (at > 0 && !is_line_break(text[at - 1]) && !is_binary(text[at - 1])) --at;
+    return at;
+}
+
+/// Where a field starts in a line whose beginning may be the end of some other file, or nothing.
+std::optional<std::size_t> field_start(const Hit& hit, std::size_t line, std::size_t end) {
+    const std::string_view text = as_text(hit.bytes).substr(0, end);
+    const auto known_at = [&](std::size_t at) { return at < end && mail_field(field_name(text.substr(at))) != 0; };
+    if (known_at(line)) return line;
+    const std::size_t sector = line + (sector_size - (hit.origin + line) % sector_size) % sector_size;
+    const std::string_view name = field_name(text.substr(line));
+    if (known_at(sector) && (name.empty() || sector < line + name.size())) return sector;
+    if (!name.empty()) return line;
+    for (std::size_t at = line + 1; at < std::min(end, line + 128); ++at) {
+        if (static_cast<std::uint8_t>(text[at - 1]) >= 0x80 && known_at(at)) return at;
+    }
+    return std::nullopt;
+}
+
+/// The first field of the header section that the hit is in. None if that is far back: a nearer hit finds it.
+std::optional<std::size_t> section_start(const Hit& hit) {
+    constexpr std::size_t farthest = 1500;
+    const std::size_t floor = hit.at - std::min(hit.at, farthest);
+    const std::string_view text = as_text(hit.bytes);
+    std::optional<std::size_t> first;
+    for (std::size_t end = hit.at + anchors.at(hit.signature).size();;) {
+        const std::size_t line = floor + line_start(text.substr(floor), end - floor);
+        const std::optional<std::size_t> field = field_start(hit, line, end);
+        if (line == floor && floor > 0) return field && *field > line ? field : std::nullopt;
+        if (field) first = field;
+        const bool continues = field ? *field == line : first && line < end && is_blank(text[line]);
+        if (!continues || line == 0 || !is_line_break(text[line - 1])) return first;
+        end = line - closing_of(text.substr(0, line)).last_length;
+    }
+}
+
+/// Whether the bytes before `at` are the lines of some text.
+bool follows_text(const Hit& hit, std::size_t at) {
+    constexpr std::size_t a_line_or_two = 120;
+    const std::size_t reach = std::min<std::size_t>(a_line_or_two, (hit.origin + at) % sector_size);
+    return reach == a_line_or_two && std::ranges::none_of(as_text(hit.bytes).substr(at - reach, reach), is_binary);
+}
+
+/// What an editor may have put before the first header.
+std::size_t preamble_length(std::string_view text) {
+    const std::size_t mark = text.starts_with(byte_order_mark) ? byte_order_mark.size() : 0;
+    return std::min(text.find_first_not_of("\r\n", mark), text.size());
+}
+
+class Rfc822Carver final : public MessageCarver {
+public:
+    std::string_view name() const override { return "rfc822"; }
+
+    std::vector<Signature> signatures() const override {
+        std::vector<Signature> list;
+        list.reserve(anchors.size());
+        for (const std::string_view anchor : anchors) {
+            list.push_back({std::string(anchor), static_cast<std::uint32_t>(anchor.size()), true});
+        }
+        return list;
+    }
+
+    void probe(const Hit& hit, Sightings& found) const override {
+        const std::optional<std::size_t> at = section_start(hit);
+        if (!at || (!found.starts.empty() && found.starts.back().offset == hit.origin + *at)) return;
+        const std::string_view text = as_text(hit.bytes).substr(*at);
+        const HeaderShape shape = header_shape(text);
+        const bool quoted = follows_text(hit, *at);
+        if (!is_mail(shape) || (quoted && !is_delivered_mail(shape))) return;
+        found.starts.push_back({.offset = hit.origin + *at,
+                                .line_end = first_line_end(text).value_or(LineEnd::lf),
+                                .certainty = quoted ? Certainty::quoted : Certainty::bare});
+    }
+
+    std::optional<MessageStart> start_at(Bytes /*bytes*/) const override { return std::nullopt; }
+    bool could_start(Bytes /*stub*/, std::uint32_t /*style*/) const override { return false; }
+
+    Runs split_file(const ByteSource& file) const override {
+        if (file.size() > limits::message_size) return {};
+        const Buffer opening = file.read({0, Hit::reach});
+        const HeaderShape shape = header_shape(as_text(opening).substr(preamble_length(as_text(opening))));
+        // Today's servers put kilobytes of signatures before the sender's own fields.
+        const bool long_headers = shape.opens_with_field && (shape.mail_fields & field_received) != 0 &&
+                                  shape.fields >= 3 && shape.has_address;
+        if (!is_mail(shape) && !long_headers) return {};
+        const Buffer content = file.read({0, file.size()});
+        const std::size_t mail = text_length(as_text(content), 0);
+        if (mail < content.size() && !declares_binary(as_text(content).substr(0, mail))) return {};
+        return {{0, file.size()}};
+    }
+
+    Reading read(Bytes stored, const Context& context) const override {
+        Reading reading{.format = "rfc822"};
+        if (context.has_start) reading.framing.prefix = preamble_length(as_text(stored));
+        return reading;
+    }
+};
+
+}  // namespace
+
+std::unique_ptr<MessageCarver> make_rfc822_carver() { return std::make_unique<Rfc822Carver>(); }
+
+}  // namespace mailcarve

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace mailcarve {
+
+/// Runs `work(worker)` on that many threads, this one among them, and rethrows the first exception.
+void run_workers(unsigned threads, const std::function<void(unsigned worker)>& work);
+
+/// Calls `work(item, worker)` for every item below `count`. A worker takes `batch` neighbouring items at a time.
+void for_each_parallel(std::size_t count, unsigned threads, std::size_t batch,
+                       const std::function<void(std::size_t item, unsigned worker)>& work);
+
+/// Items are made on any thread, at most `slots` ahead, and each consumer then gets them one at a time, in order.
+/// Item `i` may use slot `i % slots` of the caller's storage. Consuming goes first, as it cannot be shared out.
+struct Pipeline {
+    std::size_t count = 0;
+    std::size_t slots = 1;
+    std::size_t consumers = 1;
+    std::function<void(std::size_t item, unsigned worker)> produce;
+    std::function<void(std::size_t item, std::size_t consumer)> consume;
+
+    void run(unsigned threads) const;
+};
+
+}  // namespace mailcarve

@@ -1,0 +1,82 @@
+#include "engine/rebuild/accounts.hpp"
+
+#include <libdeflate.h>
+
+#include <cmath>
+
+namespace mailcarve {
+
+std::uint32_t Accounts::extend(std::uint32_t piece, std::uint64_t offset, std::string_view bytes) {
+    if (bytes.empty()) return piece;
+    pieces_.push_back({piece, {offset, bytes.size()}, libdeflate_crc32(content_of(piece), bytes.data(), bytes.size())});
+    return pieces_.size() - 1;
+}
+
+std::uint32_t Accounts::without_last(std::uint32_t piece, std::uint64_t count) {
+    while (piece != root && pieces_[piece].run.length <= count) {
+        count -= pieces_[piece].run.length;
+        piece = pieces_[piece].parent;
+    }
+    if (piece == root || count == 0) return piece;
+    const Piece whole = pieces_[piece];
+    pieces_.push_back({whole.parent, {whole.run.offset, whole.run.length - count}, whole.content + 1});
+    return pieces_.size() - 1;
+}
+
+void Accounts::add(const Ending& ending) {
+    constexpr Bits weightless = 16;
+    if (ending.score < best_score_ - weightless) return;
+    best_score_ = std::max(best_score_, ending.score);
+    endings_.push_back(ending);
+}
+
+Runs Accounts::runs_of(std::uint32_t piece) const {
+    Runs backwards;
+    for (; piece != root; piece = pieces_[piece].parent) {
+        const Run& run = pieces_[piece].run;
+        if (!backwards.empty() && backwards.back().offset == run.end()) {
+            backwards.back() = run_between(run.offset, backwards.back().end());
+        } else {
+            backwards.push_back(run);
+        }
+    }
+    return {backwards.rbegin(), backwards.rend()};
+}
+
+Accounts::Verdict Accounts::weigh() const {
+    if (endings_.empty()) return {};
+    const auto weight = [&](const Ending& ending) { return std::exp2(ending.score - best_score_); };
+    const auto share = [&](const auto& counts) {
+        float part = 0;
+        float total = 0;
+        for (const Ending& ending : endings_) {
+            total += weight(ending);
+            part += counts(ending) ? weight(ending) : 0;
+        }
+        return part / total;
+    };
+    const Ending& best = *std::ranges::max_element(endings_, {}, &Ending::score);
+    const float certainty = share([&](const Ending& ending) {
+        return ending.whole && content_of(ending.piece) == content_of(best.piece);
+    });
+    if (best.whole && certainty >= least_certainty) return {best, certainty};
+
+    std::vector<float> below(pieces_.size());
+    for (const Ending& ending : endings_) below[ending.piece] += weight(ending);
+    std::unordered_map<std::uint32_t, float> by_content;
+    for (std::size_t piece = pieces_.size() - 1; piece != root; --piece) {
+        below[pieces_[piece].parent] += below[piece];
+        by_content[pieces_[piece].content] += below[piece];
+    }
+    Ending cut{.piece = best.piece, .score = best.score};
+    while (pieces_[cut.piece].parent != root && by_content[content_of(cut.piece)] < least_certainty * below[root]) {
+        cut.piece = pieces_[cut.piece].parent;
+    }
+    if (best.end && share([&](const Ending& ending) { return ending.end == best.end; }) >= least_certainty) {
+        cut.end = best.end;
+        cut.length = best.length;
+    }
+    return {cut, best.whole ? certainty : 0};
+}
+
+}  // namespace mailcarve

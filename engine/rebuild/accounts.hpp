@@ -1,0 +1,53 @@
+#pragma once
+
+#include "engine/rebuild/tracer.hpp"
+
+namespace mailcarve {
+
+/// The rival accounts of one message: a tree of pieces, and the ways each branch can end.
+class Accounts {
+public:
+    static constexpr std::uint32_t root = 0;
+
+    struct Ending {
+        std::uint32_t piece = root;
+        Bits score = 0;
+        bool whole = false;
+        std::optional<std::uint64_t> end;  ///< where the message ends, even if bytes before that are missing
+        std::optional<LengthClaim> length;
+        std::optional<bool> content_length_right;
+        bool contradicted = false;
+        bool checksum_matches = false;
+    };
+
+    /// Adds the bytes at `offset` after a piece, and gives the new piece.
+    std::uint32_t extend(std::uint32_t piece, std::uint64_t offset, std::string_view bytes);
+    /// A piece like that one, but for its last bytes.
+    std::uint32_t without_last(std::uint32_t piece, std::uint64_t count);
+    void add(const Ending& ending);
+
+    Runs runs_of(std::uint32_t piece) const;
+    std::uint32_t content_of(std::uint32_t piece) const { return pieces_[piece].content; }
+    Bits best_score() const { return best_score_; }
+
+    /// The whole message if one account outweighs the rest; else as much as nearly all of them share, and the end
+    /// that nearly all of them come to, if there is one.
+    struct Verdict {
+        Ending ending;
+        float certainty = 0;
+    };
+    Verdict weigh() const;
+
+private:
+    struct Piece {
+        std::uint32_t parent = root;
+        Run run;
+        std::uint32_t content = 0;  // CRC of all bytes up to here: two copies of a block are no rivals
+    };
+
+    std::vector<Piece> pieces_{1};
+    std::vector<Ending> endings_;
+    Bits best_score_ = -1e9F;
+};
+
+}  // namespace mailcarve

@@ -1,0 +1,105 @@
+#include "engine/rebuild/explain.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "engine/base/text.hpp"
+
+namespace mailcarve {
+namespace {
+
+/// The strongest reason is added first, and names the join.
+void add(Join& join, std::string_view reason, const std::string& sentence) {
+    if (join.reason.empty()) join.reason = reason;
+    join.explanation += (join.explanation.empty() ? "" : " ") + sentence;
+}
+
+std::string quotable(std::string_view text) {
+    std::string shown;
+    for (const char c : text) {
+        if (c != '\r') shown += c == '\n' ? "\\n" : std::string(1, c >= ' ' && c <= '~' ? c : '?');
+    }
+    return shown;
+}
+
+void add_length(const Trace& trace, const LengthClaim& claim, Join& join) {
+    const std::string ends = trace.gap_before ? "The later piece ends at the place in its cluster where such a message must end."
+                                              : "Joined in this way, it ends exactly there.";
+    switch (claim.source) {
+        case LengthClaim::Source::framing:
+            add(join, "record-length", fmt::format("The record's header gives its length as {} bytes. {}", claim.length, ends));
+            break;
+        case LengthClaim::Source::content_length:
+            add(join, "content-length", "The message's Content-Length header says where it ends. " + ends);
+            break;
+        case LengthClaim::Source::index:
+            add(join, "index-record",
+                fmt::format("An index record puts a message of {} bytes at offset {} of its mailbox, which agrees with "
+                            "this message's place in its cluster. {}",
+                            claim.length, claim.mailbox_offset, ends));
+            break;
+    }
+}
+
+void add_succession(const Tracing& tracing, const MessageStart& start, const MessageStart& next, Join& join) {
+    if (start.time == 0 || next.time < start.time || tracing.board.succession(start, next) <= 0) return;
+    add(join, "separator-time",
+        fmt::format("The last piece leads up to a separator of the same style, dated {} seconds after this message's; "
+                    "it is among the next in time of those that no other message leads up to.",
+                    next.time - start.time));
+}
+
+void add_content(const Tracing& tracing, Join& join) {
+    constexpr std::size_t shown = 24;
+    const Fit fit = tracing.seams.fit(join.from, join.to);
+    if (fit.base64 > 4) {
+        add(join, "base64-line",
+            fmt::format("The join falls in a base64 line, and its two parts add up to the {} characters of the others.",
+                        tracing.seams.before(join.from).base64_width));
+    }
+    if (fit.headers > 0) add(join, "header-grammar", "The headers go on across the join without a malformed line.");
+    if (fit.spelling > 1) {
+        const std::string& before = tracing.seams.before(join.from).text;
+        add(join, "straddling-line",
+            fmt::format("The text reads on across the join (\"{}|{}\"), as the same characters do in other mail on this "
+                        "evidence.",
+                        quotable(before.substr(before.size() - std::min(before.size(), shown))),
+                        quotable(tracing.seams.after(join.to).text.substr(0, shown))));
+    }
+}
+
+}  // namespace
+
+std::vector<Join> explain_joins(const Tracing& tracing, const Head& head, const Trace& trace) {
+    std::vector<Join> joins;
+    for (std::size_t i = 1; i < trace.runs.size(); ++i) {
+        Join join{.from = trace.runs[i - 1].end(), .to = trace.runs[i].offset};
+        join.gap = trace.gap_before == join.to;
+        if (join.gap) {
+            join.gap_length = trace.gap_length;
+            join.explanation = trace.gap_length ? fmt::format("{} bytes are missing here.", *trace.gap_length)
+                                                : "An unknown number of bytes is missing here.";
+        }
+        if (trace.checksum_matches) add(join, "checksum", "The record's checksum matches the joined bytes.");
+        if (!join.gap && tracing.space.recorded_after(join.from) == join.to) {
+            add(join, "deleted-file-map", "The record of a deleted file lists these clusters one after the other.");
+        }
+        if (head.second_block == join.to) {
+            add(join, "split-framing", "The join falls in the message's opening framing, and makes it well-formed.");
+        }
+        if (trace.length && trace.has_end) add_length(trace, *trace.length, join);
+        if (!trace.checksum_matches) {
+            if (!join.gap) add_content(tracing, join);
+            if (trace.next != nullptr) add_succession(tracing, head.start, *trace.next, join);
+            if (tracing.space.geometry.phase(join.to) == 0 && tracing.seams.same_words(join.from, join.to) > 2) {
+                add(join, "shared-words", "The two pieces share words that are rare in the other mail.");
+            }
+            add(join, "only-fit", "No other free piece that was tried fits nearly as well.");
+        }
+        joins.push_back(std::move(join));
+    }
+    return joins;
+}
+
+}  // namespace mailcarve

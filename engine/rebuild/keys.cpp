@@ -1,0 +1,77 @@
+#include "engine/rebuild/keys.hpp"
+
+#include "engine/base/hash.hpp"
+#include "engine/base/text.hpp"
+#include "engine/mail/charset.hpp"
+#include "engine/mail/date.hpp"
+#include "engine/mail/headers.hpp"
+
+namespace mailcarve {
+namespace {
+
+/// Hashes the ASCII letters and digits among the first characters of the text.
+std::uint32_t key_of(std::string_view text, std::size_t characters) {
+    const std::string decoded = decode_header(text);
+    std::string kept;
+    bool after_space = true;
+    for (const char c : decoded) {
+        const bool counts = (c & 0xC0) != 0x80 && !(after_space && is_space(c));
+        if (counts && characters-- == 0) break;
+        after_space = is_space(c);
+        if (is_letter(c) || is_digit(c)) kept += to_lower(c);
+    }
+    return kept.empty() ? 0 : static_cast<std::uint32_t>(quick_hash(kept) >> 16) | 1;
+}
+
+/// The display name and the address of the first mailbox in a field.
+std::pair<std::uint32_t, std::uint32_t> name_keys(std::string_view field) {
+    if (const std::size_t angle = field.find('<'); angle != std::string_view::npos) {
+        return {name_key(field.substr(0, angle)), name_key(field.substr(angle + 1, field.find('>', angle) - angle - 1))};
+    }
+    field = field.substr(0, field.find(','));
+    const std::size_t comment = std::min(field.find('('), field.size());
+    return {name_key(field.substr(comment)), name_key(field.substr(0, comment))};
+}
+
+std::uint32_t seconds(std::int64_t time) { return std::clamp<std::int64_t>(time, 0, UINT32_MAX); }
+
+}  // namespace
+
+std::uint32_t subject_key(std::string_view subject) { return key_of(subject, 40); }
+
+std::uint32_t name_key(std::string_view name) {
+    return key_of(name.substr(std::min(name.find_first_not_of("\"( "), name.size())), 20);
+}
+
+bool same_moment(std::int64_t a, std::int64_t b) {
+    constexpr std::int64_t quarter_hour = 900;
+    constexpr std::int64_t widest_zones = 26 * 3600;
+    return a != 0 && b != 0 && (a - b) % quarter_hour == 0 && std::abs(a - b) <= widest_zones;
+}
+
+MessageKeys keys_of(Bytes stored, const Reading& reading, bool has_headers) {
+    const std::string_view text = as_text(stored);
+    MessageKeys keys;
+    keys.crlf = text.substr(0, line_at(text, 0).next).ends_with("\r\n");
+    keys.lines = std::ranges::count(text, text.find('\n') == std::string_view::npos ? '\r' : '\n');
+    if (!has_headers) return keys;
+
+    const Headers headers(as_text(slice(stored, reading.framing.prefix)));
+    const std::optional<std::string_view> subject = headers.find("Subject");
+    keys.has_subject = subject.has_value();
+    keys.subject = subject_key(subject.value_or(""));
+    std::tie(keys.names[0], keys.names[1]) = name_keys(headers.find("From").value_or(""));
+    std::tie(keys.names[2], keys.names[3]) = name_keys(headers.find("To").value_or(""));
+    if (const auto date = parse_date(headers.find("Date").value_or(""))) keys.sent = seconds(date->utc());
+    if (const auto date = from_iso(reading.delivered.value_or(""))) keys.delivered = seconds(date->clock);
+    return keys;
+}
+
+RecordKeys keys_of(const IndexRecord& record) {
+    const IndexEntry& entry = record.entry;
+    return {.subject = subject_key(entry.subject.value_or("")),
+            .name = name_key(entry.sender.value_or(entry.recipient.value_or(""))),
+            .has_text = entry.subject || entry.sender || entry.recipient};
+}
+
+}  // namespace mailcarve

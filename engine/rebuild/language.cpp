@@ -1,0 +1,168 @@
+#include "engine/rebuild/language.hpp"
+
+#include <bit>
+#include <cmath>
+#include <cstring>
+
+#include "engine/base/parallel.hpp"
+#include "engine/base/text.hpp"
+#include "engine/scan/text_shape.hpp"
+
+namespace mailcarve {
+namespace {
+
+constexpr std::uint64_t sample_size = 6 * mebibyte;
+constexpr std::uint64_t most_per_message = 12 * kibibyte;
+constexpr std::size_t padding = 16;  // lets a hash load whole words at the end of a text
+
+/// Hashes the `length` bytes at `first`; there must be `padding` bytes to read.
+std::size_t slot_of(const char* first, std::size_t length, unsigned bits) {
+    std::array<std::uint64_t, 2> words{};
+    std::memcpy(words.data(), first, sizeof words);
+    const std::uint64_t low = length < 8 ? words[0] << (64 - 8 * length) >> (64 - 8 * length) : words[0];
+    const std::uint64_t high = length > 8 ? words[1] << (128 - 8 * length) : 0;
+    return ((low ^ (high * 0xC2B2AE3D27D4EB4F >> 7) ^ high) * 0x9E3779B97F4A7C15) >> (64 - bits);
+}
+
+/// Text that follows message starts, taken evenly from all over the space and cut at every block boundary.
+struct Sample {
+    std::string text;
+    std::vector<Run> pieces;
+};
+
+Sample take_sample(const Space& space) {
+    const std::vector<MessageStart>& starts = space.framed.size() * 8 < space.bare.size() ? space.bare : space.framed;
+    const std::size_t stride = starts.size() * 3 * kibibyte / sample_size + 1;
+    Sample sample;
+    BufferedReader reader(space.source, 0);
+    for (std::size_t i = 0; i < starts.size() && sample.text.size() < sample_size; i += stride) {
+        const std::uint64_t from = starts[i].offset + (starts[i].trailer > 0 ? starts[i].prefix : 0);
+        const std::uint64_t next = i + 1 < starts.size() ? starts[i + 1].offset : UINT64_MAX;
+        const std::uint64_t end = std::min({next, from + space.open.rest_of_run(from), from + most_per_message});
+        std::string_view text = as_text(reader.view(run_between(from, end)));
+        text = text.substr(0, text_length(text, from));
+        for (std::uint64_t at = 0; at < text.size();) {
+            const std::string_view piece = text.substr(at, space.geometry.next_boundary(from + at) - (from + at));
+            sample.pieces.push_back({sample.text.size(), piece.size()});
+            sample.text += piece;
+            at += piece.size();
+        }
+    }
+    sample.text.append(padding, '\0');
+    return sample;
+}
+
+void raise(std::uint16_t& count) { count += count < UINT16_MAX ? 1 : 0; }
+
+}  // namespace
+
+Language::Language(const Space& space, unsigned threads) {
+    const Sample sample = take_sample(space);
+    std::vector<std::string_view> pieces;
+    pieces.reserve(sample.pieces.size());
+    for (const Run& piece : sample.pieces) pieces.emplace_back(sample.text.data() + piece.offset, piece.length);
+    characters_ = static_cast<float>(sample.text.size());
+    table_bits_ = std::clamp<unsigned>(std::bit_width(sample.text.size()) + 1, 10, 22);
+    for_each_parallel(lengths.size() + 1, sample.text.size() < mebibyte ? 1 : threads, 1, [&](std::size_t job, unsigned) {
+        if (job == 0) {
+            count_words(pieces);
+        } else {
+            count_sequences(lengths.size() - job, pieces);
+        }
+    });
+}
+
+void Language::count_sequences(std::size_t table, const std::vector<std::string_view>& pieces) {
+    const std::size_t length = lengths.at(table);
+    std::vector<std::uint16_t>& counts = sequences_.at(table);
+    counts.resize(std::size_t{1} << table_bits_);
+    for (const std::string_view piece : pieces) {
+        // A sequence that ends the piece is left out, as nothing is known to follow it.
+        for (std::size_t at = 0; at + length < piece.size(); ++at) {
+            raise(counts[slot_of(piece.data() + at, length, table_bits_)]);
+        }
+    }
+}
+
+void Language::count_words(const std::vector<std::string_view>& pieces) {
+    word_counts_.resize(std::size_t{1} << (table_bits_ - 2));
+    for (const std::string_view piece : pieces) {
+        for (const std::uint32_t word : words_of(piece)) raise(word_counts_[word % word_counts_.size()]);
+    }
+}
+
+/// The count of the sequence that ends at `end`, less the one that this very text put in.
+float Language::times_seen(std::size_t table, std::string_view text, std::size_t end, std::size_t seam) const {
+    const std::size_t first = end - lengths.at(table);
+    const int count = sequences_.at(table)[slot_of(text.data() + first, lengths.at(table), table_bits_)];
+    return static_cast<float>(std::max(0, count - (first >= seam ? 1 : 0)));
+}
+
+Bits Language::reads_on(std::string_view before, std::string_view after) const {
+    constexpr std::size_t reach = lengths.back() - 1;
+    // How many sightings of a longer context it takes to outweigh what the shorter one predicts.
+    constexpr float inertia = 4;
+    std::array<char, 2 * reach + padding> joined{};
+    const std::size_t seam = before.copy(joined.data(), reach, before.size() - std::min(before.size(), reach));
+    const std::string_view text(joined.data(), seam + after.copy(joined.data() + seam, reach));
+
+    // Each character is predicted twice: from all that precedes it, and from what follows the seam alone.
+    float ratio = 1;
+    for (std::size_t at = seam; at < text.size(); ++at) {
+        float chance = (times_seen(0, text, at + 1, seam) + 1) / (std::min(characters_, 2e6F) + 256);
+        float alone = chance;
+        for (std::size_t table = 1; table < lengths.size() && lengths.at(table) <= at + 1; ++table) {
+            if (lengths.at(table - 1) + 1 != lengths.at(table)) continue;
+            const float context = times_seen(table - 1, text, at, seam);
+            // A full counter says only that the context is common.
+            const float total = context >= UINT16_MAX - 1 ? std::max(context, characters_ / 16) : context;
+            chance = (std::min(times_seen(table, text, at + 1, seam), context) + inertia * chance) / (total + inertia);
+            if (at + 1 >= seam + lengths.at(table)) alone = chance;
+        }
+        ratio *= std::clamp(chance / alone, 1.0F / 256, 256.0F);
+    }
+    return std::log2(ratio);
+}
+
+Language::Words Language::words_of(std::string_view text) {
+    constexpr std::size_t shortest = 4;
+    constexpr std::size_t longest = 24;  // more is encoded data
+    Words words;
+    std::uint32_t hash = 0;
+    std::size_t length = 0;
+    for (const char c : text) {
+        if (is_letter(c) || is_digit(c) || static_cast<std::uint8_t>(c) >= 0x80) {
+            hash = (hash ^ static_cast<std::uint8_t>(c | 0x20)) * 0x01000193 + 1;
+            ++length;
+            continue;
+        }
+        if (length >= shortest && length <= longest) words.push_back(hash ^ hash >> 15);
+        hash = length = 0;
+    }
+    std::ranges::sort(words);
+    words.erase(std::ranges::unique(words).begin(), words.end());
+    return words;
+}
+
+Bits Language::same_words(const Words& before, const Words& after) const {
+    // The chance that one part of a message takes up a given word of another.
+    constexpr float reuse = 0.1F;
+    const float pages = characters_ / 2048 + 2;
+    const bool fewer_before = before.size() < after.size();
+    const Words& few = fewer_before ? before : after;
+    const Words& many = fewer_before ? after : before;
+    const float exposure = static_cast<float>(many.size()) / 150;
+    float sum = 0;
+    auto other = many.begin();
+    for (const std::uint32_t word : few) {
+        while (other != many.end() && *other < word) ++other;
+        const float seen = std::max<float>(word_counts_[word % word_counts_.size()], 2) - 1;
+        const float by_chance = std::min(1.0F, seen / pages * exposure);
+        const bool shared = other != many.end() && *other == word;
+        sum += shared ? std::log2(reuse / by_chance + 1 - reuse) : std::log2(1 - reuse);
+    }
+    // Words come in phrases, so they are far from independent.
+    return std::copysign(std::min(0.8F * std::sqrt(std::abs(sum)), sum > 0 ? 7.0F : 4.0F), sum);
+}
+
+}  // namespace mailcarve

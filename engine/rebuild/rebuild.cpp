@@ -1,0 +1,290 @@
+#include "engine/rebuild/rebuild.hpp"
+
+#include <deque>
+#include <map>
+
+#include "engine/base/parallel.hpp"
+#include "engine/rebuild/explain.hpp"
+#include "engine/rebuild/remnants.hpp"
+#include "engine/rebuild/stubs.hpp"
+
+// The surest messages are settled first, and what they take is no longer on offer to the others.
+namespace mailcarve {
+namespace {
+
+constexpr float straight_certainty = 0.995F;
+constexpr std::array round_certainties = {0.998F, 0.98F, least_certainty, least_certainty};
+constexpr std::size_t batch_size = 1 << 15;
+
+/// Bytes taken in the present round.
+class Taken {
+public:
+    bool overlaps(const Runs& runs) const {
+        return std::ranges::any_of(runs, [&](const Run& run) { return first_taken(run) < run.end(); });
+    }
+
+    /// The first byte of `run` that is taken, or its end.
+    std::uint64_t first_taken(Run run) const {
+        const auto after = by_end_.upper_bound(run.offset);
+        return after == by_end_.end() ? run.end() : std::clamp(after->second, run.offset, run.end());
+    }
+
+    void add(const Runs& runs) {
+        for (const Run& run : runs) {
+            const auto touching = by_end_.extract(run.offset);
+            by_end_[run.end()] = touching ? touching.mapped() : run.offset;
+        }
+    }
+
+    Runs release() {
+        Runs runs;
+        runs.reserve(by_end_.size());
+        for (const auto& [end, begin] : by_end_) runs.push_back(run_between(begin, end));
+        by_end_.clear();
+        return runs;
+    }
+
+private:
+    std::map<std::uint64_t, std::uint64_t> by_end_;
+};
+
+struct Attempt {
+    Head head;
+    Trace trace;
+};
+
+class Rebuilder {
+public:
+    Rebuilder(const Space& space, const CarverSet& carvers, std::span<const IndexRecord* const> records,
+              const RebuildOptions& options)
+        : space_(space),
+          carvers_(carvers),
+          options_(options),
+          language_(space, options.threads),
+          lengths_(records, space.geometry),
+          board_(space) {
+        for (unsigned worker = 0; worker < options.threads; ++worker) seams_.emplace_back(space, language_);
+        begin_round();
+    }
+
+    std::vector<Rebuilt> run() {
+        messages_.reserve(space_.framed.size());
+        settle_straight();
+        for (const float certainty : round_certainties) {
+            mend_stubs();
+            settle_joined(certainty);
+        }
+        settle_by_ends();
+        mend_stubs();
+        settle_rest(trace_all(std::exchange(open_, {}), true));
+        settle_bare(Certainty::bare);
+        if (options_.tails) settle_tails();
+        settle_bare(Certainty::quoted);
+        std::ranges::sort(messages_, {}, [](const Rebuilt& message) { return message.runs.front().offset; });
+        return std::move(messages_);
+    }
+
+private:
+    Tracing tracing(unsigned worker = 0) { return {space_, carvers_, board_, lengths_, seams_[worker], doors_[worker]}; }
+
+    void begin_round() {
+        board_.begin_round(taken_.release());
+        doors_.clear();
+        for (Seams& seams : seams_) doors_.emplace_back(space_, board_, seams);
+        std::erase_if(open_, [&](const Head& head) { return !board_.free().contains(head.start.offset); });
+    }
+
+    std::vector<Attempt> trace_all(const std::vector<Head>& heads, bool jumps) {
+        std::vector<Attempt> attempts(heads.size());
+        for_each_parallel(heads.size(), options_.threads, 32, [&](std::size_t i, unsigned worker) {
+            attempts[i] = {heads[i], trace(tracing(worker), heads[i], jumps)};
+        });
+        std::erase_if(attempts, [](const Attempt& attempt) { return attempt.trace.runs.empty(); });
+        return attempts;
+    }
+
+    void keep(Rebuilt message, const MessageStart* head) {
+        taken_.add(message.runs);
+        if (const MessageStart* next = message.next ? space_.start_at(*message.next) : nullptr) {
+            const bool whole = message.has_start && !message.has_gap;
+            board_.lead_up_to(*next, whole ? total_length(message.runs) : 1, whole ? head : nullptr);
+        }
+        messages_.push_back(std::move(message));
+    }
+
+    void keep(const Attempt& attempt) {
+        const auto& [head, trace] = attempt;
+        const bool framed = head.start.certainty == Certainty::framed;
+        if (framed && trace.whole && trace.content_length_right) {
+            board_.note_content_length(head.start.style, *trace.content_length_right);
+        }
+        const std::uint64_t end = trace.runs.back().end();
+        if (framed && trace.has_end && trace.next == nullptr && is_stub(tracing(), head.start, end)) {
+            stubs_.push_back({end, head.start});
+        }
+        // Headers that lead up to a separator lay in a mailbox: their own separator is lost, and perhaps more.
+        const bool has_start = framed || (trace.next == nullptr && head.start.certainty == Certainty::bare);
+        keep({.runs = trace.runs,
+              .joins = explain_joins(tracing(), head, trace),
+              .next = trace.next != nullptr ? std::optional(trace.next->offset) : std::nullopt,
+              .carver = head.start.carver,
+              .has_start = has_start,
+              .has_end = trace.has_end,
+              .has_gap = trace.gap_before.has_value(),
+              .contradicted = trace.contradicted},
+             &head.start);
+    }
+
+    /// Most messages lie in one run, and need no search.
+    void settle_straight() {
+        for (std::size_t first = 0; first < space_.framed.size(); first += batch_size) {
+            std::vector<Head> heads;
+            for (std::size_t i = first; i < std::min(first + batch_size, space_.framed.size()); ++i) {
+                heads.push_back({space_.framed[i]});
+            }
+            for (const Attempt& attempt : trace_all(heads, false)) {
+                const Trace& trace = attempt.trace;
+                if (taken_.overlaps(trace.runs) || !trace.whole || trace.certainty < straight_certainty ||
+                    !trace.has_mail_field) {
+                    open_.push_back(attempt.head);
+                } else {
+                    keep(attempt);
+                }
+            }
+        }
+        begin_round();
+    }
+
+    /// Two different messages that want the same bytes with about equal right both go without.
+    static std::vector<bool> find_ties(const std::vector<Attempt>& attempts) {
+        constexpr Bits clear_lead = 2;
+        std::map<std::uint64_t, std::size_t> wanted_by;
+        std::vector<bool> tied(attempts.size());
+        for (std::size_t i = 0; i < attempts.size(); ++i) {
+            const Trace& trace = attempts[i].trace;
+            if (!trace.whole || trace.checksum_matches) continue;
+            const auto [entry, is_new] = wanted_by.try_emplace(trace.runs.back().end(), i);
+            const Attempt& rival = attempts[entry->second];
+            const bool is_copy = rival.head.start.time == attempts[i].head.start.time &&
+                                 total_length(rival.trace.runs) == total_length(trace.runs);
+            if (!is_new && !is_copy && rival.trace.score - trace.score < clear_lead) tied[i] = tied[entry->second] = true;
+        }
+        return tied;
+    }
+
+    static void surest_first(std::vector<Attempt>& attempts) {
+        std::ranges::stable_sort(attempts, std::greater(), [](const Attempt& attempt) {
+            return std::pair(attempt.trace.whole, attempt.trace.score + (attempt.trace.runs.size() == 1 ? 8.0F : 0.0F));
+        });
+    }
+
+    void settle_joined(float certainty) {
+        std::vector<Attempt> attempts = trace_all(std::exchange(open_, {}), true);
+        surest_first(attempts);
+        const std::vector<bool> tied = find_ties(attempts);
+        for (std::size_t i = 0; i < attempts.size(); ++i) {
+            const Trace& trace = attempts[i].trace;
+            if (trace.whole && trace.certainty >= certainty && trace.has_mail_field && !tied[i] && !taken_.overlaps(trace.runs)) {
+                keep(attempts[i]);
+            } else {
+                open_.push_back(attempts[i].head);
+            }
+        }
+        std::ranges::sort(open_, {}, [](const Head& head) { return head.start.offset; });
+        begin_round();
+    }
+
+    void mend_stubs() {
+        const std::vector<Stub> stubs = std::exchange(stubs_, {});
+        const std::vector<std::uint64_t> sequels = stubs.empty() ? std::vector<std::uint64_t>() : stub_sequels(space_, board_);
+        std::vector<std::optional<Head>> heads(stubs.size());
+        for_each_parallel(stubs.size(), options_.threads, 1, [&](std::size_t i, unsigned worker) {
+            heads[i] = mend_stub(tracing(worker), stubs[i], sequels);
+        });
+        for (std::size_t i = 0; i < stubs.size(); ++i) {
+            if (const std::optional<Head>& head = heads[i]) {
+                open_.push_back(*head);
+            } else {
+                stubs_.push_back(stubs[i]);
+            }
+        }
+    }
+
+    void settle_by_ends() {
+        for (const MessageEnd& end : space_.ends) {
+            std::optional<Rebuilt> message = message_before_end(tracing(), end);
+            if (message && !taken_.overlaps(message->runs)) keep(std::move(*message), nullptr);
+        }
+        begin_round();
+    }
+
+    /// Keeps each attempt as far as it is sure and no other has its bytes.
+    void settle_rest(std::vector<Attempt> attempts) {
+        surest_first(attempts);
+        const std::vector<bool> tied = find_ties(attempts);
+        for (std::size_t i = 0; i < attempts.size(); ++i) {
+            Trace& trace = attempts[i].trace;
+            if (tied[i] || taken_.overlaps(trace.runs)) {
+                Run first = trace.runs.front();
+                if (tied[i]) first.length = std::min(first.length, space_.geometry.next_boundary(first.offset) - first.offset);
+                trace = {.runs = {run_between(first.offset, taken_.first_taken(first))}, .has_mail_field = trace.has_mail_field};
+            }
+            if (trace.has_mail_field && trace.runs.front().length > 0) keep(attempts[i]);
+        }
+        begin_round();
+    }
+
+    /// Headers in no container. Each is traced only once it is clear that no message before it covers it.
+    void settle_bare(Certainty certainty) {
+        for (const MessageStart& start : space_.bare) {
+            if (start.certainty != certainty || !board_.free().contains(start.offset)) continue;
+            if (taken_.overlaps({{start.offset, 1}})) continue;
+            Attempt attempt{{start}, trace(tracing(), {start}, false)};
+            if (!attempt.trace.whole) attempt.trace = trace(tracing(), {start}, true);
+            if (taken_.overlaps(attempt.trace.runs)) {
+                const Run first = attempt.trace.runs.front();
+                attempt.trace = {.runs = {run_between(first.offset, taken_.first_taken(first))}};
+            }
+            if (!attempt.trace.runs.empty()) keep(attempt);
+        }
+        begin_round();
+    }
+
+    void settle_tails() {
+        std::map<std::uint32_t, std::uint32_t> earliest;
+        for (const MessageStart& start : space_.framed) {
+            std::uint32_t& time = earliest.try_emplace(start.style, start.time).first->second;
+            time = std::min(time, start.time);
+        }
+        for (const MessageStart& start : space_.framed) {
+            if (!board_.is_orphan(start)) continue;
+            seams_[0].tidy();
+            std::optional<Rebuilt> tail = tail_before(tracing(), start, earliest[start.style]);
+            if (tail && !taken_.overlaps(tail->runs)) keep(std::move(*tail), nullptr);
+        }
+        begin_round();
+    }
+
+    const Space& space_;
+    const CarverSet& carvers_;
+    const RebuildOptions& options_;
+    const Language language_;
+    const IndexLengths lengths_;
+    Board board_;
+    std::deque<Seams> seams_;
+    std::deque<Doors> doors_;
+    Taken taken_;
+    std::vector<Head> open_;
+    std::vector<Stub> stubs_;
+    std::vector<Rebuilt> messages_;
+};
+
+}  // namespace
+
+std::vector<Rebuilt> rebuild(const Space& space, const CarverSet& carvers, std::span<const IndexRecord* const> records,
+                             const RebuildOptions& options) {
+    if (space.framed.empty() && space.bare.empty()) return {};
+    return Rebuilder(space, carvers, records, options).run();
+}
+
+}  // namespace mailcarve

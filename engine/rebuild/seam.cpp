@@ -1,0 +1,211 @@
+#include "engine/rebuild/seam.hpp"
+
+#include <cmath>
+
+#include "engine/base/text.hpp"
+#include "engine/mail/headers.hpp"
+#include "engine/scan/text_shape.hpp"
+
+namespace mailcarve {
+namespace {
+
+constexpr std::size_t near = 480;
+constexpr std::uint64_t passage_length = 4 * kibibyte;
+
+bool is_base64(std::string_view text) {
+    return std::ranges::all_of(text, [](char c) { return is_letter(c) || is_digit(c) || c == '+' || c == '/' || c == '='; });
+}
+
+bool is_header_line(std::string_view line) { return !line.empty() && (is_blank(line.front()) || !field_name(line).empty()); }
+
+bool marks_headers(std::string_view line) {
+    const std::string_view name = field_name(line);
+    return mail_field(name) != 0 || name.starts_with("X-") || name.starts_with("List-") || name.starts_with("Content-");
+}
+
+/// Fills in what the whole lines show. They come nearest first.
+void describe(const std::vector<std::string_view>& lines, Side& side) {
+    side.lines = lines.size();
+    for (const std::string_view line : lines) side.longest_line = std::max(side.longest_line, line.size());
+    if (lines.size() >= 2 && lines[0].size() >= 40 && lines[0].size() == lines[1].size() && is_base64(lines[0]) &&
+        is_base64(lines[1])) {
+        side.base64_width = lines[0].size();
+    }
+    const auto headers_end = std::ranges::find_if_not(lines, is_header_line);
+    side.in_headers = headers_end - lines.begin() >= 2 && std::any_of(lines.begin(), headers_end, marks_headers);
+}
+
+/// The lines from `at` on that have an end.
+std::vector<std::string_view> whole_lines(std::string_view text, std::size_t at) {
+    std::vector<std::string_view> lines;
+    lines.reserve(16);
+    for (Line line = line_at(text, at); line.ended; line = line_at(text, line.next)) lines.push_back(line.text);
+    return lines;
+}
+
+std::optional<LineEnd> last_line_end(std::string_view text) {
+    // A last CR may be half of a CRLF.
+    if (text.ends_with('\r')) text.remove_suffix(1);
+    const std::size_t at = text.find_last_of("\r\n");
+    if (at == std::string_view::npos || at == 0) return std::nullopt;
+    return text[at] == '\r' ? LineEnd::cr : text[at - 1] == '\r' ? LineEnd::crlf : LineEnd::lf;
+}
+
+Bits fit_line_ends(const Side& before, const Side& after) {
+    constexpr Bits mixed = -14;
+    const bool cut_pair = before.text.ends_with('\r') && before.line_end == LineEnd::crlf;
+    if (before.line_end == LineEnd::crlf && cut_pair != after.text.starts_with('\n')) return mixed;
+    if (!before.line_end || !after.line_end) return 0;
+    return before.line_end == after.line_end ? 0.5F : mixed;
+}
+
+Bits fit_base64(const Side& before, const Side& after, std::string_view line) {
+    if (before.base64_width == 0) {
+        return line.empty() || (line.size() == after.base64_width && is_base64(line)) ? 2 : -14;
+    }
+    if (line.size() == before.base64_width && is_base64(line)) {
+        return after.base64_width == 0 || after.base64_width == line.size() ? 7 : -14;
+    }
+    // Only the last line is shorter, and a blank line or a MIME boundary follows it.
+    if (after.base64_width > 0) return -20;
+    if (line.starts_with("--")) return 2;
+    return line.size() < before.base64_width && line.size() % 4 == 0 && is_base64(line) ? 2 : -14;
+}
+
+Bits fit_headers(const Side& before, const Side& after, std::string_view line, const Line& next) {
+    if (before.in_headers) {
+        if (line.empty()) return 0;
+        const bool goes_on = is_header_line(line) && (!next.ended || next.text.empty() || is_header_line(next.text));
+        return goes_on ? 1.5F : -8;
+    }
+    // Headers follow headers, or what introduces them: a separator, a MIME boundary, a blank line.
+    if (!after.in_headers || before.lines < 3 || line.empty() || line.starts_with("From ") || line.starts_with("--")) return 0;
+    return is_header_line(line) ? 0 : -5;
+}
+
+Bits fit_line_length(const Side& before, const Side& after, std::string_view line) {
+    constexpr std::size_t widest_wrapped = 90;
+    const std::size_t longest = std::max(before.longest_line, after.longest_line);
+    if (before.lines < 3 || longest > widest_wrapped || line.find("://") != std::string_view::npos) return 0;
+    return line.size() <= std::max<std::size_t>(longest + 2, 79) ? 0.4F : -4;
+}
+
+}  // namespace
+
+Side& Seams::side(std::uint64_t boundary, bool after) {
+    const auto [entry, is_new] = sides_.try_emplace(boundary * 2 + (after ? 1 : 0));
+    if (is_new) entry->second = after ? read_after(boundary) : read_before(boundary);
+    return entry->second;
+}
+
+Side Seams::read_before(std::uint64_t boundary) {
+    Side side;
+    const Run* open = boundary > 0 ? space_.open.run_from(boundary - 1) : nullptr;
+    if (open == nullptr || open->offset >= boundary) return side;
+    side.passage = run_between(std::max(open->offset, boundary - std::min(boundary, passage_length)), boundary);
+    const Pages::View view = pages_.view(run_between(std::max(open->offset, boundary - sector_size), boundary));
+    std::string_view text = view.text;
+    // One stray control byte does not end the text.
+    if (std::ranges::count_if(text, is_binary) > 2 || text.ends_with('\0')) {
+        text = {std::find_if(text.rbegin(), text.rend(), is_binary).base(), text.end()};
+        side.passage = {boundary - text.size(), text.size()};
+    }
+    if (const auto starts = space_.starts_in(side.passage); !starts.empty()) {
+        side.passage = run_between(starts.back().offset, boundary);
+    }
+    side.line_end = last_line_end(text);
+    side.text = text = text.substr(text.size() - std::min({text.size(), near, side.passage.length}));
+    if (text.ends_with('\r') && side.line_end == LineEnd::crlf) text.remove_suffix(1);
+    side.stub = text.size() - (text.find_last_of("\r\n") + 1);
+    std::vector<std::string_view> lines = whole_lines(text, line_at(text, 0).next);
+    std::ranges::reverse(lines);
+    describe(lines, side);
+    return side;
+}
+
+Side Seams::read_after(std::uint64_t boundary) {
+    Side side;
+    side.passage = {boundary, std::min(space_.open.rest_of_run(boundary), passage_length)};
+    const std::span<const MessageStart> starts = space_.starts_in({boundary, passage_length});
+    side.at_start = !starts.empty() && starts.front().offset == boundary;
+    if (side.at_start) return side;
+    const Pages::View view = pages_.view({boundary, std::min(side.passage.length, sector_size)});
+    std::string_view text = view.text.substr(0, text_length(view.text, boundary));
+    if (text.size() < view.text.size()) {
+        side.passage.length = text.size();
+        // Binary data often opens with a few bytes that could be text. A file's own text ends with a line.
+        if (!text.empty() && !is_line_break(text.back()) && text.size() < 128) return side;
+    }
+    if (!starts.empty()) side.passage.length = std::min(side.passage.length, starts.front().offset - boundary);
+    side.line_end = first_line_end(text.substr(text.starts_with('\n') ? 1 : 0));
+    side.text = text = text.substr(0, near);
+    text = text.substr(0, side.passage.length);
+    const Line cut = line_at(text, 0);
+    side.stub = cut.text.size();
+    describe(whole_lines(text, cut.next), side);
+    return side;
+}
+
+Fit Seams::fit(std::uint64_t from, std::uint64_t to) {
+    const Side& left = before(from);
+    const Side& right = after(to);
+    if (right.at_start) {
+        const int line_ends = closing_of(left.text).line_ends;
+        return {.line_ends = line_ends == 2 ? 4 : line_ends == 1 ? 0 : impossible};
+    }
+    if (left.text.empty() || right.text.empty()) return {.spelling = impossible};
+
+    const std::size_t cut_pair = left.text.ends_with('\r') && left.line_end == LineEnd::crlf ? 1 : 0;
+    const std::string line =
+        left.text.substr(left.text.size() - cut_pair - left.stub, left.stub) + right.text.substr(0, right.stub);
+    Fit fit{.line_ends = fit_line_ends(left, right)};
+    if (left.base64_width > 0 || right.base64_width > 0) {
+        fit.base64 = fit_base64(left, right, line);
+        return fit;
+    }
+    const std::string_view own = std::string_view(right.text).substr(0, right.passage.length);
+    fit.headers = fit_headers(left, right, line, line_at(own, line_at(own, 0).next));
+    if (!left.in_headers) fit.line_length = fit_line_length(left, right, line);
+    fit.spelling = std::clamp(0.8F * language_.reads_on(left.text, right.text), -12.0F, 14.0F);
+    return fit;
+}
+
+Bits Seams::same_words(std::uint64_t from, std::uint64_t to) {
+    const auto words = [&](Side& of) -> const Language::Words& {
+        if (!of.words) {
+            const Pages::View view = pages_.view(of.passage);
+            of.words = Language::words_of(view.text.substr(0, text_length(view.text, of.passage.offset)));
+        }
+        return *of.words;
+    };
+    Side& left = side(from, false);
+    Side& right = side(to, true);
+    if (left.base64_width > 0 || right.base64_width > 0) return 0;
+    return language_.same_words(words(left), words(right));
+}
+
+Bits Seams::bond(std::uint64_t boundary) {
+    const auto [entry, is_new] = bonds_.try_emplace(boundary);
+    if (is_new) entry->second = measure_bond(boundary);
+    return entry->second;
+}
+
+Bits Seams::measure_bond(std::uint64_t boundary) {
+    constexpr Bits beyond_doubt = 12;
+    constexpr Bits file_record = 14;
+    // Most neighbours do belong together, and the smaller the blocks, the more of them.
+    const float size = static_cast<float>(std::min(space_.geometry.size, 8 * kibibyte));
+    Bits bond = std::log2(32 * kibibyte / size);
+    if (const auto recorded = space_.recorded_after(boundary)) bond += recorded == boundary ? file_record : -file_record;
+    bond += fit(boundary, boundary).total();
+    return std::abs(bond) < beyond_doubt ? bond + same_words(boundary, boundary) : bond;
+}
+
+void Seams::tidy() {
+    constexpr std::size_t most_sides = 16384;
+    if (sides_.size() < most_sides) return;
+    sides_.clear();
+    bonds_.clear();
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "engine/rebuild/language.hpp"
+
+namespace mailcarve {
+
+/// What lies on one side of a block boundary.
+struct Side {
+    std::string text;       ///< the text nearest the boundary; empty where there is none
+    std::size_t stub = 0;   ///< length of the line that the boundary cuts, on this side
+    Run passage;            ///< all that may be the same message, for its words
+    std::optional<LineEnd> line_end;
+    std::size_t lines = 0;  ///< whole lines in `text`
+    std::size_t longest_line = 0;
+    std::size_t base64_width = 0;  ///< where the whole lines nearest the boundary are base64
+    bool in_headers = false;
+    bool at_start = false;  ///< a message starts right at the boundary
+    std::optional<Language::Words> words;
+};
+
+/// The checks on a join between the end of one block and the start of another.
+struct Fit {
+    Bits line_ends = 0;
+    Bits base64 = 0;
+    Bits headers = 0;
+    Bits line_length = 0;
+    Bits spelling = 0;
+
+    Bits total() const { return line_ends + base64 + headers + line_length + spelling; }
+};
+
+/// Judges whether one block's text carries on another's. One per thread.
+class Seams {
+public:
+    static constexpr Bits impossible = -40;
+
+    Seams(const Space& space, const Language& language) : space_(space), language_(language), pages_(space) {}
+
+    Pages& pages() { return pages_; }
+    const Side& before(std::uint64_t boundary) { return side(boundary, false); }
+    const Side& after(std::uint64_t boundary) { return side(boundary, true); }
+
+    /// Of the block that ends at `from` followed by the one that starts at `to`.
+    Fit fit(std::uint64_t from, std::uint64_t to);
+    Bits same_words(std::uint64_t from, std::uint64_t to);
+    /// The odds that the blocks on both sides of a boundary follow each other in one file.
+    Bits bond(std::uint64_t boundary);
+    /// Bounds the cache. No Side may be in use.
+    void tidy();
+
+private:
+    Side& side(std::uint64_t boundary, bool after);
+    Side read_before(std::uint64_t boundary);
+    Side read_after(std::uint64_t boundary);
+    Bits measure_bond(std::uint64_t boundary);
+
+    const Space& space_;
+    const Language& language_;
+    Pages pages_;
+    std::unordered_map<std::uint64_t, Side> sides_;
+    std::unordered_map<std::uint64_t, Bits> bonds_;
+};
+
+}  // namespace mailcarve

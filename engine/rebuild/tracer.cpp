@@ -1,0 +1,441 @@
+#include "engine/rebuild/tracer.hpp"
+
+#include <cmath>
+
+#include "engine/base/limits.hpp"
+#include "engine/base/text.hpp"
+#include "engine/rebuild/accounts.hpp"
+#include "engine/rebuild/trail.hpp"
+
+// A beam search over blocks. Scores are in bits, against the account that blocks go on as they lie on the disk: to
+// leave a block's neighbour, or to enter a block from elsewhere, costs the bond that is broken.
+namespace mailcarve {
+namespace {
+
+constexpr Bits rest_is_lost = -1.7F;  // given a break
+constexpr Bits hopeless = 18;         // behind the best account
+constexpr Bits checksum_proof = 60;
+constexpr std::size_t most_checksums = 2000;
+constexpr std::size_t most_successors = 6;
+
+struct Path {
+    Trail trail;
+    std::uint32_t piece = Accounts::root;
+    std::uint64_t at = 0;  // the next byte on the disk
+    Bits score = 0;
+    bool crossed = false;  // a block boundary: before that, nothing can be out of place
+};
+
+struct Move {
+    const Path* path;
+    std::uint64_t to;
+    Bits score;
+};
+
+/// Drops the bytes that precede binary data's first telltale byte, but are already part of it.
+std::size_t without_junk(std::string_view text, std::uint64_t origin) {
+    const auto is_junk = [](std::string_view bytes) {
+        const auto odd = std::ranges::count_if(bytes, [](char c) { return static_cast<std::uint8_t>(c) > 126; });
+        return bytes.size() < 4 || static_cast<std::size_t>(odd) * 4 >= bytes.size();
+    };
+    constexpr std::size_t reach = 128;
+    const std::size_t past_sector = (origin + text.size()) % sector_size;
+    if (past_sector <= std::min(reach, text.size()) && is_junk(text.substr(text.size() - past_sector)) &&
+        closing_of(text).line_ends < 2) {
+        return text.size() - past_sector;
+    }
+    std::size_t end = text.size();
+    while (end > 0 && closing_of(text.substr(0, end)).line_ends < 2) {
+        const std::size_t line = end < 2 ? 0 : text.find_last_of("\r\n", end - 2) + 1;
+        if (text.size() - line > reach || !is_junk(text.substr(line, end - line))) break;
+        end = line;
+    }
+    return end;
+}
+
+class Tracer {
+public:
+    Tracer(const Tracing& tracing, const Head& head, bool jumps)
+        : with_(tracing), space_(tracing.space), head_(head), start_(head.start), jumps_(jumps) {}
+
+    Trace run() {
+        std::vector<Path> beam;
+        advance({Trail(start_), Accounts::root, start_.offset}, beam);
+        if (head_.second_block && !beam.empty()) {
+            Path path = std::move(beam.back());
+            beam.clear();
+            path.at = head_.second_block.value_or(0);
+            advance(std::move(path), beam);
+        }
+        if (!beam.empty()) find_claims(beam.front().trail);
+        while (!beam.empty() && !proven_) beam = step(beam);
+        return conclude();
+    }
+
+private:
+    bool is_bare() const { return start_.certainty != Certainty::framed; }
+    const MessageCarver& carver() const { return *with_.carvers.messages[start_.carver]; }
+
+    void find_claims(const Trail& trail) {
+        if (start_.length > 0) {
+            claims_.push_back({start_.length, 0, 0.998F, LengthClaim::Source::framing});
+        } else if (!is_bare()) {
+            claims_ = with_.lengths.claims(start_, trail.subject(), with_.board.previous_length(start_));
+        }
+    }
+
+    std::vector<LengthClaim> claims_of(const Trail& trail) const {
+        std::vector<LengthClaim> claims = claims_;
+        if (const auto end = trail.stated_end(); end && start_.length == 0) {
+            claims.push_back({*end, start_.line_end == LineEnd::crlf ? 4U : 2U,
+                              is_bare() ? 0.5F : with_.board.content_length_chance(start_.style),
+                              LengthClaim::Source::content_length});
+        }
+        return claims;
+    }
+
+    /// What it says against an account that it has `length` bytes or more, where no claim reaches so far.
+    Bits overrun(const Trail& trail, std::uint64_t length) const {
+        float doubt = 1;
+        for (const LengthClaim& claim : claims_of(trail)) {
+            if (claim.length + claim.spread >= length && claim.chance > 0.5F) return 0;
+            if (claim.length + claim.spread < length) doubt = std::min(doubt, 1 - claim.chance);
+        }
+        return std::log2(doubt);
+    }
+
+    /// To land where a length says is worth the odds against landing there by chance.
+    Bits landing(const LengthClaim& claim) const {
+        const float places = static_cast<float>(std::min(space_.geometry.size, 4 * kibibyte)) / 2;
+        return std::log2(1 + claim.chance * places / (claim.spread > 0 ? 2.0F : 1.0F));
+    }
+
+    void end_whole(const Path& path, Bits evidence, std::uint64_t length) {
+        Accounts::Ending ending{path.piece, path.score + evidence, true, path.at - (path.trail.length() - length)};
+        float doubt = 1;
+        for (const LengthClaim& claim : claims_of(path.trail)) {
+            if (claim.source == LengthClaim::Source::content_length) ending.content_length_right = claim.allows(length);
+            if (claim.allows(length) && (!ending.length || claim.chance > ending.length->chance)) ending.length = claim;
+            doubt = std::min(doubt, 1 - claim.chance);
+        }
+        if (path.crossed) {
+            ending.score += ending.length ? landing(*ending.length) : std::log2(doubt);
+            ending.score += path.trail.in_multipart() ? -6.0F : path.trail.closed_multipart() ? 5.0F : 0.0F;
+            ending.score += path.trail.in_body() ? 0.0F : -6.0F;
+            ending.contradicted = !ending.length && doubt < 0.05F;
+        } else if (path.trail.in_multipart() || (!ending.length && doubt < 0.5F)) {
+            ending.score -= 4;
+        }
+        accounts_.add(ending);
+    }
+
+    void end_cut(const Path& path, Bits evidence) {
+        accounts_.add({path.piece, path.score + evidence + overrun(path.trail, path.trail.length())});
+    }
+
+    /// How usual it is for a message to close as this one does.
+    Bits closing(const Trail& trail) const { return trail.closing() == 2 || start_.flattened || is_bare() ? 0 : -3; }
+
+    void take(Path& path, std::string_view bytes) {
+        const Bits evidence = path.trail.feed(bytes);
+        path.score += path.crossed ? evidence : 0;
+        path.piece = accounts_.extend(path.piece, path.at, bytes);
+        path.at += bytes.size();
+        has_mail_field_ |= path.trail.has_mail_field() && path.trail.length() < start_.prefix + Hit::reach + bytes.size();
+    }
+
+    /// Takes the rest of the path's block, and adds the path to `survivors` if the message may go on after it.
+    void advance(Path path, std::vector<Path>& survivors) {
+        const std::uint64_t boundary = space_.geometry.next_boundary(path.at);
+        const Run rest{path.at, std::min(boundary - path.at, with_.board.free().rest_of_run(path.at))};
+        const Pages::View view = with_.seams.pages().view(rest);
+        const bool goes_on = start_.length > 0 ? advance_counted(path, view.text) : advance_text(path, view.text);
+        if (!goes_on) return;
+        if (path.at == boundary && path.at < space_.source.size() && path.trail.length() < limits::message_size) {
+            survivors.push_back(std::move(path));
+        } else if (path.at == space_.source.size() && start_.length == 0) {
+            end_at_filling(path);
+        } else {
+            end_cut(path, -3);
+        }
+    }
+
+    /// For a message whose framing states its length.
+    bool advance_counted(Path& path, std::string_view bytes) {
+        const std::uint64_t done = path.trail.length();
+        bytes = bytes.substr(0, start_.length - done);
+        const std::uint64_t text_end = start_.length - start_.trailer;
+        const std::size_t skip = std::min<std::uint64_t>(bytes.size(), start_.prefix - std::min<std::uint64_t>(start_.prefix, done));
+        const std::string_view text = bytes.substr(0, text_end - std::min(text_end, done)).substr(skip);
+        if (const std::size_t length = text_length(text, path.at + skip); length < text.size()) {
+            Path stopped = path;
+            take(stopped, bytes.substr(0, skip + length));
+            end_cut(stopped, -4);
+            path.score -= jumps_ ? 12 : 0;
+        }
+        take(path, bytes);
+        if (path.trail.length() < start_.length) return true;
+
+        Accounts::Ending ending{path.piece, path.score, true, path.at, claims_.empty() ? std::nullopt : std::optional(claims_.front())};
+        if (++checksums_ <= most_checksums) {
+            const Buffer stored = read_back(path.piece);
+            ending.checksum_matches = proven_ = carver().checksum_matches(stored).value_or(false);
+        }
+        const auto ends = sightings_in(space_.ends, {path.at, 1});
+        const bool closed = std::ranges::any_of(ends, [&](const MessageEnd& end) { return end.length == start_.length; });
+        // A failed checksum is far likelier to mean a wrong join than a damaged message.
+        ending.whole = proven_ || (jumps_ && accounts_.runs_of(path.piece).size() == 1) || !path.crossed;
+        if (proven_) {
+            ending.score = std::max(ending.score, accounts_.best_score()) + checksum_proof;
+        } else {
+            ending.score += closed ? 14.0F : space_.start_at(path.at) != nullptr ? 8.0F : -10.0F;
+        }
+        accounts_.add(ending);
+        return false;
+    }
+
+    Buffer read_back(std::uint32_t piece) {
+        Buffer stored;
+        for (const Run& run : accounts_.runs_of(piece)) {
+            const Pages::View view = with_.seams.pages().view(run);
+            stored.insert(stored.end(), view.text.begin(), view.text.end());
+        }
+        return stored;
+    }
+
+    /// For a message that ends where the next one starts, or where mail stops.
+    bool advance_text(Path& path, std::string_view bytes) {
+        const std::uint64_t origin = path.at;
+        std::string_view text = bytes.substr(0, text_length(bytes, origin));
+        const bool stops = text.size() < bytes.size();
+        const std::uint64_t last = std::min(origin + text.size() + 1, space_.geometry.next_boundary(origin));
+        for (const MessageStart& next : space_.starts_in(run_between(origin, last))) {
+            if (next.offset == start_.offset) continue;
+            take(path, bytes.substr(path.at - origin, next.offset - path.at));
+            if (!meet(path, next)) return false;
+        }
+        const bool zeros = stops && bytes[text.size()] == '\0' && bytes.substr(text.size(), 4).find_first_not_of('\0') == bytes.npos;
+        if (stops && !zeros) text = text.substr(0, std::max(without_junk(text, origin), path.at - origin));
+        take(path, text.substr(path.at - origin));
+        if (!stops) return true;
+        if (zeros && path.at % sector_size != 0) {
+            end_at_filling(path);
+        } else {
+            end_cut(path, -4);
+            const Bits by_chance = path.at % sector_size == 0 ? -4 : path.trail.closing() == 2 ? 0 : -2;
+            if (path.trail.at_line_start()) end_whole(path, by_chance + closing(path.trail), path.trail.length());
+        }
+        return false;
+    }
+
+    /// Zeros up to the end of a sector close a file.
+    void end_at_filling(const Path& path) {
+        if (path.trail.at_line_start()) end_whole(path, closing(path.trail) - 1, path.trail.length());
+        end_cut(path, path.trail.at_line_start() ? -8 : -5);
+    }
+
+    /// Ends the message at another's start, and says whether that start may also be part of its content.
+    bool meet(Path& path, const MessageStart& next) {
+        const Trail& trail = path.trail;
+        if (!trail.at_line_start() || next.carver != start_.carver) {
+            if (is_bare() && trail.at_line_start()) {
+                end_whole(path, 0, trail.length());
+            } else {
+                end_cut(path, -5);
+            }
+            return false;
+        }
+        const Bits order = path.crossed && jumps_ ? with_.board.succession(start_, next) : 0;
+        end_whole(path, closing(trail) + order, trail.length());
+        const bool counted = trail.stated_end().value_or(0) > trail.length();
+        path.score -= trail.in_multipart() ? 0.5F : 2;
+        path.crossed = true;
+        return (counted || trail.in_multipart()) && ++starts_passed_ < 256;
+    }
+
+    /// The endings of a path that goes no further than its block.
+    void end_at_break(Path path) {
+        end_cut(path, rest_is_lost);
+        if (start_.length > 0) return;
+        const std::string stub(path.trail.open_line());
+        if (stub.empty()) {
+            end_whole(path, closing(path.trail) + (start_.flattened ? -8.0F : -5.0F), path.trail.length());
+        } else if (!is_bare() && path.trail.in_body() && carver().could_start(as_bytes(stub), start_.style)) {
+            // The next separator is cut in two. The more of it there is, the surer that is.
+            path.piece = accounts_.without_last(path.piece, stub.size());
+            path.crossed = true;
+            const Bits evidence = std::min(3.0F, 1.5F * static_cast<float>(stub.size()) - 6) + (start_.flattened ? -1.0F : 0.0F);
+            end_whole(path, closing(path.trail) + evidence, path.trail.length() - stub.size());
+        }
+    }
+
+    /// Where the message may end: at starts that nothing leads up to, or at framing that states its length.
+    struct Goal {
+        std::uint64_t end = 0;
+        std::optional<LengthClaim> claim;
+        std::uint64_t length = 0;
+    };
+
+    std::vector<Goal> goals_of(const Trail& trail) const {
+        std::vector<Goal> goals;
+        bool sure = false;
+        for (const LengthClaim& claim : claims_of(trail)) {
+            sure |= claim.chance > 0.99F;
+            for (const std::uint64_t end : with_.board.ends_for(start_, most_successors)) goals.push_back({end, claim, claim.length});
+            if (!goals.empty() && start_.length > 0) break;
+            for (std::uint64_t length = std::max(claim.length, trail.length()); claim.allows(length); ++length) {
+                for (const MessageStart* next : with_.board.at_length(start_, length, most_successors)) {
+                    goals.push_back({next->offset, claim, length});
+                }
+            }
+        }
+        if (sure || is_bare()) return goals;
+        for (const MessageStart* next : with_.board.next_in_time(start_, most_successors)) goals.push_back({next->offset});
+        return goals;
+    }
+
+    /// The account in which the message does end at the goal, but what lies between is gone.
+    void end_with_gap(const Path& path, const Goal& goal) {
+        const std::uint64_t tail = with_.doors.sure_start(goal.end, start_.trailer);
+        const std::uint64_t kept = path.trail.length() + (goal.end - tail);
+        if (tail == goal.end || (goal.claim && kept >= goal.length)) return;
+        Bits score = path.score + rest_is_lost - 3;
+        if (space_.geometry.phase(tail) == 0) score += with_.seams.same_words(path.at, tail) - with_.doors.entry_cost(tail);
+        if (const MessageStart* next = space_.start_at(goal.end)) score += with_.board.succession(start_, *next);
+        if (goal.claim) {
+            const bool in_place = goal.end == path.at + (goal.length - path.trail.length());
+            score += landing(*goal.claim) + (in_place || start_.length > 0 ? 5.0F : 0.0F);
+        }
+        std::optional<LengthClaim> claim = goal.claim;
+        if (claim) claim->length = goal.length;
+        accounts_.add({path.piece, score, false, goal.end, claim});
+    }
+
+    std::vector<Door> doors_for(const Path& path) {
+        std::vector<Door> doors = with_.doors.ahead_of(path.at);
+        if (const auto recorded = space_.recorded_after(path.at)) doors.push_back({*recorded, 10});
+        const LineEnd line_end = with_.seams.before(path.at).line_end.value_or(start_.line_end);
+        std::size_t rank = 0;
+        for (const Goal& goal : goals_of(path.trail)) {
+            const std::uint64_t left = goal.length - path.trail.length();
+            if (goal.claim && goal.end >= left) doors.push_back({goal.end - left, -3.5F});
+            if (goal.claim && left <= space_.geometry.size) continue;
+            end_with_gap(path, goal);
+            const bool likely = goal.claim || ++rank <= 2;
+            for (const Door& door : with_.doors.behind(goal.end, line_end)) {
+                if (likely || door.prior > -4) doors.push_back(door);
+            }
+        }
+        std::ranges::sort(doors, {}, [](const Door& door) { return std::pair(door.offset, -door.prior); });
+        doors.erase(std::ranges::unique(doors, {}, &Door::offset).begin(), doors.end());
+        return doors;
+    }
+
+    /// Framing is not text, and says nothing of a seam that falls in it.
+    bool in_framing(const Path& path) const {
+        const std::uint64_t done = path.trail.length();
+        return start_.length > 0 && (done <= start_.prefix || done + start_.trailer >= start_.length);
+    }
+
+    void add_jumps(const Path& path, std::vector<Move>& moves) {
+        const Runs used = accounts_.runs_of(path.piece);
+        for (const Door& door : doors_for(path)) {
+            const auto holds_door = [&](const Run& run) { return run.contains(door.offset); };
+            if (door.offset == path.at || space_.geometry.phase(door.offset) != 0) continue;
+            if (!with_.board.free().contains(door.offset) || std::ranges::any_of(used, holds_door)) continue;
+            Bits score = path.score + door.prior;
+            if (!in_framing(path)) {
+                const Bits fit = with_.seams.fit(path.at, door.offset).total();
+                if (fit < -hopeless) continue;
+                score += fit - with_.doors.entry_cost(door.offset);
+                if (score > path.score - hopeless) score += with_.seams.same_words(path.at, door.offset);
+            }
+            moves.push_back({&path, door.offset, score});
+        }
+    }
+
+    std::vector<Path> step(std::vector<Path>& beam) {
+        std::vector<Move> moves;
+        for (Path& path : beam) {
+            const bool open = with_.board.free().contains(path.at) || space_.start_at(path.at) != nullptr;
+            // Straight ahead, a checksum will tell; no seam need be judged.
+            const bool unjudged = in_framing(path) || (start_.length > 0 && !jumps_);
+            const Bits bond = !open ? Seams::impossible : unjudged ? 0 : with_.seams.bond(path.at);
+            if (bond > Seams::impossible / 2) moves.push_back({&path, path.at, path.score + std::min(0.0F, bond)});
+            path.score -= std::max(0.0F, bond);
+            if (path.score < accounts_.best_score() - hopeless - 12) continue;
+            end_at_break(path);
+            if (jumps_ && bond < 12 && ++branchings_ < 4096) add_jumps(path, moves);
+        }
+        std::ranges::stable_sort(moves, std::greater(), &Move::score);
+
+        // A checksum cannot be fooled, so more is worth trying.
+        const std::size_t width = start_.length > 0 ? 24 : 8;
+        const Bits floor = moves.empty() ? 0 : std::max(moves.front().score - hopeless, accounts_.best_score() - hopeless - 12);
+        std::vector<Path> survivors;
+        for (const Move& move : std::span(moves).first(std::min(moves.size(), 3 * width))) {
+            if (survivors.size() == width || proven_ || move.score < floor) break;
+            Path path = *move.path;
+            path.at = move.to;
+            path.score = move.score;
+            path.crossed = true;
+            if (overrun(path.trail, path.trail.length() - std::min<std::uint64_t>(path.trail.length(), 64 * kibibyte)) < -5) continue;
+            advance(std::move(path), survivors);
+        }
+        return survivors;
+    }
+
+    Trace conclude() {
+        const auto [ending, certainty] = accounts_.weigh();
+        Trace trace{.runs = accounts_.runs_of(ending.piece),
+                    .whole = ending.whole,
+                    .has_end = ending.whole,
+                    .certainty = certainty,
+                    .score = ending.score,
+                    .length = ending.length,
+                    .content_length_right = ending.content_length_right,
+                    .contradicted = ending.contradicted,
+                    .checksum_matches = ending.checksum_matches,
+                    .has_mail_field = has_mail_field_};
+        if (!ending.whole && ending.end && jumps_) add_tail(*ending.end, trace);
+        if (trace.has_end && ending.end) trace.next = space_.start_at(*ending.end);
+        return trace;
+    }
+
+    /// Keeps what survives after a hole.
+    void add_tail(std::uint64_t end, Trace& trace) {
+        Run tail = run_between(with_.doors.sure_start(end, start_.trailer), end);
+        for (const Run& run : trace.runs) {
+            if (run.offset < end && run.end() > tail.offset) tail = run_between(run.end(), end);
+        }
+        const std::uint64_t kept = total_length(trace.runs) + tail.length;
+        if (tail.length <= start_.trailer || (trace.length && kept >= trace.length->length)) return;
+        if (!trace.runs.empty() && trace.runs.back().end() == tail.offset) return;
+        trace.runs.push_back(tail);
+        trace.has_end = true;
+        trace.gap_before = tail.offset;
+        if (trace.length) trace.gap_length = trace.length->length - kept;
+    }
+
+    const Tracing& with_;
+    const Space& space_;
+    const Head& head_;
+    const MessageStart& start_;
+    bool jumps_;
+    Accounts accounts_;
+    std::vector<LengthClaim> claims_;
+    bool proven_ = false;
+    bool has_mail_field_ = false;
+    std::size_t checksums_ = 0;
+    std::size_t starts_passed_ = 0;
+    std::size_t branchings_ = 0;
+};
+
+}  // namespace
+
+Trace trace(const Tracing& tracing, const Head& head, bool jumps) {
+    tracing.seams.tidy();
+    return Tracer(tracing, head, jumps).run();
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "engine/rebuild/doors.hpp"
+#include "engine/rebuild/lengths.hpp"
+
+namespace mailcarve {
+
+/// A start from which a message is traced.
+struct Head {
+    MessageStart start;
+    std::optional<std::uint64_t> second_block;  ///< known beforehand, where the framing itself is cut in two
+};
+
+/// The best account of one message.
+struct Trace {
+    Runs runs;
+    bool whole = false;
+    bool has_end = false;
+    float certainty = 0;  ///< the share of all accounts, by weight, that give these very bytes
+    Bits score = 0;
+    std::optional<std::uint64_t> gap_before;  ///< offset of the run that follows missing bytes
+    std::optional<std::uint64_t> gap_length;
+    const MessageStart* next = nullptr;
+    std::optional<LengthClaim> length;        ///< the one that it agrees with
+    std::optional<bool> content_length_right;
+    bool contradicted = false;  ///< a trusted length says otherwise
+    bool checksum_matches = false;
+    bool has_mail_field = false;
+};
+
+/// Everything that a trace is made from.
+struct Tracing {
+    const Space& space;
+    const CarverSet& carvers;
+    const Board& board;
+    const IndexLengths& lengths;
+    Seams& seams;
+    Doors& doors;
+};
+
+/// Below this, a message is cut where confidence ends.
+constexpr float least_certainty = 0.9F;
+
+/// Weighs the ways in which a message can go on from its start. Without `jumps`, only straight ahead.
+Trace trace(const Tracing& tracing, const Head& head, bool jumps);
+
+}  // namespace mailcarve

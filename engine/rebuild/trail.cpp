@@ -1,0 +1,98 @@
+#include "engine/rebuild/trail.hpp"
+
+#include <cstring>
+
+#include "engine/mail/structure.hpp"
+
+namespace mailcarve {
+namespace {
+
+constexpr std::size_t longest_kept = 600;
+constexpr std::uint32_t once_only = field_from | field_subject | field_date | field_message_id;
+
+void keep(std::string& kept, std::string_view more) {
+    kept += more.substr(0, longest_kept - std::min(longest_kept, kept.size()));
+}
+
+std::size_t find_line_break(std::string_view bytes) {
+    const std::string_view near = bytes.substr(0, 256);
+    const std::size_t lf = std::min(near.find('\n'), near.size());
+    return std::min(near.substr(0, lf).find('\r'), lf);
+}
+
+}  // namespace
+
+Bits Trail::feed(std::string_view bytes) {
+    const std::size_t framing = std::min<std::uint64_t>(bytes.size(), prefix_ - std::min(prefix_, length_));
+    bytes.remove_prefix(framing);
+    length_ += framing;
+    Bits evidence = 0;
+    while (!bytes.empty()) {
+        std::size_t used = 1;
+        if (after_cr_ && bytes.front() == '\n') {
+            if (body_ == length_) body_ = length_ + 1;
+            after_cr_ = false;
+        } else if (const std::size_t end = find_line_break(bytes); end < bytes.size() && is_line_break(bytes[end])) {
+            used = end + 1;
+            after_cr_ = bytes[end] == '\r';
+            const bool had_body = in_body();
+            if (!line_.empty()) keep(line_, bytes.substr(0, end));
+            evidence += end_line(line_.empty() ? bytes.substr(0, end) : line_);
+            if (!had_body && last_line_blank_) body_ = length_ + used;
+            line_.clear();
+        } else {
+            used = end;
+            after_cr_ = false;
+            keep(line_, bytes.substr(0, end));
+        }
+        bytes.remove_prefix(used);
+        length_ += used;
+    }
+    return evidence;
+}
+
+std::optional<std::uint64_t> Trail::stated_end() const {
+    if (!body_ || !content_length_ || flattened_) return std::nullopt;
+    return *body_ + *content_length_;
+}
+
+Bits Trail::end_line(std::string_view line) {
+    last_line_blank_ = line.empty();
+    return in_body() ? body_line(line) : header_line(line);
+}
+
+Bits Trail::header_line(std::string_view line) {
+    if (line.empty()) {
+        if (!flattened_) delimiter_ = multipart_delimiter(content_type_);
+        content_type_.clear();
+        return (seen_ & field_from) == 0 ? -5 : 0;
+    }
+    if (is_blank(line.front())) {
+        if (in_content_type_) keep(content_type_, line);
+        return 0;
+    }
+    const std::string_view name = field_name(line);
+    in_content_type_ = content_type_.empty() && equal_ignoring_case(name, "Content-Type");
+    if (name.empty()) return ++malformed_ <= 3 ? -3 : 0;
+
+    const std::string_view value = line.substr(line.find(':') + 1);
+    const std::uint32_t field = mail_field(name);
+    const bool repeated = (seen_ & field & once_only) != 0;
+    seen_ |= field;
+    if (in_content_type_) keep(content_type_, value);
+    if (field == field_subject && !repeated) keep(subject_, trimmed(value));
+    if (equal_ignoring_case(name, "Content-Length")) content_length_ = content_length(value);
+    return repeated ? -5 : 0;
+}
+
+Bits Trail::body_line(std::string_view line) {
+    constexpr std::uint64_t longest_preamble = 40;
+    if (delimiter_.empty()) return 0;
+    if (!line.starts_with(delimiter_)) return !opened_ && ++unopened_lines_ == longest_preamble ? -4 : 0;
+    const std::string_view rest = trimmed(line.substr(delimiter_.size()));
+    opened_ |= rest.empty();
+    closed_ |= rest == "--";
+    return 0;
+}
+
+}  // namespace mailcarve

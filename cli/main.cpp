@@ -9,6 +9,7 @@ namespace {
 
 std::vector<Command> all_commands() {
     return {
+        scan_command(),
         list_command(),
         show_command(),
         export_command(),

@@ -1,5 +1,7 @@
 #include "reports/safe_text.hpp"
 
+#include <fmt/core.h>
+
 #include "engine/base/text.hpp"
 #include "engine/mail/utf8.hpp"
 
@@ -66,6 +68,14 @@ std::string shell_quoted(std::string_view text) {
 
 std::string counted(unsigned long long count, std::string_view noun) {
     return std::to_string(count) + " " + std::string(noun) + (count == 1 ? "" : "s");
+}
+
+std::string byte_count(std::uint64_t bytes) {
+    if (bytes < 1024) return counted(bytes, "byte");
+    auto size = static_cast<double>(bytes) / 1024;
+    std::size_t unit = 0;
+    for (; size >= 1024; size /= 1024) ++unit;
+    return fmt::format("{:.1f} {}iB", size, "KMGTPE"[unit]);
 }
 
 }  // namespace mailcarve

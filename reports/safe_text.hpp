@@ -24,4 +24,7 @@ std::string shell_quoted(std::string_view text);
 /// "1 finding", "2 findings"
 std::string counted(unsigned long long count, std::string_view noun);
 
+/// "300.0 MiB".
+std::string byte_count(std::uint64_t bytes);
+
 }  // namespace mailcarve

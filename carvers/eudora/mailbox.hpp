@@ -6,9 +6,10 @@ namespace mailcarve {
 
 /// Eudora's .mbx. All of a message's state is in the .toc.
 inline mbox::Flavour eudora_flavour() {
-    return {.format = "eudora",
-            .recognises = [](const mbox::Separator& separator, const Headers*) { return separator.sender == "???@???"; },
-            .flattens = true};
+    return {
+        .format = "eudora",
+        .recognises = [](const mbox::Separator& separator, const Headers*) { return separator.sender == "???@???"; },
+        .flattens = true};
 }
 
 }  // namespace mailcarve

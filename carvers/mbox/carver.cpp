@@ -64,7 +64,9 @@ public:
 
     std::string_view name() const override { return "mbox"; }
 
-    std::vector<Signature> signatures() const override { return {{std::string(separator_word), separator_word.size()}}; }
+    std::vector<Signature> signatures() const override {
+        return {{std::string(separator_word), separator_word.size()}};
+    }
 
     void probe(const Hit& hit, Sightings& found) const override {
         const std::string_view text = as_text(hit.bytes);
@@ -113,8 +115,8 @@ public:
         check_zeros(stored, reading);
         unquote(stored, context.mailbox, flattened, reading);
         // UW-IMAP and Pine keep a folder's state in a first message of their own.
-        reading.is_mail = !headers.find("X-IMAP") ||
-                          !headers.find("Subject").value_or("").ends_with("FOLDER INTERNAL DATA");
+        reading.is_mail =
+            !headers.find("X-IMAP") || !headers.find("Subject").value_or("").ends_with("FOLDER INTERNAL DATA");
         return reading;
     }
 
@@ -123,7 +125,8 @@ private:
     static std::optional<Separator> separator_before_break(std::string_view text, std::uint64_t offset) {
         constexpr std::uint64_t two_header_lines = 160;
         const std::optional<Separator> separator = parse_separator(text);
-        if (!separator || !separator->time || separator->sender.find(' ') != std::string_view::npos) return std::nullopt;
+        if (!separator || !separator->time || separator->sender.find(' ') != std::string_view::npos)
+            return std::nullopt;
         const std::uint64_t to_next_sector = (sector_size - (offset + separator->length) % sector_size) % sector_size;
         return offset % sector_size == 0 || to_next_sector < two_header_lines ? separator : std::nullopt;
     }

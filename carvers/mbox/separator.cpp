@@ -23,7 +23,8 @@ bool is_one_of(std::string_view word, std::string_view names) {
 
 /// A weekday, then a month or a day. Looking at both tells a date from a login name that spells a weekday.
 bool opens_date(std::string_view text) {
-    if (text.size() < 16 || (text[3] != ' ' && text[3] != ',') || !is_one_of(text, "montuewedthufrisatsun")) return false;
+    if (text.size() < 16 || (text[3] != ' ' && text[3] != ',') || !is_one_of(text, "montuewedthufrisatsun"))
+        return false;
     const std::string_view next = trimmed(text.substr(4));
     return next.find(':') != std::string_view::npos &&
            (is_digit(next.front()) || is_one_of(next, "janfebmaraprmayjunjulaugsepoctnovdec"));

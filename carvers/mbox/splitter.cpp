@@ -17,7 +17,8 @@ bool follows_announcement(std::string_view text, std::size_t at) {
     const std::string_view before = trimmed(text.substr(at - reach, reach));
     if (!before.ends_with("--")) return false;
     const std::string line = lowered(before.substr(before.find_last_of("\r\n") + 1));
-    return line.find("end ") == npos && (line.find("included message") != npos || line.find("forwarded message") != npos);
+    return line.find("end ") == npos &&
+           (line.find("included message") != npos || line.find("forwarded message") != npos);
 }
 
 /// The next place from `at` on that may hold a separator: "From " anywhere, or a line that opens nearly so.
@@ -31,8 +32,7 @@ std::size_t next_candidate(std::string_view text, std::size_t at, char line_brea
 
 class Splitter {
 public:
-    Splitter(const ByteSource& file, const Options& options)
-        : reader_(file), far_reader_(file, 0), options_(options) {}
+    Splitter(const ByteSource& file, const Options& options) : reader_(file), far_reader_(file, 0), options_(options) {}
 
     Runs split() {
         Runs messages;
@@ -143,7 +143,8 @@ private:
         for (std::size_t at = next_candidate(text, current.separator.length - 1, line_break); at < text.size();
              at = next_candidate(text, at + 1, line_break)) {
             if (!splits(text, at, current)) continue;
-            const std::uint64_t skipped = enclosed_length(text.substr(settled, at - std::min(at, settled)), at, current);
+            const std::uint64_t skipped =
+                enclosed_length(text.substr(settled, at - std::min(at, settled)), at, current);
             if (skipped == 0) return at;
             at = settled = std::min<std::uint64_t>(at + skipped, text.size());
         }
@@ -160,7 +161,8 @@ private:
         // A message may have no headers; then only a separator like the last one counts.
         const std::optional<Separator> next = opens_line ? parse_separator(text.substr(at)) : std::nullopt;
         if (!next || !next->time || next->style != current.separator.style) return false;
-        return !current.has_headers || text_length(text.substr(at, Hit::reach), current.offset + at) < next->length + 80;
+        return !current.has_headers ||
+               text_length(text.substr(at, Hit::reach), current.offset + at) < next->length + 80;
     }
 
     /// How far past `at` the MIME part that holds it goes on; 0 if it lies in none. `passed` is the body before it.
@@ -175,7 +177,8 @@ private:
             search_budget_ -= window;
             // Where the boundary is not at the start of a line, another message is declaring it.
             if (const std::size_t found = ahead.find(boundary); found != npos) {
-                const bool goes_on = found >= 3 && ahead.substr(found - 2, 2) == "--" && is_line_break(ahead[found - 3]);
+                const bool goes_on =
+                    found >= 3 && ahead.substr(found - 2, 2) == "--" && is_line_break(ahead[found - 3]);
                 return goes_on ? found - 3 : 0;
             }
             if (ahead.size() < window) break;
@@ -192,7 +195,8 @@ private:
 }  // namespace
 
 const Flavour* Options::flavour_of(const Separator& separator, const Headers* headers) const {
-    const auto found = std::ranges::find_if(flavours, [&](const Flavour& f) { return f.recognises(separator, headers); });
+    const auto found =
+        std::ranges::find_if(flavours, [&](const Flavour& f) { return f.recognises(separator, headers); });
     return found == flavours.end() ? nullptr : &*found;
 }
 

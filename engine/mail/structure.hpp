@@ -14,7 +14,8 @@ inline std::optional<std::uint64_t> content_length(std::string_view value) {
     value = trimmed(value);
     std::uint64_t length = 0;
     const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), length);
-    if (error != std::errc() || end != value.data() + value.size() || length > limits::message_size) return std::nullopt;
+    if (error != std::errc() || end != value.data() + value.size() || length > limits::message_size)
+        return std::nullopt;
     return length;
 }
 

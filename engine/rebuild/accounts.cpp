@@ -56,9 +56,8 @@ Accounts::Verdict Accounts::weigh() const {
         return part / total;
     };
     const Ending& best = *std::ranges::max_element(endings_, {}, &Ending::score);
-    const float certainty = share([&](const Ending& ending) {
-        return ending.whole && content_of(ending.piece) == content_of(best.piece);
-    });
+    const float certainty =
+        share([&](const Ending& ending) { return ending.whole && content_of(ending.piece) == content_of(best.piece); });
     if (best.whole && certainty >= least_certainty) return {best, certainty};
 
     std::vector<float> below(pieces_.size());

@@ -20,8 +20,10 @@ std::uint64_t Board::previous_length(const MessageStart& start) const {
 
 std::vector<const MessageStart*> Board::next_in_time(const MessageStart& head, std::size_t most) const {
     Orphans found;
-    auto next = std::ranges::lower_bound(by_time_, std::tuple(kind_of(head), head.time, std::uint64_t{0}), {}, time_key);
-    for (; head.time != 0 && next != by_time_.end() && kind_of(**next) == kind_of(head) && found.size() < most; ++next) {
+    auto next =
+        std::ranges::lower_bound(by_time_, std::tuple(kind_of(head), head.time, std::uint64_t{0}), {}, time_key);
+    for (; head.time != 0 && next != by_time_.end() && kind_of(**next) == kind_of(head) && found.size() < most;
+         ++next) {
         if ((*next)->offset != head.offset) found.push_back(*next);
     }
     return found;
@@ -32,8 +34,8 @@ std::vector<const MessageStart*> Board::at_length(const MessageStart& head, std:
     const auto place = [&](const MessageStart* start) {
         return std::pair(kind_of(*start), space_.geometry.phase(start->offset));
     };
-    const auto same_place =
-        std::ranges::equal_range(by_phase_, std::pair(kind_of(head), space_.geometry.phase(head.offset + length)), {}, place);
+    const auto same_place = std::ranges::equal_range(
+        by_phase_, std::pair(kind_of(head), space_.geometry.phase(head.offset + length)), {}, place);
     // The nearest in time from the head on; then, as mail is also moved between folders, those before it.
     const auto later = std::ranges::lower_bound(same_place, head.time, {}, &MessageStart::time);
     Orphans found;

@@ -80,7 +80,8 @@ std::uint64_t Doors::sure_start(std::uint64_t end, std::uint64_t trailer) {
         const Pages::View view = seams_.pages().view(block);
         if (text_length(view.text, block.offset) < block.length) {
             // Whatever overwrote the rest ends with its sector, or else before the next whole line.
-            const std::size_t text = std::find_if(view.text.rbegin(), view.text.rend(), is_binary).base() - view.text.begin();
+            const std::size_t text =
+                std::find_if(view.text.rbegin(), view.text.rend(), is_binary).base() - view.text.begin();
             const std::uint64_t to_sector = (sector_size - (block.offset + text) % sector_size) % sector_size;
             if (view.text[text - 1] == '\0') return block.offset + text;
             return std::min(at, block.offset + (to_sector < 128 ? text + to_sector : line_at(view.text, text).next));

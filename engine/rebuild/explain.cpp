@@ -24,11 +24,13 @@ std::string quotable(std::string_view text) {
 }
 
 void add_length(const Trace& trace, const LengthClaim& claim, Join& join) {
-    const std::string ends = trace.gap_before ? "The later piece ends at the place in its cluster where such a message must end."
-                                              : "Joined in this way, it ends exactly there.";
+    const std::string ends = trace.gap_before
+                                 ? "The later piece ends at the place in its cluster where such a message must end."
+                                 : "Joined in this way, it ends exactly there.";
     switch (claim.source) {
         case LengthClaim::Source::framing:
-            add(join, "record-length", fmt::format("The record's header gives its length as {} bytes. {}", claim.length, ends));
+            add(join, "record-length",
+                fmt::format("The record's header gives its length as {} bytes. {}", claim.length, ends));
             break;
         case LengthClaim::Source::content_length:
             add(join, "content-length", "The message's Content-Length header says where it ends. " + ends);
@@ -62,10 +64,11 @@ void add_content(const Tracing& tracing, Join& join) {
     if (fit.spelling > 1) {
         const std::string& before = tracing.seams.before(join.from).text;
         add(join, "straddling-line",
-            fmt::format("The text reads on across the join (\"{}|{}\"), as the same characters do in other mail on this "
-                        "evidence.",
-                        quotable(before.substr(before.size() - std::min(before.size(), shown))),
-                        quotable(tracing.seams.after(join.to).text.substr(0, shown))));
+            fmt::format(
+                "The text reads on across the join (\"{}|{}\"), as the same characters do in other mail on this "
+                "evidence.",
+                quotable(before.substr(before.size() - std::min(before.size(), shown))),
+                quotable(tracing.seams.after(join.to).text.substr(0, shown))));
     }
 }
 

@@ -51,7 +51,8 @@ Geometry infer_geometry(const Space& space, const std::optional<Geometry>& state
         std::map<std::uint64_t, std::size_t> by_origin;
         for (const std::uint64_t at : breaks) ++by_origin[at % size];
         const auto commonest = std::ranges::max_element(by_origin, {}, [](const auto& entry) { return entry.second; });
-        if (const Geometry geometry{size, commonest->first}; share_explained(breaks, geometry) >= enough) return geometry;
+        if (const Geometry geometry{size, commonest->first}; share_explained(breaks, geometry) >= enough)
+            return geometry;
     }
     return {};
 }

@@ -26,7 +26,8 @@ std::uint32_t key_of(std::string_view text, std::size_t characters) {
 /// The display name and the address of the first mailbox in a field.
 std::pair<std::uint32_t, std::uint32_t> name_keys(std::string_view field) {
     if (const std::size_t angle = field.find('<'); angle != std::string_view::npos) {
-        return {name_key(field.substr(0, angle)), name_key(field.substr(angle + 1, field.find('>', angle) - angle - 1))};
+        return {name_key(field.substr(0, angle)),
+                name_key(field.substr(angle + 1, field.find('>', angle) - angle - 1))};
     }
     field = field.substr(0, field.find(','));
     const std::size_t comment = std::min(field.find('('), field.size());

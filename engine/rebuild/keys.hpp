@@ -27,6 +27,9 @@ struct MessageKeys {
 
 MessageKeys keys_of(Bytes stored, const Reading& reading, bool has_headers);
 
+/// A record with no text may leave so many bytes of blank lines out of its message's length.
+constexpr std::uint64_t closing_blank_lines = 4;
+
 struct RecordKeys {
     std::uint32_t subject = 0;
     std::uint32_t name = 0;

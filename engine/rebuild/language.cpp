@@ -63,13 +63,14 @@ Language::Language(const Space& space, unsigned threads) {
     for (const Run& piece : sample.pieces) pieces.emplace_back(sample.text.data() + piece.offset, piece.length);
     characters_ = static_cast<float>(sample.text.size());
     table_bits_ = std::clamp<unsigned>(std::bit_width(sample.text.size()) + 1, 10, 22);
-    for_each_parallel(lengths.size() + 1, sample.text.size() < mebibyte ? 1 : threads, 1, [&](std::size_t job, unsigned) {
-        if (job == 0) {
-            count_words(pieces);
-        } else {
-            count_sequences(lengths.size() - job, pieces);
-        }
-    });
+    for_each_parallel(lengths.size() + 1, sample.text.size() < mebibyte ? 1 : threads, 1,
+                      [&](std::size_t job, unsigned) {
+                          if (job == 0) {
+                              count_words(pieces);
+                          } else {
+                              count_sequences(lengths.size() - job, pieces);
+                          }
+                      });
 }
 
 void Language::count_sequences(std::size_t table, const std::vector<std::string_view>& pieces) {

@@ -7,8 +7,6 @@ namespace {
 
 constexpr std::size_t most_records = 4096;
 constexpr std::size_t most_claims = 4;
-/// A record with no text may leave out the blank lines that close its message.
-constexpr std::uint64_t blank_lines = 4;
 
 }  // namespace
 
@@ -27,10 +25,11 @@ IndexLengths::IndexLengths(std::span<const IndexRecord* const> records, Geometry
 bool IndexLengths::follows_record(std::uint64_t offset, std::uint64_t previous_length) const {
     if (previous_length == 0 || previous_length > offset) return false;
     const std::uint64_t previous = offset - previous_length;
-    const auto records = std::ranges::equal_range(entries_, std::pair(previous % geometry_.size, previous), {},
-                                                  [](const Entry& entry) { return std::pair(entry.phase, entry.offset); });
+    const auto records =
+        std::ranges::equal_range(entries_, std::pair(previous % geometry_.size, previous), {},
+                                 [](const Entry& entry) { return std::pair(entry.phase, entry.offset); });
     return std::ranges::any_of(records, [&](const Entry& entry) {
-        return entry.length <= previous_length && previous_length - entry.length <= blank_lines;
+        return entry.length <= previous_length && previous_length - entry.length <= closing_blank_lines;
     });
 }
 
@@ -43,12 +42,13 @@ std::vector<LengthClaim> IndexLengths::claims(const MessageStart& start, std::st
 
     std::vector<LengthClaim> claims;
     for (const Entry& entry : entries) {
-        const bool named = (subject_seen != 0 && entry.subject == subject_seen) || same_moment(entry.sent, start.time) ||
-                           same_moment(entry.arrived, start.time);
+        const bool named = (subject_seen != 0 && entry.subject == subject_seen) ||
+                           same_moment(entry.sent, start.time) || same_moment(entry.arrived, start.time);
         const bool placed = follows_record(entry.offset, previous_length);
         if (!named && !placed && entry.subject != 0 && subject_seen != 0) continue;
         const float chance = named || placed ? 0.995F : by_chance;
-        claims.push_back({entry.length, entry.has_text ? 0 : blank_lines, chance, LengthClaim::Source::index, entry.offset});
+        claims.push_back(
+            {entry.length, entry.has_text ? 0 : closing_blank_lines, chance, LengthClaim::Source::index, entry.offset});
     }
     std::ranges::stable_sort(claims, std::greater(), &LengthClaim::chance);
     std::erase_if(claims, [best = claims.empty() ? 0 : claims.front().chance](const LengthClaim& claim) {

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <map>
+#include <utility>
 
 #include "engine/base/parallel.hpp"
 #include "engine/rebuild/explain.hpp"
@@ -85,7 +86,9 @@ public:
     }
 
 private:
-    Tracing tracing(unsigned worker = 0) { return {space_, carvers_, board_, lengths_, seams_[worker], doors_[worker]}; }
+    Tracing tracing(unsigned worker = 0) {
+        return {space_, carvers_, board_, lengths_, seams_[worker], doors_[worker]};
+    }
 
     void begin_round() {
         board_.begin_round(taken_.release());
@@ -167,7 +170,8 @@ private:
             const Attempt& rival = attempts[entry->second];
             const bool is_copy = rival.head.start.time == attempts[i].head.start.time &&
                                  total_length(rival.trace.runs) == total_length(trace.runs);
-            if (!is_new && !is_copy && rival.trace.score - trace.score < clear_lead) tied[i] = tied[entry->second] = true;
+            if (!is_new && !is_copy && rival.trace.score - trace.score < clear_lead)
+                tied[i] = tied[entry->second] = true;
         }
         return tied;
     }
@@ -184,7 +188,8 @@ private:
         const std::vector<bool> tied = find_ties(attempts);
         for (std::size_t i = 0; i < attempts.size(); ++i) {
             const Trace& trace = attempts[i].trace;
-            if (trace.whole && trace.certainty >= certainty && trace.has_mail_field && !tied[i] && !taken_.overlaps(trace.runs)) {
+            if (trace.whole && trace.certainty >= certainty && trace.has_mail_field && !tied[i] &&
+                !taken_.overlaps(trace.runs)) {
                 keep(attempts[i]);
             } else {
                 open_.push_back(attempts[i].head);
@@ -196,7 +201,8 @@ private:
 
     void mend_stubs() {
         const std::vector<Stub> stubs = std::exchange(stubs_, {});
-        const std::vector<std::uint64_t> sequels = stubs.empty() ? std::vector<std::uint64_t>() : stub_sequels(space_, board_);
+        const std::vector<std::uint64_t> sequels =
+            stubs.empty() ? std::vector<std::uint64_t>() : stub_sequels(space_, board_);
         std::vector<std::optional<Head>> heads(stubs.size());
         for_each_parallel(stubs.size(), options_.threads, 1, [&](std::size_t i, unsigned worker) {
             heads[i] = mend_stub(tracing(worker), stubs[i], sequels);
@@ -226,8 +232,10 @@ private:
             Trace& trace = attempts[i].trace;
             if (tied[i] || taken_.overlaps(trace.runs)) {
                 Run first = trace.runs.front();
-                if (tied[i]) first.length = std::min(first.length, space_.geometry.next_boundary(first.offset) - first.offset);
-                trace = {.runs = {run_between(first.offset, taken_.first_taken(first))}, .has_mail_field = trace.has_mail_field};
+                if (tied[i])
+                    first.length = std::min(first.length, space_.geometry.next_boundary(first.offset) - first.offset);
+                trace = {.runs = {run_between(first.offset, taken_.first_taken(first))},
+                         .has_mail_field = trace.has_mail_field};
             }
             if (trace.has_mail_field && trace.runs.front().length > 0) keep(attempts[i]);
         }

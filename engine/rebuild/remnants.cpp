@@ -24,7 +24,8 @@ std::optional<Rebuilt> message_before_end(const Tracing& tracing, const MessageE
     const Run run{end.offset - end.length, end.length};
     if (tracing.board.free().rest_of_run(run.offset) < run.length) return std::nullopt;
     const auto headers = sightings_in(tracing.space.bare, {run.offset, std::min(run.length, sector_size)});
-    if (headers.empty() || !tracing.space.starts_in(run_between(run.offset + 1, run.end())).empty()) return std::nullopt;
+    if (headers.empty() || !tracing.space.starts_in(run_between(run.offset + 1, run.end())).empty())
+        return std::nullopt;
     // The start must be where the last record ended, or on a sector: else it is chance that headers lie there.
     const bool bounded = run.offset % sector_size == 0 || !tracing.board.free().contains(run.offset - 1) ||
                          !sightings_in(tracing.space.ends, {run.offset, 1}).empty();
@@ -51,7 +52,8 @@ std::optional<Rebuilt> tail_before(const Tracing& tracing, const MessageStart& n
     const bool proven = next.trailer > 0 ? !sightings_in(tracing.space.ends, {next.offset, 1}).empty()
                                          : closes && (has_headers || next.time > earliest);
     if (!proven) return std::nullopt;
-    return Rebuilt{.runs = {run}, .next = next.offset, .carver = next.carver, .has_start = false, .has_headers = has_headers};
+    return Rebuilt{
+        .runs = {run}, .next = next.offset, .carver = next.carver, .has_start = false, .has_headers = has_headers};
 }
 
 }  // namespace mailcarve

@@ -13,10 +13,13 @@ constexpr std::size_t near = 480;
 constexpr std::uint64_t passage_length = 4 * kibibyte;
 
 bool is_base64(std::string_view text) {
-    return std::ranges::all_of(text, [](char c) { return is_letter(c) || is_digit(c) || c == '+' || c == '/' || c == '='; });
+    return std::ranges::all_of(text,
+                               [](char c) { return is_letter(c) || is_digit(c) || c == '+' || c == '/' || c == '='; });
 }
 
-bool is_header_line(std::string_view line) { return !line.empty() && (is_blank(line.front()) || !field_name(line).empty()); }
+bool is_header_line(std::string_view line) {
+    return !line.empty() && (is_blank(line.front()) || !field_name(line).empty());
+}
 
 bool marks_headers(std::string_view line) {
     const std::string_view name = field_name(line);
@@ -79,7 +82,8 @@ Bits fit_headers(const Side& before, const Side& after, std::string_view line, c
         return goes_on ? 1.5F : -8;
     }
     // Headers follow headers, or what introduces them: a separator, a MIME boundary, a blank line.
-    if (!after.in_headers || before.lines < 3 || line.empty() || line.starts_with("From ") || line.starts_with("--")) return 0;
+    if (!after.in_headers || before.lines < 3 || line.empty() || line.starts_with("From ") || line.starts_with("--"))
+        return 0;
     return is_header_line(line) ? 0 : -5;
 }
 
@@ -196,7 +200,8 @@ Bits Seams::measure_bond(std::uint64_t boundary) {
     // Most neighbours do belong together, and the smaller the blocks, the more of them.
     const float size = static_cast<float>(std::min(space_.geometry.size, 8 * kibibyte));
     Bits bond = std::log2(32 * kibibyte / size);
-    if (const auto recorded = space_.recorded_after(boundary)) bond += recorded == boundary ? file_record : -file_record;
+    if (const auto recorded = space_.recorded_after(boundary))
+        bond += recorded == boundary ? file_record : -file_record;
     bond += fit(boundary, boundary).total();
     return std::abs(bond) < beyond_doubt ? bond + same_words(boundary, boundary) : bond;
 }

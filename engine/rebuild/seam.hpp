@@ -8,9 +8,9 @@ namespace mailcarve {
 
 /// What lies on one side of a block boundary.
 struct Side {
-    std::string text;       ///< the text nearest the boundary; empty where there is none
-    std::size_t stub = 0;   ///< length of the line that the boundary cuts, on this side
-    Run passage;            ///< all that may be the same message, for its words
+    std::string text;      ///< the text nearest the boundary; empty where there is none
+    std::size_t stub = 0;  ///< length of the line that the boundary cuts, on this side
+    Run passage;           ///< all that may be the same message, for its words
     std::optional<LineEnd> line_end;
     std::size_t lines = 0;  ///< whole lines in `text`
     std::size_t longest_line = 0;

@@ -10,7 +10,8 @@ const MessageStart* Space::start_at(std::uint64_t offset) const {
 }
 
 std::optional<std::uint64_t> Space::recorded_after(std::uint64_t boundary) const {
-    const auto found = std::ranges::lower_bound(recorded, boundary, {}, [](const RecordedRun& r) { return r.run.end(); });
+    const auto found =
+        std::ranges::lower_bound(recorded, boundary, {}, [](const RecordedRun& r) { return r.run.end(); });
     if (found == recorded.end() || found->run.offset >= boundary) return std::nullopt;
     return boundary < found->run.end() ? boundary : found->next;
 }

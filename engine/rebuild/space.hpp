@@ -17,8 +17,8 @@ struct RecordedRun {
 struct Space {
     const ByteSource& source;
     RunSet open;
-    Geometry geometry;                  ///< a break can only fall on one of its block boundaries
-    std::vector<MessageStart> framed;   ///< rising, as are the next three
+    Geometry geometry;                 ///< a break can only fall on one of its block boundaries
+    std::vector<MessageStart> framed;  ///< rising, as are the next three
     std::vector<MessageStart> bare;
     std::vector<MessageEnd> ends;
     std::vector<RecordedRun> recorded;

@@ -8,7 +8,9 @@ namespace {
 constexpr std::uint64_t longest_stub = 300;
 constexpr std::size_t most_sequels = 2000;
 
-Run stub_run(const Space& space, std::uint64_t offset) { return run_between(offset, space.geometry.next_boundary(offset)); }
+Run stub_run(const Space& space, std::uint64_t offset) {
+    return run_between(offset, space.geometry.next_boundary(offset));
+}
 
 }  // namespace
 
@@ -23,7 +25,8 @@ std::vector<std::uint64_t> stub_sequels(const Space& space, const Board& board) 
     std::vector<std::uint64_t> blocks;
     for (const MessageStart& start : space.bare) {
         const std::uint64_t block = space.block_start(start.offset);
-        const bool near = start.offset - block < sector_size && space.starts_in(run_between(block, start.offset)).empty();
+        const bool near =
+            start.offset - block < sector_size && space.starts_in(run_between(block, start.offset)).empty();
         if (near && board.free().contains(block) && (blocks.empty() || blocks.back() != block)) blocks.push_back(block);
     }
     return blocks;
@@ -62,7 +65,8 @@ std::optional<Head> mend_stub(const Tracing& tracing, const Stub& stub, std::spa
             best = head;
         }
     }
-    return best && best->start.length == 0 && best_score > 0 && best_score - rival_score >= clear_lead ? best : std::nullopt;
+    return best && best->start.length == 0 && best_score > 0 && best_score - rival_score >= clear_lead ? best
+                                                                                                       : std::nullopt;
 }
 
 }  // namespace mailcarve

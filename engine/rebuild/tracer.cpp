@@ -141,7 +141,8 @@ private:
         path.score += path.crossed ? evidence : 0;
         path.piece = accounts_.extend(path.piece, path.at, bytes);
         path.at += bytes.size();
-        has_mail_field_ |= path.trail.has_mail_field() && path.trail.length() < start_.prefix + Hit::reach + bytes.size();
+        has_mail_field_ |=
+            path.trail.has_mail_field() && path.trail.length() < start_.prefix + Hit::reach + bytes.size();
     }
 
     /// Takes the rest of the path's block, and adds the path to `survivors` if the message may go on after it.
@@ -165,7 +166,8 @@ private:
         const std::uint64_t done = path.trail.length();
         bytes = bytes.substr(0, start_.length - done);
         const std::uint64_t text_end = start_.length - start_.trailer;
-        const std::size_t skip = std::min<std::uint64_t>(bytes.size(), start_.prefix - std::min<std::uint64_t>(start_.prefix, done));
+        const std::size_t skip =
+            std::min<std::uint64_t>(bytes.size(), start_.prefix - std::min<std::uint64_t>(start_.prefix, done));
         const std::string_view text = bytes.substr(0, text_end - std::min(text_end, done)).substr(skip);
         if (const std::size_t length = text_length(text, path.at + skip); length < text.size()) {
             Path stopped = path;
@@ -176,13 +178,15 @@ private:
         take(path, bytes);
         if (path.trail.length() < start_.length) return true;
 
-        Accounts::Ending ending{path.piece, path.score, true, path.at, claims_.empty() ? std::nullopt : std::optional(claims_.front())};
+        Accounts::Ending ending{path.piece, path.score, true, path.at,
+                                claims_.empty() ? std::nullopt : std::optional(claims_.front())};
         if (++checksums_ <= most_checksums) {
             const Buffer stored = read_back(path.piece);
             ending.checksum_matches = proven_ = carver().checksum_matches(stored).value_or(false);
         }
         const auto ends = sightings_in(space_.ends, {path.at, 1});
-        const bool closed = std::ranges::any_of(ends, [&](const MessageEnd& end) { return end.length == start_.length; });
+        const bool closed =
+            std::ranges::any_of(ends, [&](const MessageEnd& end) { return end.length == start_.length; });
         // A failed checksum is far likelier to mean a wrong join than a damaged message.
         ending.whole = proven_ || (jumps_ && accounts_.runs_of(path.piece).size() == 1) || !path.crossed;
         if (proven_) {
@@ -214,7 +218,8 @@ private:
             take(path, bytes.substr(path.at - origin, next.offset - path.at));
             if (!meet(path, next)) return false;
         }
-        const bool zeros = stops && bytes[text.size()] == '\0' && bytes.substr(text.size(), 4).find_first_not_of('\0') == bytes.npos;
+        const bool zeros =
+            stops && bytes[text.size()] == '\0' && bytes.substr(text.size(), 4).find_first_not_of('\0') == bytes.npos;
         if (stops && !zeros) text = text.substr(0, std::max(without_junk(text, origin), path.at - origin));
         take(path, text.substr(path.at - origin));
         if (!stops) return true;
@@ -264,7 +269,8 @@ private:
             // The next separator is cut in two. The more of it there is, the surer that is.
             path.piece = accounts_.without_last(path.piece, stub.size());
             path.crossed = true;
-            const Bits evidence = std::min(3.0F, 1.5F * static_cast<float>(stub.size()) - 6) + (start_.flattened ? -1.0F : 0.0F);
+            const Bits evidence =
+                std::min(3.0F, 1.5F * static_cast<float>(stub.size()) - 6) + (start_.flattened ? -1.0F : 0.0F);
             end_whole(path, closing(path.trail) + evidence, path.trail.length() - stub.size());
         }
     }
@@ -281,7 +287,8 @@ private:
         bool sure = false;
         for (const LengthClaim& claim : claims_of(trail)) {
             sure |= claim.chance > 0.99F;
-            for (const std::uint64_t end : with_.board.ends_for(start_, most_successors)) goals.push_back({end, claim, claim.length});
+            for (const std::uint64_t end : with_.board.ends_for(start_, most_successors))
+                goals.push_back({end, claim, claim.length});
             if (!goals.empty() && start_.length > 0) break;
             for (std::uint64_t length = std::max(claim.length, trail.length()); claim.allows(length); ++length) {
                 for (const MessageStart* next : with_.board.at_length(start_, length, most_successors)) {
@@ -290,7 +297,8 @@ private:
             }
         }
         if (sure || is_bare()) return goals;
-        for (const MessageStart* next : with_.board.next_in_time(start_, most_successors)) goals.push_back({next->offset});
+        for (const MessageStart* next : with_.board.next_in_time(start_, most_successors))
+            goals.push_back({next->offset});
         return goals;
     }
 
@@ -300,7 +308,8 @@ private:
         const std::uint64_t kept = path.trail.length() + (goal.end - tail);
         if (tail == goal.end || (goal.claim && kept >= goal.length)) return;
         Bits score = path.score + rest_is_lost - 3;
-        if (space_.geometry.phase(tail) == 0) score += with_.seams.same_words(path.at, tail) - with_.doors.entry_cost(tail);
+        if (space_.geometry.phase(tail) == 0)
+            score += with_.seams.same_words(path.at, tail) - with_.doors.entry_cost(tail);
         if (const MessageStart* next = space_.start_at(goal.end)) score += with_.board.succession(start_, *next);
         if (goal.claim) {
             const bool in_place = goal.end == path.at + (goal.length - path.trail.length());
@@ -371,7 +380,8 @@ private:
 
         // A checksum cannot be fooled, so more is worth trying.
         const std::size_t width = start_.length > 0 ? 24 : 8;
-        const Bits floor = moves.empty() ? 0 : std::max(moves.front().score - hopeless, accounts_.best_score() - hopeless - 12);
+        const Bits floor =
+            moves.empty() ? 0 : std::max(moves.front().score - hopeless, accounts_.best_score() - hopeless - 12);
         std::vector<Path> survivors;
         for (const Move& move : std::span(moves).first(std::min(moves.size(), 3 * width))) {
             if (survivors.size() == width || proven_ || move.score < floor) break;
@@ -379,7 +389,9 @@ private:
             path.at = move.to;
             path.score = move.score;
             path.crossed = true;
-            if (overrun(path.trail, path.trail.length() - std::min<std::uint64_t>(path.trail.length(), 64 * kibibyte)) < -5) continue;
+            if (overrun(path.trail, path.trail.length() - std::min<std::uint64_t>(path.trail.length(), 64 * kibibyte)) <
+                -5)
+                continue;
             advance(std::move(path), survivors);
         }
         return survivors;

@@ -21,7 +21,7 @@ struct Trace {
     std::optional<std::uint64_t> gap_before;  ///< offset of the run that follows missing bytes
     std::optional<std::uint64_t> gap_length;
     const MessageStart* next = nullptr;
-    std::optional<LengthClaim> length;        ///< the one that it agrees with
+    std::optional<LengthClaim> length;  ///< the one that it agrees with
     std::optional<bool> content_length_right;
     bool contradicted = false;  ///< a trusted length says otherwise
     bool checksum_matches = false;

@@ -124,9 +124,8 @@ void SignatureSearch::search(Bytes window, std::uint64_t origin, Run owned, Sigh
         const std::size_t starts = found.starts.size();
         const std::size_t ends = found.ends.size();
         const std::size_t indexes = found.indexes.size();
-        pattern.carver->probe({slice(window, seen.offset, seen.length), origin + seen.offset, at - seen.offset,
-                               pattern.position},
-                              found);
+        pattern.carver->probe(
+            {slice(window, seen.offset, seen.length), origin + seen.offset, at - seen.offset, pattern.position}, found);
         stamp(found.starts, starts, pattern.carver_position);
         stamp(found.ends, ends, pattern.carver_position);
         stamp(found.indexes, indexes, pattern.carver_position);
@@ -162,7 +161,9 @@ void put_in_order(Sightings& found) {
         &MessageStart::offset);
     const auto end_key = [](const MessageEnd& end) { return std::tuple(end.offset, end.carver, end.style); };
     sort_unique(found.ends, end_key, end_key);
-    const auto index_key = [](const IndexSighting& index) { return std::tuple(index.offset, index.carver, index.kind); };
+    const auto index_key = [](const IndexSighting& index) {
+        return std::tuple(index.offset, index.carver, index.kind);
+    };
     sort_unique(found.indexes, index_key, index_key);
 }
 

@@ -66,9 +66,9 @@ Closing closing_of(std::string_view text) {
 
 std::uint32_t mail_field(std::string_view name) {
     static constexpr std::array<std::string_view, 21> names = {
-        "from",        "to",          "subject",  "date",          "message-id",   "received",   "return-path",
-        "cc",          "bcc",         "reply-to", "in-reply-to",   "references",   "sender",     "delivered-to",
-        "mime-version", "newsgroups", "x-mailer", "x-attachments", "x-mozilla-status", "x-uidl", "dkim-signature"};
+        "from",         "to",         "subject",  "date",          "message-id",       "received", "return-path",
+        "cc",           "bcc",        "reply-to", "in-reply-to",   "references",       "sender",   "delivered-to",
+        "mime-version", "newsgroups", "x-mailer", "x-attachments", "x-mozilla-status", "x-uidl",   "dkim-signature"};
     for (std::size_t i = 0; i < names.size(); ++i) {
         if (name.size() == names[i].size() && equal_ignoring_case(name, names[i])) return 1U << i;
     }

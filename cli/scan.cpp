@@ -1,0 +1,186 @@
+#include <fmt/core.h>
+#include <sched.h>
+
+#include <charconv>
+
+#include "carvers/all.hpp"
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "cli/progress.hpp"
+#include "engine/base/error.hpp"
+#include "engine/base/text.hpp"
+#include "engine/recover/recover.hpp"
+#include "reports/safe_text.hpp"
+
+namespace mailcarve::cli {
+namespace {
+
+constexpr unsigned most_threads = 256;
+
+/// The cores that this process may use, which a scheduler may have made fewer than the machine's.
+unsigned usable_cores() {
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? std::clamp<unsigned>(CPU_COUNT(&cores), 1, most_threads)
+                                                           : 1;
+}
+
+std::vector<std::string> read_hashes(const Arguments& arguments) {
+    if (arguments.has("no-hash") && arguments.has("hash")) throw UsageError("--hash and --no-hash exclude each other");
+    std::vector<std::string> hashes;
+    if (arguments.has("no-hash")) return hashes;
+    const std::string list = lowered(arguments.optional_text("hash").value_or("sha256")) + ",";
+    for (std::size_t at = 0; at < list.size(); at = list.find(',', at) + 1) {
+        std::string name(trimmed(std::string_view(list).substr(at, list.find(',', at) - at)));
+        std::erase(name, '-');
+        if (!is_hash_algorithm(name)) throw UsageError("--hash takes sha256, md5 and sha1, not '" + name + "'");
+        if (std::ranges::count(hashes, name) == 0) hashes.push_back(name);
+    }
+    return hashes;
+}
+
+Buffer read_magic(const Arguments& arguments, std::string_view option) {
+    const std::string hex = arguments.optional_text(option).value_or(std::string(16, '0'));
+    Buffer magic(8);
+    bool valid = hex.size() == 2 * magic.size();
+    for (std::size_t i = 0; valid && i < magic.size(); ++i) {
+        valid = std::from_chars(&hex[2 * i], &hex[2 * i + 2], magic[i], 16).ptr == &hex[2 * i + 2];
+    }
+    if (!valid) throw UsageError(fmt::format("--{} takes 16 hex digits", option));
+    return magic;
+}
+
+ScanInfo describe_scan(const Arguments& arguments, const RecoverOptions& options) {
+    ScanInfo scan{.version = MAILCARVE_VERSION, .command_line = arguments.command_line()};
+    for (const std::string_view name : {"scope", "dialect", "mcff-header-magic", "mcff-footer-magic"}) {
+        if (arguments.has(name)) scan.options[std::string(name)] = arguments.text(name);
+    }
+    if (!options.use_file_systems) scan.options["no-filesystem"] = "true";
+    std::string& hashes = scan.options["hash"];
+    for (const std::string& hash : options.hashes) hashes += (hashes.empty() ? "" : ",") + hash;
+    if (hashes.empty()) hashes = "none";
+    for (const auto& [option, field] :
+         {std::pair("case-number", "case_number"), {"examiner", "examiner"}, {"notes", "notes"}}) {
+        if (arguments.has(option)) scan.case_fields[field] = arguments.text(option);
+    }
+    return scan;
+}
+
+/// Opens what the user named before the case is made, so that a mistake leaves nothing behind.
+EvidenceList read_evidence(const Arguments& arguments, const std::filesystem::path& case_path) {
+    const std::vector<std::string> names = arguments.texts("EVIDENCE");
+    EvidenceList list = list_evidence(std::vector<std::filesystem::path>(names.begin(), names.end()));
+    std::erase_if(list.items, [&](const EvidenceList::Item& item) {
+        std::error_code no_case_yet;
+        const bool is_case = std::filesystem::equivalent(item.path, case_path, no_case_yet);
+        if (is_case && !item.folder) throw Error(item.path.string() + ": the evidence cannot be its own case");
+        if (!item.folder) open_evidence(item.path);
+        return is_case;
+    });
+    if (list.items.empty())
+        throw Error(list.unreadable.empty() ? names.front() + ": the folder holds nothing to scan"
+                                            : list.unreadable.front());
+    return list;
+}
+
+template <typename Counts, typename Name>
+std::string listed(const Counts& counts, Name name) {
+    std::string text;
+    for (const auto& [key, count] : counts) text += fmt::format("{}{} {}", text.empty() ? "" : ", ", count, name(key));
+    return text;
+}
+
+void print_summary(const Tally& tally, const std::string& case_path) {
+    std::uint64_t findings = 0;
+    for (const auto& [integrity, count] : tally.by_integrity) findings += count;
+    if (tally.items_held > 0) {
+        print(fmt::format("Already in {}, and not scanned again: {}.\n", printable(case_path),
+                          counted(tally.items_held, "item")));
+    }
+    if (tally.items > 0) {
+        print(fmt::format("Scanned {} in {} ({} read): {}.\n", byte_count(tally.bytes), counted(tally.items, "item"),
+                          byte_count(tally.bytes_read),
+                          findings == 0 ? "no mail found" : counted(findings, "finding")));
+    }
+    if (findings > 0) {
+        print("  " + listed(tally.by_integrity, [](Integrity integrity) { return name_of(integrity); }) + "\n");
+        print("  " + listed(tally.by_format, std::identity()) + "\n");
+        print(fmt::format("  {} deleted in the mail program, {} joined from fragments\n", tally.deleted_in_client,
+                          tally.joined));
+    }
+    if (findings == 0 && tally.items_held == 0) return;
+    const std::string quoted = shell_quoted(case_path);
+    print(fmt::format("Next:\n  mailcarve list {0}\n  mailcarve export {0} --format eml --out mail\n", quoted));
+}
+
+ExitStatus run_scan(const Arguments& arguments) {
+    const std::string scope = arguments.text("scope");
+    const std::string case_path = arguments.text("case");
+    ProgressBar bar(!arguments.has("quiet"));
+    const RecoverOptions options{.scope = scope == "all"         ? Scope::all
+                                          : scope == "allocated" ? Scope::allocated
+                                                                 : Scope::unallocated,
+                                 .use_file_systems = !arguments.has("no-filesystem"),
+                                 .threads = arguments.has("threads")
+                                                ? static_cast<unsigned>(arguments.number("threads", 1, most_threads))
+                                                : usable_cores(),
+                                 .hashes = read_hashes(arguments),
+                                 .progress = [&](auto... state) { bar.show(state...); },
+                                 .warn =
+                                     [&](const std::string& text) {
+                                         bar.clear();
+                                         warn(text);
+                                     }};
+    if (options.scope == Scope::allocated && !options.use_file_systems) {
+        throw UsageError("--scope allocated needs the file system, which --no-filesystem ignores");
+    }
+    const CarverSet carvers =
+        all_carvers({arguments.optional_text("dialect"), read_magic(arguments, "mcff-header-magic"),
+                     read_magic(arguments, "mcff-footer-magic")});
+    const EvidenceList evidence = read_evidence(arguments, case_path);
+
+    CaseWriter writer(case_path, describe_scan(arguments, options));
+    const Tally tally = recover(evidence, carvers, options, writer);
+    writer.finish(tally.all_readable);
+    bar.clear();
+    if (!arguments.has("quiet")) print_summary(tally, case_path);
+    return tally.all_readable ? ExitStatus::done : ExitStatus::damage_found;
+}
+
+}  // namespace
+
+Command scan_command() {
+    return {
+        .name = "scan",
+        .summary = "Recover the mail in disk images, devices, files or folders into a case",
+        .usage = "EVIDENCE... --case FILE [OPTIONS]",
+        .example = "mailcarve scan disk.E01 --case case.db",
+        .positionals = {{.name = "EVIDENCE",
+                         .help = "a raw, E01, VMDK or VHD image, a device, a file or a folder",
+                         .repeats = true}},
+        .options = {{.name = "case", .value = "FILE", .help = "the case to create, or to add to", .required = true},
+                    {.name = "scope",
+                     .value = "SCOPE",
+                     .help = "live files, the space outside them, or both",
+                     .choices = {"all", "allocated", "unallocated"},
+                     .default_value = "all"},
+                    {.name = "no-filesystem", .help = "carve the raw bytes, ignoring partitions and file systems"},
+                    {.name = "threads", .value = "N", .help = "how many to use (default: one for each core)"},
+                    {.name = "hash",
+                     .value = "LIST",
+                     .help = "hashes of the evidence, from sha256,md5,sha1 (default: sha256)"},
+                    {.name = "no-hash", .help = "do not hash the evidence; findings are hashed all the same"},
+                    {.name = "dialect",
+                     .value = "DIALECT",
+                     .help = "read every mbox as this, instead of working it out",
+                     .choices = {"mboxo", "mboxrd", "mboxcl", "mboxcl2"}},
+                    {.name = "mcff-header-magic", .value = "HEX", .help = "8 bytes (default: zeros)"},
+                    {.name = "mcff-footer-magic", .value = "HEX", .help = "8 bytes (default: zeros)"},
+                    {.name = "case-number", .value = "TEXT", .help = "kept in the case, for reports"},
+                    {.name = "examiner", .value = "NAME", .help = "likewise"},
+                    {.name = "notes", .value = "TEXT", .help = "likewise"},
+                    {.name = "quiet", .help = "print only warnings and errors"}},
+        .run = run_scan,
+    };
+}
+
+}  // namespace mailcarve::cli

@@ -1,0 +1,141 @@
+#include "engine/rebuild/placement.hpp"
+
+#include <map>
+
+#include "engine/base/text.hpp"
+
+namespace mailcarve {
+namespace {
+
+constexpr std::size_t voters = 32;
+constexpr std::size_t most_tried = 6;
+
+/// A mailbox, whether its line ends are converted, and the shift.
+using Guess = std::tuple<std::uint32_t, bool, std::int64_t>;
+
+class Placer {
+public:
+    Placer(std::span<const MessageToPair> messages, std::span<const MappedMailbox> mailboxes,
+           const MessageLookup& lookup)
+        : messages_(messages), mailboxes_(mailboxes), lookup_(lookup), converted_(messages.size()) {
+        for (std::uint32_t box = 0; box < mailboxes.size(); ++box) {
+            by_path_.emplace(lowered(mailboxes[box].path), box);
+            std::int64_t growth = 0;
+            for (std::size_t i = mailboxes[box].first; i < mailboxes[box].first + mailboxes[box].count; ++i) {
+                converted_[i] = messages[i].position + growth;
+                growth += static_cast<std::int64_t>(messages[i].converted_length()) - messages[i].length;
+            }
+            converted_sizes_.push_back(mailboxes[box].size + growth);
+        }
+    }
+
+    std::optional<Placement> place(const IndexToPair& given, std::span<const RecordKeys> keys) const {
+        std::vector<std::uint32_t> named;
+        for (const std::string& path : given.mailbox_paths) {
+            const auto [first, last] = by_path_.equal_range(lowered(path));
+            for (auto entry = first; entry != last; ++entry) named.push_back(entry->second);
+        }
+        std::vector<Guess> guesses;
+        for (const std::uint32_t box : named) guesses.insert(guesses.end(), {{box, false, 0}, {box, true, 0}});
+        for (const Guess& guess : likeliest(*given.index, keys)) guesses.push_back(guess);
+
+        std::optional<Placement> best;
+        const auto rank = [](const Placement& p) {
+            return std::tuple(p.confirmed, p.named, p.size_agrees, p.shift == 0);
+        };
+        for (const auto& [box, converted, shift] : guesses) {
+            Placement placement{0, box, converted, shift, std::ranges::count(named, box) > 0};
+            match(*given.index, keys, placement);
+            if (holds(*given.index, keys, placement) && (!best || rank(placement) > rank(*best)))
+                best = std::move(placement);
+        }
+        return best;
+    }
+
+private:
+    std::uint64_t position(std::size_t message, bool converted) const {
+        return converted ? converted_[message] : messages_[message].position;
+    }
+
+    /// Each of a few records votes for the placements that would put it on a message like its own.
+    std::vector<Guess> likeliest(const Index& index, std::span<const RecordKeys> keys) const {
+        std::map<Guess, int> votes;
+        for (std::size_t i = 0; i < keys.size(); i += keys.size() / voters + 1) {
+            const IndexRecord& record = index.records[i];
+            for (const std::uint32_t message : lookup_.of_length(record, keys[i])) {
+                const auto box = std::ranges::upper_bound(mailboxes_, message, {}, &MappedMailbox::first);
+                if (box == mailboxes_.begin() || messages_[message].cluster != 0) continue;
+                if (subject_disagrees(keys[i], messages_[message].keys)) continue;
+                const bool converted = !length_agrees(record, keys[i], messages_[message].length);
+                ++votes[{box - mailboxes_.begin() - 1, converted,
+                         record.entry.mailbox_offset - position(message, converted)}];
+            }
+        }
+        std::vector<Guess> guesses;
+        guesses.reserve(votes.size());
+        for (const auto& [guess, count] : votes) guesses.push_back(guess);
+        std::ranges::stable_sort(guesses, std::greater(), [&](const Guess& guess) { return votes[guess]; });
+        guesses.resize(std::min(guesses.size(), most_tried));
+        return guesses;
+    }
+
+    void match(const Index& index, std::span<const RecordKeys> keys, Placement& placement) const {
+        const MappedMailbox& box = mailboxes_[placement.mailbox];
+        const std::uint64_t size = placement.converted ? converted_sizes_[placement.mailbox] : box.size;
+        placement.size_agrees = index.mailbox_size == size + placement.shift;
+        const auto messages = messages_.subspan(box.first, box.count);
+        const auto position_of = [&](const MessageToPair& message) {
+            return position(&message - messages_.data(), placement.converted);
+        };
+        for (std::uint32_t i = 0; i < keys.size(); ++i) {
+            const IndexRecord& record = index.records[i];
+            const std::uint64_t wanted = record.entry.mailbox_offset - placement.shift;
+            const auto found = std::ranges::lower_bound(messages, wanted, {}, position_of);
+            if (found == messages.end() || position_of(*found) != wanted) continue;
+            const bool length =
+                length_agrees(record, keys[i], placement.converted ? found->converted_length() : found->length);
+            const bool subject = keys[i].subject != 0 && keys[i].subject == found->keys.subject;
+            // Every generation of a mailbox has a message at offset 0.
+            if (!length && !subject && (wanted == 0 || subject_disagrees(keys[i], found->keys))) continue;
+            placement.confirmed += length || subject ? 1 : 0;
+            placement.matches.emplace_back(i, &*found - messages_.data());
+        }
+    }
+
+    static bool holds(const Index& index, std::span<const RecordKeys> keys, const Placement& placement) {
+        if (index.records.empty()) return placement.named && placement.size_agrees;
+        if (placement.confirmed == 0) return false;
+        if (placement.named && placement.shift == 0) return true;
+        // One length fits some message by chance, if the offset is free to shift.
+        const bool unshifted = placement.shift == 0 && !placement.converted;
+        const std::size_t fewest = keys.front().has_text || unshifted ? std::min<std::size_t>(keys.size(), 2) : 3;
+        return placement.confirmed >= fewest && 4 * placement.confirmed >= keys.size();
+    }
+
+    std::span<const MessageToPair> messages_;
+    std::span<const MappedMailbox> mailboxes_;
+    const MessageLookup& lookup_;
+    std::vector<std::uint64_t> converted_;
+    std::vector<std::uint64_t> converted_sizes_;
+    std::multimap<std::string, std::uint32_t> by_path_;
+};
+
+}  // namespace
+
+std::vector<Placement> place_indexes(std::span<const MessageToPair> messages, std::span<const MappedMailbox> mailboxes,
+                                     std::span<const IndexToPair> indexes,
+                                     std::span<const std::vector<RecordKeys>> record_keys,
+                                     const MessageLookup& lookup) {
+    std::vector<Placement> placements;
+    if (mailboxes.empty()) return placements;
+    const Placer placer(messages, mailboxes, lookup);
+    for (std::uint32_t index = 0; index < indexes.size(); ++index) {
+        if (std::optional<Placement> placement = placer.place(indexes[index], record_keys[index])) {
+            placement->index = index;
+            placements.push_back(std::move(*placement));
+        }
+    }
+    return placements;
+}
+
+}  // namespace mailcarve

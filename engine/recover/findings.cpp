@@ -1,0 +1,152 @@
+#include "engine/recover/findings.hpp"
+
+#include "engine/recover/citations.hpp"
+#include "engine/recover/places.hpp"
+
+namespace mailcarve {
+namespace {
+
+Allocation allocation_at(const Origin& origin, std::uint64_t offset) {
+    if (origin.file != nullptr) return origin.file->info.deleted ? Allocation::deleted_file : Allocation::allocated;
+    const Volume& volume = origin.item->layout.volumes[origin.volume];
+    if (!volume.info.file_system) return Allocation::unknown;
+    if (volume.slack.contains(offset)) return Allocation::slack;
+    return volume.unallocated.contains(offset) ? Allocation::unallocated : Allocation::allocated;
+}
+
+/// Starts a finding with where it lies, and reads its bytes.
+Finding located(const Origin& origin, const OriginReader& reader, const Runs& parts, const std::vector<Join>& joins) {
+    Finding finding{.evidence = origin.item->record.info.path, .volume = origin.volume};
+    finding.content = reader.source().read_joined(parts);
+    for (std::size_t part = 0; part < parts.size(); ++part) {
+        const StoredAt stored = reader.locate(parts[part]);
+        if (stored.transform)
+            finding.transform = (finding.transform ? *finding.transform + "; then " : "") + *stored.transform;
+        if (!stored.intact) {
+            finding.anomalies.push_back(
+                {"file-data-missing", 0, "the file system has no sound data for part of the message"});
+        }
+        for (const Run& run : stored.runs) {
+            if (!finding.runs.empty()) {
+                Join join{.reason = "extent-map",
+                          .explanation = "The file system's map of the file puts these bytes next."};
+                if (part > 0 && &run == &stored.runs.front()) join = joins.at(part - 1);
+                join.from = finding.runs.back().end();
+                join.to = run.offset;
+                finding.joins.push_back(std::move(join));
+            }
+            finding.runs.push_back(run);
+        }
+    }
+    finding.sha256 = finding.transform ? sha256(reader.evidence().read_joined(finding.runs)) : sha256(finding.content);
+    finding.allocation = allocation_at(origin, finding.runs.empty() ? 0 : finding.runs.front().offset);
+    if (origin.file != nullptr) {
+        finding.file = origin.file->info;
+        finding.file_offset = parts.front().offset;
+    }
+    return finding;
+}
+
+/// The evidence offset of a byte of the finding's content.
+std::uint64_t evidence_offset(const Finding& finding, std::uint64_t at) {
+    const Runs there = finding.transform ? Runs() : slice(finding.runs, {at, 1});
+    if (!there.empty()) return there.front().offset;
+    return finding.transform ? finding.runs.front().offset : finding.runs.back().end();
+}
+
+void note_missing_bytes(const Rebuilt& shape, const EvidenceRecord& evidence, Finding& finding) {
+    const auto note = [&](std::string_view code, std::uint64_t offset, std::string detail) {
+        finding.anomalies.push_back({std::string(code), offset, std::move(detail)});
+        finding.integrity = Integrity::partial;
+    };
+    if (!shape.has_start) note("start-not-found", finding.runs.front().offset, "the message's start was not found");
+    for (const Join& join : finding.joins) {
+        if (join.gap) note("bytes-missing", join.from, join.explanation.substr(0, join.explanation.find('.')));
+    }
+    if (!shape.has_end)
+        note("end-not-found", finding.runs.back().end(), "the message could not be followed beyond here");
+    for (const Run& run : finding.runs) {
+        const auto lost = std::ranges::upper_bound(evidence.unreadable, run.offset, {},
+                                                   [](const UnreadableRange& r) { return r.run.end(); });
+        if (lost != evidence.unreadable.end() && lost->run.offset < run.end()) {
+            note("unreadable-bytes", std::max(run.offset, lost->run.offset),
+                 "part of the message could not be read: " + lost->cause);
+        }
+    }
+}
+
+Integrity integrity_of(const SurveyedMessage& message, const Reading& reading, const Finding& finding) {
+    const bool vouched = reading.checksum_matches || (message.mapped && finding.allocation == Allocation::allocated);
+    const Integrity found = vouched                      ? Integrity::verified
+                            : message.shape.contradicted ? Integrity::damaged
+                                                         : Integrity::complete;
+    return std::max({found, reading.at_best, finding.anomalies.empty() ? Integrity::verified : Integrity::partial});
+}
+
+}  // namespace
+
+std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader, const Survey& survey,
+                                  const Mailboxes& mailboxes, const CarverSet& carvers) {
+    const SurveyedMessage& message = survey.messages[number];
+    const Rebuilt& shape = message.shape;
+    const Haul& haul = survey.hauls[message.haul];
+    const Mailbox& mailbox = mailboxes.boxes[mailboxes.box_of[number]];
+    const MessageCarver& carver = *carvers.messages[shape.carver];
+
+    Finding finding = located(haul.origin, reader, shape.runs, shape.joins);
+    Reading reading = carver.read(finding.content, context_of(shape, mailbox.habits));
+    if (!reading.is_mail || finding.runs.empty()) return std::nullopt;
+    finding.carver = carver.name();
+    const bool takes_format = reading.format == carver.name() && message.mapped && !mailbox.format.empty();
+    finding.format = takes_format ? mailbox.format : reading.format;
+    finding.integrity = integrity_of(message, reading, finding);
+    finding.deleted_in_client = reading.deleted_in_client;
+    finding.read = reading.read;
+    finding.framing = std::move(reading.framing);
+    finding.headless = !shape.has_headers;
+    finding.envelope_sender = std::move(reading.envelope_sender);
+    finding.delivered = std::move(reading.delivered);
+    finding.properties = std::move(reading.properties);
+    finding.anomalies.insert(finding.anomalies.end(), reading.anomalies.begin(), reading.anomalies.end());
+    for (Anomaly& anomaly : finding.anomalies) anomaly.offset = evidence_offset(finding, anomaly.offset);
+    if (shape.contradicted && finding.anomalies.empty()) {
+        finding.anomalies.push_back(
+            {"length-mismatch", finding.runs.back().end(), "a length stated for the message puts its end elsewhere"});
+    }
+    note_missing_bytes(shape, haul.origin.item->record, finding);
+
+    if (const auto holder = mailboxes.holders.find(number);
+        holder != mailboxes.holders.end() && finding.allocation == Allocation::unallocated) {
+        finding.allocation = Allocation::deleted_file;
+        finding.file = holder->second.file->info;
+        finding.file_offset = holder->second.file_offset;
+    }
+    finding.folder = mailbox.place.folder;
+    if (!finding.folder && finding.file && (haul.is_mailbox || haul.origin.file == nullptr)) {
+        finding.folder = folder_from_path(finding.file->path, !finding.envelope_sender && finding.framing.suffix == 0 &&
+                                                                  finding.file->size == finding.content.size());
+    }
+    finding.profile = mailbox.place.profile;
+    finding.properties.insert(mailbox.place.properties.begin(), mailbox.place.properties.end());
+    apply_pairing(number, survey, mailboxes, finding);
+    return finding;
+}
+
+Finding index_only_finding(RecordId id, const Survey& survey) {
+    const SurveyedIndex& index = survey.indexes[id.index];
+    const IndexRecord& record = index.index.records[id.record];
+    Finding finding = located(index.origin, OriginReader(index.origin), {record.at}, {});
+    finding.format = finding.carver = index.index.format;
+    finding.integrity = Integrity::index_only;
+    finding.read = record.entry.read;
+    finding.folder = index.index.mailbox_name;
+    finding.index = cite(id, survey);
+    if (record.deleted && record.sound) finding.deleted_in_client = true;
+    if (!record.sound && !finding.runs.empty()) {
+        finding.anomalies.push_back({"index-record-damaged", finding.runs.front().offset,
+                                     "the index record fails a check, so any of its fields may be wrong"});
+    }
+    return finding;
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,125 @@
+#include "engine/recover/harvest.hpp"
+
+#include <unordered_set>
+
+#include "engine/base/hash.hpp"
+#include "engine/rebuild/geometry.hpp"
+
+namespace mailcarve {
+namespace {
+
+/// Free space holds dozens of stale copies of an index. One record of each wording is kept.
+std::uint64_t wording_of(const IndexRecord& record) {
+    const IndexEntry& entry = record.entry;
+    const std::array<std::uint64_t, 6> numbers = {entry.mailbox_offset,
+                                                  entry.length,
+                                                  static_cast<std::uint64_t>(record.sent),
+                                                  entry.priority ? 1U + static_cast<unsigned>(*entry.priority) : 0U,
+                                                  entry.read ? 1U : 0U,
+                                                  record.sound ? 1U : 0U};
+    const std::string_view bytes(reinterpret_cast<const char*>(numbers.data()), sizeof numbers);
+    return quick_hash(entry.subject.value_or("") + entry.status.value_or(""), quick_hash(bytes));
+}
+
+void carve_indexes(const Origin& origin, const ByteSource& source, const Ground& ground, const CarverSet& carvers,
+                   Survey& survey) {
+    std::unordered_set<std::uint64_t> wordings;
+    std::vector<Run> covered(carvers.indexes.size());
+    for (const IndexSighting& sighting : ground.sightings.indexes) {
+        if (covered[sighting.carver].contains(sighting.offset) || !ground.open.contains(sighting.offset)) continue;
+        std::optional<Index> index = carvers.indexes[sighting.carver]->carve(source, sighting);
+        if (!index) continue;
+        covered[sighting.carver] = index->at;
+        std::erase_if(index->records, [&](const IndexRecord& record) {
+            if (ground.open.rest_of_run(record.at.offset) < record.at.length) return true;
+            // Under a header, a record also tells its folder.
+            const std::uint64_t wording = wording_of(record);
+            const bool named = index->mailbox_name && wordings.insert(wording + 1).second;
+            return !wordings.insert(wording).second && !named;
+        });
+        index->records.shrink_to_fit();
+        if (!index->records.empty()) survey.indexes.push_back({origin, std::move(*index), sighting.carver});
+    }
+}
+
+std::vector<Rebuilt> carve_messages(const ByteSource& source, Ground ground, bool tails, const Tools& tools,
+                                    const Survey& survey, Haul& haul) {
+    Space space{.source = source, .open = std::move(ground.open), .recorded = std::move(ground.recorded)};
+    std::erase_if(ground.sightings.starts, [&](const MessageStart& start) {
+        return !space.open.contains(start.offset) && !space.open.contains(start.offset - 1);
+    });
+    if (ground.sightings.starts.empty()) return {};
+    for (const MessageStart& start : ground.sightings.starts) {
+        (start.certainty == Certainty::framed ? space.framed : space.bare).push_back(start);
+    }
+    ground.sightings.starts = {};
+    space.ends = std::move(ground.sightings.ends);
+    haul.geometry = space.geometry = infer_geometry(space, ground.geometry);
+
+    std::vector<const IndexRecord*> records;
+    for (const SurveyedIndex& index : survey.indexes) {
+        if (haul.origin.file != nullptr || index.origin.item != haul.origin.item) continue;
+        for (const IndexRecord& record : index.index.records) records.push_back(&record);
+    }
+    return rebuild(space, tools.carvers, records, {tools.options.threads, tails});
+}
+
+void add_haul(Haul haul, const SplitFile& split, std::vector<Rebuilt> carved, Survey& survey) {
+    haul.first = survey.messages.size();
+    haul.count = split.messages.size() + carved.size();
+    if (haul.count == 0) return;
+    const auto number = static_cast<std::uint32_t>(survey.hauls.size());
+    survey.hauls.push_back(haul);
+    auto next = carved.begin();
+    for (const Run& run : split.messages) {
+        for (; next != carved.end() && next->runs.front() < run; ++next)
+            survey.messages.push_back({std::move(*next), number});
+        survey.messages.push_back({{.runs = {run}, .carver = split.carver}, number, true});
+    }
+    for (; next != carved.end(); ++next) survey.messages.push_back({std::move(*next), number});
+}
+
+}  // namespace
+
+SplitFile split_file(const ByteSource& file, const CarverSet& carvers) {
+    for (std::size_t carver = 0; carver < carvers.messages.size(); ++carver) {
+        Runs messages = carvers.messages[carver]->split_file(file);
+        if (!messages.empty()) return {std::move(messages), static_cast<std::uint8_t>(carver)};
+    }
+    return {};
+}
+
+bool harvest_index_file(const Origin& origin, const ByteSource& file, const CarverSet& carvers, Survey& survey) {
+    for (std::size_t carver = 0; carver < carvers.indexes.size(); ++carver) {
+        std::vector<Index> indexes = carvers.indexes[carver]->read_file(file);
+        for (Index& index : indexes)
+            survey.indexes.push_back({origin, std::move(index), static_cast<std::uint8_t>(carver), true});
+        if (!indexes.empty()) return true;
+    }
+    return false;
+}
+
+void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile& split, bool is_index,
+                  const Tools& tools, Survey& survey) {
+    // A file is in order, but one that holds memory or a disk is so only page by page.
+    constexpr Geometry pages{4 * kibibyte, 0};
+    Ground ground{.open = RunSet({{0, file.size()}}).without(RunSet(split.messages)), .geometry = pages};
+    // One byte more takes in the start of the message after each stretch, which shows where the stretch's own end.
+    Runs searched = ground.open.runs();
+    for (Run& run : searched) run.length += run.end() < file.size() ? 1 : 0;
+    ground.sightings = tools.search.search(file, RunSet(searched));
+    if (!is_index) carve_indexes(origin, file, ground, tools.carvers, survey);
+    Haul haul{.origin = origin, .is_mailbox = !split.messages.empty()};
+    std::vector<Rebuilt> carved = carve_messages(file, std::move(ground), haul.is_mailbox, tools, survey, haul);
+    add_haul(haul, split, std::move(carved), survey);
+}
+
+void harvest_space(const Origin& origin, const ByteSource& evidence, Ground ground, const Tools& tools,
+                   Survey& survey) {
+    carve_indexes(origin, evidence, ground, tools.carvers, survey);
+    Haul haul{.origin = origin};
+    std::vector<Rebuilt> carved = carve_messages(evidence, std::move(ground), true, tools, survey, haul);
+    add_haul(haul, {}, std::move(carved), survey);
+}
+
+}  // namespace mailcarve

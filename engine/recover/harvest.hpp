@@ -1,0 +1,31 @@
+#pragma once
+
+#include "engine/recover/survey.hpp"
+
+// Takes the messages and indexes out of one file, or out of space that no file holds.
+namespace mailcarve {
+
+/// A file's messages, as the first carver that knows its format splits it.
+struct SplitFile {
+    Runs messages;
+    std::uint8_t carver = 0;
+};
+SplitFile split_file(const ByteSource& file, const CarverSet& carvers);
+
+/// Adds the file's indexes to the survey, and says whether it is an index file.
+bool harvest_index_file(const Origin& origin, const ByteSource& file, const CarverSet& carvers, Survey& survey);
+
+/// Adds the split messages, and carves what they leave of the file.
+void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile& split, bool is_index,
+                  const Tools& tools, Survey& survey);
+
+/// What is known of a space before it is carved.
+struct Ground {
+    RunSet open;
+    Sightings sightings;  ///< in order
+    std::optional<Geometry> geometry;
+    std::vector<RecordedRun> recorded;
+};
+void harvest_space(const Origin& origin, const ByteSource& evidence, Ground ground, const Tools& tools, Survey& survey);
+
+}  // namespace mailcarve

@@ -1,0 +1,173 @@
+#include "engine/recover/mailboxes.hpp"
+
+#include <mutex>
+
+#include "engine/base/parallel.hpp"
+#include "engine/recover/places.hpp"
+
+namespace mailcarve {
+namespace {
+
+constexpr std::uint32_t unset = UINT32_MAX;
+
+/// Each carved message's successor in its haul, if it leads up to one.
+std::vector<std::uint32_t> successors_in(const Survey& survey, const Haul& haul) {
+    const auto first = survey.messages.begin() + static_cast<std::ptrdiff_t>(haul.first);
+    const auto last = first + static_cast<std::ptrdiff_t>(haul.count);
+    const auto offset_of = [](const SurveyedMessage& message) { return message.shape.runs.front().offset; };
+    std::vector<std::uint32_t> successors;
+    for (auto message = first; message != last; ++message) {
+        const std::uint64_t next = message->shape.next.value_or(UINT64_MAX);
+        const auto found = std::ranges::lower_bound(first, last, next, {}, offset_of);
+        successors.push_back(found != last && offset_of(*found) == next ? found - first : unset);
+    }
+    return successors;
+}
+
+/// A deleted file's record may give only its first cluster; the chain that starts there is the rest.
+std::optional<DeletedFiles::Holder> follow_holder(const std::optional<DeletedFiles::Holder>& holder,
+                                                  const Rebuilt& shape) {
+    const std::uint64_t next = holder ? holder->file_offset + total_length(shape.runs) : 0;
+    if (!holder || shape.has_gap || next >= holder->file->info.size) return std::nullopt;
+    return DeletedFiles::Holder{holder->file, next};
+}
+
+void chain_messages(const Survey& survey, const Haul& haul, Mailboxes& result) {
+    const std::vector<std::uint32_t> successors = successors_in(survey, haul);
+    std::vector<bool> is_successor(haul.count);
+    for (const std::uint32_t successor : successors) {
+        if (successor != unset) is_successor[successor] = true;
+    }
+    // Wrong joins could make a ring, which has no first message.
+    for (const bool rings : {false, true}) {
+        for (std::uint32_t first = 0; first < haul.count; ++first) {
+            if (result.box_of[haul.first + first] != unset || (is_successor[first] && !rings)) continue;
+            std::optional<DeletedFiles::Holder> holder;
+            for (std::uint32_t i = first; i != unset && result.box_of[haul.first + i] == unset; i = successors[i]) {
+                result.box_of[haul.first + i] = result.boxes.size();
+                const Rebuilt& shape = survey.messages[haul.first + i].shape;
+                if (haul.origin.file != nullptr) continue;
+                if (const auto own = haul.origin.item->deleted[haul.origin.volume].holder_of(shape.runs.front().offset))
+                    holder = own;
+                if (holder) result.holders[haul.first + i] = *holder;
+                holder = follow_holder(holder, shape);
+            }
+            result.boxes.emplace_back();
+        }
+    }
+}
+
+MessageToPair to_pair(const SurveyedMessage& message, const Haul& haul, Bytes stored, const Reading& reading) {
+    const Rebuilt& shape = message.shape;
+    const std::uint64_t offset = shape.runs.front().offset;
+    const bool whole = shape.has_start && shape.has_end && !shape.has_gap;
+    return {.keys = keys_of(stored, reading, shape.has_headers),
+            .position = haul.is_mailbox ? offset : haul.geometry.phase(offset),
+            .cluster = haul.is_mailbox ? 0 : static_cast<std::uint32_t>(haul.geometry.size),
+            .length = whole ? static_cast<std::uint32_t>(stored.size()) : 0,
+            .has_start = shape.has_start};
+}
+
+/// Reads every message once, for its writer's habits and for what an index could say of it.
+void read_messages(const Survey& survey, const Tools& tools, Mailboxes& result) {
+    if (!survey.indexes.empty()) result.keys.resize(survey.messages.size());
+    const std::vector<Batch> batches = batches_of(survey);
+    std::mutex mutex;
+    std::size_t done = 0;
+    for_each_parallel(batches.size(), tools.options.threads, 1, [&](std::size_t batch, unsigned) {
+        const auto [first, end] = batches[batch];
+        const Haul& haul = survey.hauls[survey.messages[first].haul];
+        const OriginReader reader(haul.origin);
+        std::vector<std::pair<Habits, std::string>> seen;
+        for (std::size_t i = first; i < end; ++i) {
+            const SurveyedMessage& message = survey.messages[i];
+            const MessageCarver& carver = *tools.carvers.messages[message.shape.carver];
+            const Buffer stored = reader.source().read_joined(message.shape.runs);
+            const Reading reading = carver.read(stored, context_of(message.shape, 0));
+            const bool is_own = reading.format == carver.name();
+            // A doubtful join must not speak for the whole mailbox.
+            seen.emplace_back(message.shape.has_start ? reading.habits : 0, is_own ? "" : reading.format);
+            if (result.keys.empty()) continue;
+            result.keys[i] = to_pair(message, haul, stored, reading);
+            result.keys[i].format = is_own ? 0 : format_key(reading.format);
+        }
+        const std::lock_guard lock(mutex);
+        for (std::size_t i = first; i < end; ++i) {
+            Mailbox& box = result.boxes[result.box_of[i]];
+            box.habits |= seen[i - first].first;
+            box.format = std::max(box.format, seen[i - first].second);
+        }
+        tools.options.progress("Reading mail", done += end - first, survey.messages.size(), false);
+    });
+}
+
+void pair_with_indexes(const Survey& survey, const CarverSet& carvers, Mailboxes& result) {
+    std::vector<MappedMailbox> mapped;
+    for (const Haul& haul : survey.hauls) {
+        if (haul.is_mailbox)
+            mapped.push_back({haul.origin.file->info.path, haul.origin.file->info.size, haul.first, haul.count});
+    }
+    std::vector<IndexToPair> indexes;
+    for (const SurveyedIndex& index : survey.indexes) {
+        IndexToPair& given = indexes.emplace_back(&index.index, index.is_file && !index.origin.file->info.deleted);
+        if (given.live)
+            given.mailbox_paths = carvers.indexes[index.carver]->mailbox_paths(index.origin.file->info.path);
+    }
+    result.pairing = pair_indexes(result.keys, mapped, indexes);
+
+    for (std::size_t i = 0; i < mapped.size(); ++i) {
+        const std::optional<std::uint32_t> paired = result.pairing.mailbox_indexes[i];
+        if (!paired) continue;
+        Mailbox& box = result.boxes[result.box_of[mapped[i].first]];
+        box.sized_index = survey.indexes[*paired].index.mailbox_size.has_value();
+        if (box.format.empty()) box.format = survey.indexes[*paired].index.format;
+    }
+    for (std::size_t i = 0; i < survey.messages.size(); ++i) {
+        const std::optional<RecordId> record = result.pairing.messages[i].record;
+        MailboxPlace& place = result.boxes[result.box_of[i]].place;
+        if (record && !place.folder && !survey.hauls[survey.messages[i].haul].is_mailbox) {
+            place.folder = survey.indexes[record->index].index.mailbox_name;
+        }
+    }
+}
+
+}  // namespace
+
+Context context_of(const Rebuilt& shape, Habits mailbox) {
+    return {shape.has_start, shape.has_end, shape.has_gap, mailbox};
+}
+
+std::vector<Batch> batches_of(const Survey& survey) {
+    constexpr std::size_t most_messages = 512;
+    std::vector<Batch> batches;
+    std::uint64_t bytes = 0;
+    for (std::size_t i = 0; i < survey.messages.size(); ++i) {
+        if (i == 0 || survey.messages[i].haul != survey.messages[i - 1].haul || bytes >= 512 * kibibyte ||
+            i - batches.back().first == most_messages) {
+            batches.push_back({i, i});
+            bytes = 0;
+        }
+        bytes += total_length(survey.messages[i].shape.runs);
+        ++batches.back().end;
+    }
+    return batches;
+}
+
+Mailboxes gather_mailboxes(Survey& survey, const Tools& tools) {
+    Mailboxes result;
+    result.box_of.resize(survey.messages.size(), unset);
+    for (const Haul& haul : survey.hauls) {
+        if (haul.is_mailbox) {
+            std::ranges::fill(std::span(result.box_of).subspan(haul.first, haul.count), result.boxes.size());
+            result.boxes.emplace_back();
+        } else {
+            chain_messages(survey, haul, result);
+        }
+    }
+    read_messages(survey, tools, result);
+    if (!survey.indexes.empty()) pair_with_indexes(survey, tools.carvers, result);
+    find_places(survey, tools.carvers, result);
+    return result;
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "engine/rebuild/pairing.hpp"
+#include "engine/recover/survey.hpp"
+
+namespace mailcarve {
+
+/// A mailbox file, or a chain of carved messages that lead up to one another.
+struct Mailbox {
+    Habits habits = 0;
+    std::string format;  ///< set where its messages, or its index, show one that is not the carver's own
+    MailboxPlace place;
+    bool sized_index = false;  ///< its index states the mailbox's size
+};
+
+/// What is known of a survey's messages once they are seen together.
+struct Mailboxes {
+    std::vector<Mailbox> boxes;
+    std::vector<std::uint32_t> box_of;                    ///< by message
+    std::map<std::size_t, DeletedFiles::Holder> holders;  ///< by carved message: the deleted file that it lay in
+    std::vector<MessageToPair> keys;                      ///< by message; empty where there is no index
+    Pairing pairing;
+};
+
+Mailboxes gather_mailboxes(Survey& survey, const Tools& tools);
+
+Context context_of(const Rebuilt& shape, Habits mailbox);
+
+/// Runs of messages that are worth one thread's while, none reaching over two hauls.
+struct Batch {
+    std::size_t first = 0;
+    std::size_t end = 0;
+};
+std::vector<Batch> batches_of(const Survey& survey);
+
+}  // namespace mailcarve

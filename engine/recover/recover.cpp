@@ -1,0 +1,113 @@
+#include "engine/recover/recover.hpp"
+
+#include "engine/base/error.hpp"
+#include "engine/base/parallel.hpp"
+#include "engine/recover/citations.hpp"
+#include "engine/recover/findings.hpp"
+
+namespace mailcarve {
+namespace {
+
+/// Loose files are paired with each other, as a mailbox and its index are two of them. An image stands alone.
+bool is_image(const Item& item) {
+    const EvidenceInfo& info = item.record.info;
+    return item.layout.is_disk || info.container != "raw" ||
+           (!item.folder && info.size % sector_size == 0 && info.size >= 16 * mebibyte);
+}
+
+void count(const Finding& finding, Tally& tally) {
+    ++tally.by_integrity[finding.integrity];
+    ++tally.by_format[finding.format];
+    tally.deleted_in_client += finding.deleted_in_client.value_or(false) ? 1 : 0;
+    tally.joined +=
+        std::ranges::any_of(finding.joins, [](const Join& join) { return join.reason != "extent-map"; }) ? 1 : 0;
+}
+
+void store_items(Survey& survey, CaseWriter& writer, Tally& tally) {
+    std::map<const Item*, std::vector<IndexInfo>> indexes;
+    for (const SurveyedIndex& index : survey.indexes) indexes[index.origin.item].push_back(describe_index(index));
+    for (Item& item : survey.items) {
+        item.record.indexes = std::move(indexes[&item]);
+        writer.add(item.record);
+        ++tally.items;
+        tally.bytes += item.record.info.size;
+        tally.all_readable &= item.record.unreadable.empty();
+    }
+}
+
+void store(Survey& survey, const Tools& tools, CaseWriter& writer, Tally& tally) {
+    const Mailboxes mailboxes = gather_mailboxes(survey, tools);
+    store_items(survey, writer, tally);
+
+    const std::vector<Batch> batches = batches_of(survey);
+    std::vector<std::vector<PreparedFinding>> slots(2 * tools.options.threads + 2);
+    const auto produce = [&](std::size_t batch, unsigned /*worker*/) {
+        const OriginReader reader(survey.hauls[survey.messages[batches[batch].first].haul].origin);
+        std::vector<PreparedFinding>& slot = slots[batch % slots.size()];
+        slot.clear();
+        for (std::size_t i = batches[batch].first; i < batches[batch].end; ++i) {
+            std::optional<Finding> finding = finding_of(i, reader, survey, mailboxes, tools.carvers);
+            if (finding) slot.push_back(prepare_for_case(std::move(*finding)));
+        }
+    };
+    const auto add = [&](const PreparedFinding& prepared) {
+        writer.add(prepared);
+        count(prepared.finding, tally);
+    };
+    const auto consume = [&](std::size_t batch, std::size_t /*consumer*/) {
+        std::ranges::for_each(slots[batch % slots.size()], add);
+        tools.options.progress("Storing", batches[batch].end, survey.messages.size(), false);
+    };
+    Pipeline{batches.size(), slots.size(), 1, produce, consume}.run(tools.options.threads);
+    for (const RecordId record : mailboxes.pairing.without_message)
+        add(prepare_for_case(index_only_finding(record, survey)));
+    writer.commit();
+    for (const Item& item : survey.items)
+        tally.bytes_read += item.evidence ? item.evidence->bytes_read() : item.record.bytes_read;
+}
+
+/// One file of a folder that cannot be read must not cost the others.
+std::optional<Item> open_item(const EvidenceList::Item& listed, const RecoverOptions& options) {
+    try {
+        Item item{.evidence = open_evidence(listed.path), .folder = listed.folder};
+        item.record.info = item.evidence->info();
+        return item;
+    } catch (const Error& error) {
+        if (!listed.folder) throw;
+        options.warn(error.what());
+        return std::nullopt;
+    }
+}
+
+}  // namespace
+
+Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const RecoverOptions& options,
+              CaseWriter& writer) {
+    const SignatureSearch search(carvers);
+    const Tools tools{carvers, search, options};
+    Tally tally{.all_readable = evidence.unreadable.empty()};
+    std::ranges::for_each(evidence.unreadable, options.warn);
+    Survey loose;
+    for (const EvidenceList::Item& listed : evidence.items) {
+        std::optional<Item> item = open_item(listed, options);
+        tally.all_readable &= item.has_value();
+        if (!item) continue;
+        if (writer.holds(item->record.info)) {
+            ++tally.items_held;
+            continue;
+        }
+        item->layout = options.use_file_systems ? map_disk(*item->evidence) : raw_layout(*item->evidence);
+        if (is_image(*item)) {
+            Survey disk;
+            survey_item(std::move(*item), tools, disk);
+            store(disk, tools, writer, tally);
+        } else {
+            survey_item(std::move(*item), tools, loose);
+            loose.items.back().evidence.reset();
+        }
+    }
+    store(loose, tools, writer, tally);
+    return tally;
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "engine/casefile/writer.hpp"
+#include "engine/recover/options.hpp"
+
+namespace mailcarve {
+
+struct Tally {
+    std::uint64_t items = 0;
+    std::uint64_t items_held = 0;  ///< already in the case, and so passed over
+    std::uint64_t bytes = 0;
+    std::uint64_t bytes_read = 0;
+    std::map<Integrity, std::uint64_t> by_integrity;
+    std::map<std::string, std::uint64_t> by_format;
+    std::uint64_t deleted_in_client = 0;
+    std::uint64_t joined = 0;  ///< carved, and put together from several pieces
+    bool all_readable = true;
+};
+
+/// Scans the evidence, and commits each disk's findings, then those of the loose files, to the case.
+Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const RecoverOptions& options,
+              CaseWriter& writer);
+
+}  // namespace mailcarve

@@ -1,0 +1,206 @@
+#include "engine/recover/survey.hpp"
+
+#include <fmt/core.h>
+
+#include "engine/mail/charset.hpp"
+#include "engine/recover/harvest.hpp"
+#include "engine/scan/pass.hpp"
+
+namespace mailcarve {
+namespace {
+
+/// Sends each sighting of the pass to the live file that holds it, or to its volume's remaining space.
+class VolumeSurvey {
+public:
+    VolumeSurvey(const Volume& volume, Scope scope) : volume_(volume), scope_(scope), sighted_(volume.files.size()) {
+        Runs live;
+        for (std::uint32_t file = 0; file < volume.files.size(); ++file) {
+            if (volume.files[file].info.deleted) continue;
+            for (const Extent& extent : volume.files[file].extents) {
+                extents_.emplace_back(extent.stored, file);
+                live.push_back(extent.stored);
+            }
+        }
+        std::ranges::sort(extents_);
+        live_ = RunSet(std::move(live));
+        ground_.geometry = volume.info.geometry;
+        if (scope != Scope::allocated) ground_.open = RunSet({volume.info.extent}).without(live_);
+        if (scope == Scope::unallocated && volume.info.file_system) {
+            ground_.open = ground_.open.without(ground_.open.without(volume.unallocated).without(volume.slack));
+        }
+    }
+
+    void add_wanted(Runs& wanted) const {
+        wanted.insert(wanted.end(), ground_.open.runs().begin(), ground_.open.runs().end());
+        if (scope_ != Scope::unallocated) wanted.insert(wanted.end(), live_.runs().begin(), live_.runs().end());
+    }
+
+    void take(const Sightings& found) {
+        for (const MessageStart& start : found.starts) route(start, start.offset, ground_.sightings.starts);
+        for (const MessageEnd& end : found.ends) route(end, end.offset - 1, ground_.sightings.ends);
+        for (const IndexSighting& index : found.indexes) route(index, index.offset, ground_.sightings.indexes);
+    }
+
+    /// Reads the files that showed a signature, and those whose bytes the pass could not see.
+    void harvest_files(Origin origin, const Tools& tools, Survey& survey) {
+        put_in_order(ground_.sightings);
+        Runs read_whole;
+        for (std::size_t i = 0; i < volume_.files.size(); ++i) {
+            const FileEntry& file = volume_.files[i];
+            if (scope_ == (file.info.deleted ? Scope::allocated : Scope::unallocated) || file.extents.empty()) continue;
+            const bool is_packed = file.compression_unit != 0;
+            if (!is_packed && !(file.info.deleted ? is_readable_deleted(file) : sighted_[i])) continue;
+            origin.file = &file;
+            const FileContent content(*origin.item->evidence, file);
+            const bool is_carved_too = file.info.deleted && !is_packed && !file.resident;
+            const SplitFile split = is_carved_too ? SplitFile() : split_file(content, tools.carvers);
+            const bool is_index = split.messages.empty() && harvest_index_file(origin, content, tools.carvers, survey);
+            if (is_carved_too || (file.info.deleted && split.messages.empty() && !is_index)) continue;
+            harvest_file(origin, content, split, is_index, tools, survey);
+            for (const Extent& extent : file.extents) read_whole.push_back(extent.stored);
+        }
+        ground_.open = ground_.open.without(RunSet(std::move(read_whole)));
+    }
+
+    DeletedFiles find_deleted_files() const {
+        std::vector<bool> is_foreign;
+        is_foreign.reserve(volume_.files.size());
+        for (const FileEntry& file : volume_.files) {
+            const bool has_start = !file.extents.empty() && file.extents.front().file_offset == 0;
+            const Run opening{has_start ? file.extents.front().stored.offset : 0, 8};
+            is_foreign.push_back(has_start && sightings_in(ground_.sightings.starts, opening).empty());
+        }
+        return {volume_, is_foreign};
+    }
+
+    void harvest_rest(const Origin& origin, const Tools& tools, Survey& survey) {
+        ground_.recorded = origin.item->deleted[origin.volume].recorded_runs();
+        harvest_space(origin, *origin.item->evidence, std::move(ground_), tools, survey);
+    }
+
+private:
+    template <typename Sighting>
+    void route(const Sighting& sighting, std::uint64_t offset, std::vector<Sighting>& carved) {
+        if (!volume_.info.extent.contains(offset)) return;
+        const auto after = std::ranges::upper_bound(extents_, offset, {}, [](const auto& e) { return e.first.offset; });
+        if (after != extents_.begin() && std::prev(after)->first.contains(offset)) {
+            sighted_[std::prev(after)->second] = true;
+        } else if (scope_ != Scope::allocated) {
+            carved.push_back(sighting);
+        }
+    }
+
+    /// Other deleted files are carved, with their records as evidence: a later file may have used their clusters.
+    bool is_readable_deleted(const FileEntry& file) const {
+        std::uint64_t known = 0;
+        bool has_index = false;
+        for (const Extent& extent : file.extents) {
+            known += extent.stored.length;
+            has_index |= !sightings_in(ground_.sightings.indexes, extent.stored).empty();
+        }
+        return known == file.info.size && (file.resident || has_index);
+    }
+
+    const Volume& volume_;
+    Scope scope_;
+    std::vector<std::pair<Run, std::uint32_t>> extents_;
+    RunSet live_;
+    std::vector<bool> sighted_;
+    Ground ground_;
+};
+
+/// Reads a file that is no disk as a mailbox or an index, if it is one.
+bool survey_loose_file(Item& item, const Tools& tools, Survey& survey) {
+    const Evidence& evidence = *item.evidence;
+    const bool is_plain = !item.layout.is_disk && evidence.info().container == "raw";
+    if (!is_plain || !tools.options.use_file_systems || tools.options.scope == Scope::unallocated) return false;
+    const SplitFile split = split_file(evidence, tools.carvers);
+    // A dump that happens to open with a message is whole sectors, and holds other things too.
+    const std::uint64_t other = evidence.size() - total_length(split.messages);
+    const bool is_dump = evidence.size() % sector_size == 0 && other > 8;
+    if (!split.messages.empty() && is_dump) return false;
+
+    std::vector<FileEntry>& files = item.layout.volumes.front().files;
+    files.push_back(
+        {.info = {.path = to_utf8(evidence.info().path), .size = evidence.size(), .times = evidence.info().times},
+         .extents = {{0, {0, evidence.size()}}}});
+    const Origin origin{&item, 0, &files.front()};
+    const bool is_index = split.messages.empty() && harvest_index_file(origin, evidence, tools.carvers, survey);
+    if (split.messages.empty() && !is_index) {
+        files.clear();
+        return false;
+    }
+    harvest_file(origin, evidence, split, is_index, tools, survey);
+    return true;
+}
+
+void complete_record(Item& item, const RecoverOptions& options) {
+    EvidenceRecord& record = item.record;
+    record.unreadable = item.evidence->unreadable();
+    record.bytes_read = item.evidence->bytes_read();
+    record.warnings = item.layout.warnings;
+    for (const Volume& volume : item.layout.volumes) record.volumes.push_back(volume.info);
+    if (!record.unreadable.empty()) {
+        std::uint64_t lost = 0;
+        for (const UnreadableRange& range : record.unreadable) lost += range.run.length;
+        const UnreadableRange& first = record.unreadable.front();
+        record.warnings.push_back(
+            fmt::format("{} bytes could not be read, in {} range(s); the first is at offset {} ({})", lost,
+                        record.unreadable.size(), first.run.offset, first.cause));
+    }
+    for (const auto& [algorithm, stored] : record.info.stored_hashes) {
+        const auto computed = record.hashes.find(algorithm);
+        if (computed != record.hashes.end() && computed->second != stored) {
+            record.warnings.push_back(fmt::format("its {} differs from the one stored in it", algorithm));
+        }
+    }
+    const bool has_files = std::ranges::any_of(item.layout.volumes,
+                                               [](const Volume& v) { return v.info.file_system || !v.files.empty(); });
+    if (options.scope == Scope::allocated && !has_files && !item.folder) {
+        record.warnings.emplace_back("it has no file system, so --scope allocated leaves nothing to scan");
+    }
+    for (const std::string& warning : record.warnings) options.warn(record.info.path + ": " + warning);
+}
+
+}  // namespace
+
+std::shared_ptr<const Evidence> Item::open() const { return evidence ? evidence : open_evidence(record.info.path); }
+
+OriginReader::OriginReader(const Origin& origin) : evidence_(origin.item->open()) {
+    if (origin.file != nullptr) file_.emplace(*evidence_, *origin.file);
+}
+
+const ByteSource& OriginReader::source() const {
+    if (file_) return *file_;
+    return *evidence_;
+}
+
+void survey_item(Item given, const Tools& tools, Survey& survey) {
+    Item& item = survey.items.emplace_back(std::move(given));
+    const RecoverOptions& options = tools.options;
+    std::vector<VolumeSurvey> volumes;
+    Runs wanted;
+    if (!survey_loose_file(item, tools, survey)) {
+        for (const Volume& volume : item.layout.volumes) volumes.emplace_back(volume, options.scope).add_wanted(wanted);
+    }
+    const auto on_chunk = [&](Run chunk, const Sightings& found) {
+        for (std::size_t i = 0; i < volumes.size(); ++i) volumes[i].take(found);
+        options.progress("Scanning", chunk.end(), item.evidence->size(), true);
+    };
+    item.record.hashes =
+        run_pass(*item.evidence, RunSet(std::move(wanted)), tools.search, {options.threads, options.hashes, on_chunk});
+
+    // All files come first: an index on one volume can tell of mail on another.
+    for (std::uint32_t i = 0; i < volumes.size(); ++i) {
+        options.progress("Reading files", i, volumes.size(), false);
+        volumes[i].harvest_files({&item, i}, tools, survey);
+        item.deleted.push_back(volumes[i].find_deleted_files());
+    }
+    for (std::uint32_t i = 0; i < volumes.size(); ++i) {
+        options.progress("Joining fragments", i, volumes.size(), false);
+        volumes[i].harvest_rest({&item, i}, tools, survey);
+    }
+    complete_record(item, options);
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <deque>
+
+#include "engine/casefile/records.hpp"
+#include "engine/evidence/file_content.hpp"
+#include "engine/rebuild/rebuild.hpp"
+#include "engine/recover/deleted_files.hpp"
+#include "engine/recover/options.hpp"
+
+// Where the messages and indexes of some evidence lie. Their bytes are read again when they are stored.
+namespace mailcarve {
+
+struct Item {
+    EvidenceRecord record;
+    DiskLayout layout;
+    std::vector<DeletedFiles> deleted;         ///< by volume
+    std::shared_ptr<const Evidence> evidence;  ///< null between uses, for loose files: there may be very many
+    std::optional<std::filesystem::path> folder;
+
+    std::shared_ptr<const Evidence> open() const;
+};
+
+/// What offsets count in: a file in the evidence, or the evidence itself.
+struct Origin {
+    const Item* item = nullptr;
+    std::uint32_t volume = 0;
+    const FileEntry* file = nullptr;
+};
+
+/// An origin's bytes.
+class OriginReader {
+public:
+    explicit OriginReader(const Origin& origin);
+
+    const Evidence& evidence() const { return *evidence_; }
+    const ByteSource& source() const;
+    StoredAt locate(Run part) const { return file_ ? file_->locate(part) : StoredAt{{part}}; }
+
+private:
+    std::shared_ptr<const Evidence> evidence_;
+    std::optional<FileContent> file_;
+};
+
+/// The messages of one file, or of one volume's remaining space.
+struct Haul {
+    Origin origin;
+    Geometry geometry;
+    bool is_mailbox = false;
+    std::size_t first = 0;
+    std::size_t count = 0;
+};
+
+struct SurveyedMessage {
+    Rebuilt shape;
+    std::uint32_t haul = 0;
+    bool mapped = false;  ///< split from a mailbox file, not carved
+};
+
+struct SurveyedIndex {
+    Origin origin;
+    Index index;
+    std::uint8_t carver = 0;
+    bool is_file = false;
+};
+
+/// Evidence whose indexes and mailboxes are paired with each other: one disk, or the loose files of one scan.
+struct Survey {
+    std::deque<Item> items;
+    std::vector<Haul> hauls;
+    std::deque<SurveyedMessage> messages;
+    std::deque<SurveyedIndex> indexes;
+};
+
+/// Reads an item once, and adds it and what it holds to the survey.
+void survey_item(Item item, const Tools& tools, Survey& survey);
+
+}  // namespace mailcarve

@@ -1,6 +1,6 @@
 #include "engine/rebuild/lengths.hpp"
 
-#include "engine/rebuild/keys.hpp"
+#include "engine/pairing/keys.hpp"
 
 namespace mailcarve {
 namespace {

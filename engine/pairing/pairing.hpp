@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/rebuild/agreement.hpp"
+#include "engine/pairing/agreement.hpp"
 
 // Matches index records to messages by content. File names only break ties.
 namespace mailcarve {

@@ -1,4 +1,4 @@
-#include "engine/rebuild/keys.hpp"
+#include "engine/pairing/keys.hpp"
 
 #include "engine/base/hash.hpp"
 #include "engine/base/text.hpp"

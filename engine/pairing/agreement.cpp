@@ -1,4 +1,4 @@
-#include "engine/rebuild/agreement.hpp"
+#include "engine/pairing/agreement.hpp"
 
 #include "engine/base/hash.hpp"
 

@@ -1,4 +1,4 @@
-#include "engine/rebuild/placement.hpp"
+#include "engine/pairing/placement.hpp"
 
 #include <map>
 

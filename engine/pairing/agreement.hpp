@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/rebuild/keys.hpp"
+#include "engine/pairing/keys.hpp"
 
 namespace mailcarve {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/rebuild/pairing.hpp"
+#include "engine/pairing/pairing.hpp"
 
 namespace mailcarve {
 

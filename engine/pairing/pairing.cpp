@@ -1,9 +1,9 @@
-#include "engine/rebuild/pairing.hpp"
+#include "engine/pairing/pairing.hpp"
 
 #include <numeric>
 #include <set>
 
-#include "engine/rebuild/placement.hpp"
+#include "engine/pairing/placement.hpp"
 
 namespace mailcarve {
 namespace {

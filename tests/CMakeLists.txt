@@ -23,4 +23,5 @@ endforeach()
 
 # These run the program itself.
 add_dependencies(cli_tests mailcarve)
-target_compile_definitions(cli_tests PRIVATE MAILCARVE_PROGRAM="$<TARGET_FILE:mailcarve>")
+target_compile_definitions(cli_tests PRIVATE MAILCARVE_PROGRAM="$<TARGET_FILE:mailcarve>"
+                                             MAILCARVE_CORPUS="${PROJECT_SOURCE_DIR}/corpus")

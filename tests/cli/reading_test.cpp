@@ -1,33 +1,17 @@
 #include <gtest/gtest.h>
-#include <sys/wait.h>
 
 #include "engine/casefile/writer.hpp"
 #include "reports/safe_text.hpp"
+#include "tests/support/program.hpp"
 #include "tests/support/sample_records.hpp"
-#include "tests/support/scratch.hpp"
 
 namespace mailcarve::test {
 namespace {
 
 namespace fs = std::filesystem;
 
-struct Result {
-    int status = 0;
-    std::string out, err;
-};
-
-bool contains(const std::string& text, std::string_view part) { return text.find(part) != std::string::npos; }
-
-class Reading : public testing::Test {
+class Reading : public ProgramTest {
 protected:
-    /// Runs in the scratch folder, where `mailcarve` is the program under test.
-    Result shell(const std::string& commands) const {
-        scratch.write("script", "mailcarve() { " + shell_quoted(MAILCARVE_PROGRAM) + " \"$@\"; }\n" + commands);
-        const int status =
-            std::system(("cd " + shell_quoted(scratch.path().string()) + " && bash script >out 2>err").c_str());
-        return {WEXITSTATUS(status), scratch.read("out"), scratch.read("err")};
-    }
-
     void write(const EvidenceRecord& evidence, const std::vector<Finding>& findings) const {
         CaseWriter writer(scratch.path("case.db"), sample_scan());
         writer.add(evidence);
@@ -43,8 +27,6 @@ protected:
         const std::size_t begin = page.find('\n', page.find("To reproduce"));
         return shell(page.substr(begin, page.find("\n\n", begin) - begin)).out.substr(0, 64);
     }
-
-    Scratch scratch;
 };
 
 TEST_F(Reading, JsonlHasEveryKey) {

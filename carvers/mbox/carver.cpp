@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "engine/base/text.hpp"
 #include "engine/mail/charset.hpp"
 #include "engine/mail/structure.hpp"
 
@@ -49,6 +50,13 @@ void check_content_length(const Headers& headers, std::string_view stored, const
     if (*stated > body && closing_of(stored).line_ends < 2) reading.at_best = Integrity::partial;
 }
 
+/// Every writer ends a message's last line, so a file that stops within one was cut.
+void check_last_line(std::string_view stored, Reading& reading) {
+    if (closing_of(stored).line_ends > 0 || (reading.habits & states_length) != 0) return;
+    reading.anomalies.push_back({"last-line-unfinished", stored.size(), "the message stops in the middle of a line"});
+    reading.at_best = Integrity::partial;
+}
+
 void check_zeros(std::string_view stored, Reading& reading) {
     const std::size_t first = stored.find('\0');
     if (first == std::string_view::npos) return;
@@ -77,7 +85,8 @@ public:
         if (!separator && (from == hit.at || is_line_break(text[hit.at - 1]))) {
             separator = separator_before_break(text.substr(hit.at), offset);
         }
-        if (separator) found.starts.push_back(start_of(*separator, offset));
+        if (separator && !is_pasted(*separator, text.substr(from), hit.at - from))
+            found.starts.push_back(start_of(*separator, offset));
     }
 
     std::optional<MessageStart> start_at(Bytes bytes) const override {
@@ -112,6 +121,7 @@ public:
         read_status(headers, reading);
         if (flavour != nullptr) apply(*flavour, headers, reading);
         if (separator && !flattened) check_content_length(headers, stored, context, reading);
+        if (context.has_end && !flattened) check_last_line(stored, reading);
         check_zeros(stored, reading);
         unquote(stored, context.mailbox, flattened, reading);
         // UW-IMAP and Pine keep a folder's state in a first message of their own.
@@ -128,7 +138,23 @@ private:
         if (!separator || !separator->time || separator->sender.find(' ') != std::string_view::npos)
             return std::nullopt;
         const std::uint64_t to_next_sector = (sector_size - (offset + separator->length) % sector_size) % sector_size;
-        return offset % sector_size == 0 || to_next_sector < two_header_lines ? separator : std::nullopt;
+        if (offset % sector_size == 0) return separator;
+        const std::string_view rest = text.substr(separator->length, to_next_sector);
+        const std::size_t word_end = rest.find_first_of(": ");
+        const bool is_prose = word_end != std::string_view::npos && rest[word_end] == ' ' &&
+                              std::ranges::all_of(rest.substr(0, word_end), is_letter);
+        return to_next_sector < two_header_lines && !is_prose ? separator : std::nullopt;
+    }
+
+    /// A message that the one before announces, or a patch that follows a paragraph and not another patch.
+    bool is_pasted(const Separator& separator, std::string_view text, std::size_t at) const {
+        if (options_.dialect == Dialect::mboxrd || options_.dialect == Dialect::mboxo) return false;
+        if (follows_announcement(text, at)) return true;
+        constexpr std::size_t signature_length = 48;
+        if (!separator.is_git() || at < signature_length) return false;
+        const std::string_view before = text.substr(at - signature_length, signature_length);
+        return is_line_break(before.back()) && std::ranges::none_of(before, is_binary) &&
+               before.find("-- ") == std::string_view::npos && text.substr(0, at).find("diff --git") == text.npos;
     }
 
     MessageStart start_of(const Separator& separator, std::uint64_t offset) const {

@@ -98,6 +98,15 @@ std::optional<Separator> opening_separator(std::string_view text, std::size_t at
     return opens ? separator : std::nullopt;
 }
 
+bool follows_announcement(std::string_view text, std::size_t at) {
+    const std::size_t reach = std::min<std::size_t>(at, 80);
+    const std::string_view before = trimmed(text.substr(at - reach, reach));
+    if (!before.ends_with("--")) return false;
+    const std::string line = lowered(before.substr(before.find_last_of("\r\n") + 1));
+    return line.find("end ") == std::string::npos &&
+           (line.find("included message") != std::string::npos || line.find("forwarded message") != std::string::npos);
+}
+
 bool could_start_separator(std::string_view stub, std::uint32_t style) {
     std::string expected(separator_word);
     if (const std::uint32_t sender = style & sender_mask; sender < fixed_senders.size()) {

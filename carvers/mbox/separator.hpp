@@ -30,6 +30,9 @@ bool opens_nearly_with_from(std::string_view text);
 /// at `at`: what came before may have been cut off.
 std::optional<Separator> opening_separator(std::string_view text, std::size_t at);
 
+/// Whether the line before `at` announces a message that the writer pasted in.
+bool follows_announcement(std::string_view text, std::size_t at);
+
 /// Whether `stub` can be the beginning of a separator in that style.
 bool could_start_separator(std::string_view stub, std::uint32_t style);
 

@@ -11,16 +11,6 @@ constexpr std::size_t npos = std::string_view::npos;
 constexpr std::uint64_t first_window = 32 * kibibyte;
 constexpr std::uint64_t farthest_boundary = 64 * mebibyte;
 
-/// The line before `at` announces a message that the writer pasted in.
-bool follows_announcement(std::string_view text, std::size_t at) {
-    const std::size_t reach = std::min<std::size_t>(at, 80);
-    const std::string_view before = trimmed(text.substr(at - reach, reach));
-    if (!before.ends_with("--")) return false;
-    const std::string line = lowered(before.substr(before.find_last_of("\r\n") + 1));
-    return line.find("end ") == npos &&
-           (line.find("included message") != npos || line.find("forwarded message") != npos);
-}
-
 /// The next place from `at` on that may hold a separator: "From " anywhere, or a line that opens nearly so.
 std::size_t next_candidate(std::string_view text, std::size_t at, char line_break) {
     const std::size_t word = std::min(text.find(separator_word, at), text.size());
@@ -28,6 +18,17 @@ std::size_t next_candidate(std::string_view text, std::size_t at, char line_brea
         if (opens_nearly_with_from(text.substr(at + 1))) return at + 1;
     }
     return word;
+}
+
+/// Where the text's unfinished last line starts, if that is what a cut has left of the next message's separator.
+std::optional<std::size_t> cut_separator(std::string_view text, const Separator& own, bool needs_blank_line) {
+    if (own.line_end == LineEnd::crlf && text.ends_with('\r')) text.remove_suffix(1);
+    const std::size_t at = text.find_last_of("\r\n") + 1;
+    const std::string_view stub = text.substr(at);
+    if (at <= own.length || !stub.starts_with(separator_word) || !could_start_separator(stub, own.style)) return {};
+    if (needs_blank_line && closing_of(text.substr(0, at)).line_ends < 2) return {};
+    // "From here" is as likely to be a sentence.
+    return text.starts_with(stub) || stub.find_first_of("@:") != npos ? std::optional(at) : std::nullopt;
 }
 
 class Splitter {
@@ -119,6 +120,11 @@ private:
         const std::size_t end = find_end(text, current);
         const std::size_t mail = text_length(text.substr(0, end), offset);
         const bool is_binary_part = mail < end && declares_binary(text.substr(0, mail));
+        const bool breaks_off = mail < end ? !is_binary_part : is_last && end == text.size();
+        if (breaks_off && !to_the_letter()) {
+            const auto stub = cut_separator(text.substr(0, mail), *separator, !options_.flattens(*separator));
+            if (stub) return Stretch{*stub, true};
+        }
         if (mail < end && !is_binary_part && !to_the_letter()) return Stretch{std::max<std::size_t>(mail, 1), false};
         if (!is_last && end + Hit::reach > text.size()) return std::nullopt;
         return Stretch{end, true};

@@ -76,6 +76,30 @@ std::size_t preamble_length(std::string_view text) {
     return std::min(text.find_first_not_of("\r\n", mark), text.size());
 }
 
+/// A maildir keeps a message's state in its path: cur/NAME:2,FLAGS, or new/NAME until a mail program has seen it.
+void read_maildir_state(std::string_view path, Reading& reading) {
+    const std::size_t slash = path.rfind('/');
+    if (slash == std::string_view::npos) return;
+    const std::string_view name = path.substr(slash + 1);
+    const std::size_t info = name.rfind("2,");
+    // Where a name cannot hold a colon, one of the others stands in.
+    if (info != std::string_view::npos && info > 0 && std::string_view(":;!").find(name[info - 1]) != name.npos) {
+        const std::string_view flags = name.substr(info + 2, name.find(',', info + 2) - (info + 2));
+        if (!std::ranges::all_of(flags, is_letter)) return;
+        reading.read = flags.find('S') != std::string_view::npos;
+        reading.deleted_in_client = flags.find('T') != std::string_view::npos;
+        if (!flags.empty()) reading.properties["maildir_flags"] = flags;
+        return;
+    }
+    // Anyone may call a folder "new", but a maildir's names open with the time of delivery.
+    const std::string_view folder = path.substr(0, slash);
+    const std::size_t digits = name.find_first_not_of("0123456789");
+    if ((folder == "new" || folder.ends_with("/new")) && digits >= 9 && digits < name.size() && name[digits] == '.') {
+        reading.read = false;
+        reading.deleted_in_client = false;
+    }
+}
+
 class Rfc822Carver final : public MessageCarver {
 public:
     std::string_view name() const override { return "rfc822"; }
@@ -121,6 +145,7 @@ public:
     Reading read(Bytes stored, const Context& context) const override {
         Reading reading{.format = "rfc822"};
         if (context.has_start) reading.framing.prefix = preamble_length(as_text(stored));
+        read_maildir_state(context.path, reading);
         return reading;
     }
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <compare>
 #include <cstdint>
 #include <span>
@@ -20,6 +21,9 @@ struct Run {
 using Runs = std::vector<Run>;
 
 inline Run run_between(std::uint64_t begin, std::uint64_t end) { return {begin, end > begin ? end - begin : 0}; }
+
+/// What two runs share. Its length is 0 if that is nothing.
+inline Run intersection(Run a, Run b) { return run_between(std::max(a.offset, b.offset), std::min(a.end(), b.end())); }
 
 std::uint64_t total_length(std::span<const Run> runs);
 

@@ -3,7 +3,6 @@
 
 #include "engine/base/error.hpp"
 #include "engine/evidence/container.hpp"
-#include "engine/evidence/intersection.hpp"
 
 namespace mailcarve {
 namespace {

@@ -1,6 +1,5 @@
 // libtsk answers for one block at a time, and believes the bitmap of a group that ext4 has not yet written.
 #include "engine/base/error.hpp"
-#include "engine/evidence/intersection.hpp"
 #include "engine/evidence/volume_map.hpp"
 
 namespace mailcarve {

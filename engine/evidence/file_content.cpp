@@ -1,6 +1,5 @@
 #include "engine/evidence/file_content.hpp"
 
-#include "engine/evidence/intersection.hpp"
 #include "engine/evidence/lznt1.hpp"
 
 namespace mailcarve {

@@ -17,7 +17,6 @@
 #include <unordered_set>
 
 #include "engine/evidence/input_file.hpp"
-#include "engine/evidence/intersection.hpp"
 
 namespace mailcarve {
 namespace {

@@ -1,7 +1,6 @@
 #include "engine/evidence/layout.hpp"
 
 #include "engine/base/error.hpp"
-#include "engine/evidence/intersection.hpp"
 #include "engine/evidence/isolation.hpp"
 #include "engine/evidence/probe.hpp"
 #include "engine/evidence/wire.hpp"

@@ -5,7 +5,6 @@
 
 #include "engine/base/error.hpp"
 #include "engine/evidence/file_content.hpp"
-#include "engine/evidence/intersection.hpp"
 #include "engine/evidence/names.hpp"
 #include "engine/evidence/ntfs_record.hpp"
 #include "engine/evidence/volume_map.hpp"

@@ -1,6 +1,5 @@
 #include "engine/base/error.hpp"
 #include "engine/evidence/container.hpp"
-#include "engine/evidence/intersection.hpp"
 
 namespace mailcarve {
 namespace {

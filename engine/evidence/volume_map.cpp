@@ -1,6 +1,5 @@
 #include "engine/evidence/volume_map.hpp"
 #include "engine/base/error.hpp"
-#include "engine/evidence/intersection.hpp"
 
 #include <utility>
 

@@ -94,7 +94,9 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
     const MessageCarver& carver = *carvers.messages[shape.carver];
 
     Finding finding = located(haul.origin, reader, shape.runs, shape.joins);
-    Reading reading = carver.read(finding.content, context_of(shape, mailbox.habits));
+    Context context = context_of(shape, mailbox.habits);
+    if (finding.file && finding.file->size == finding.content.size()) context.path = finding.file->path;
+    Reading reading = carver.read(finding.content, context);
     if (!reading.is_mail || finding.runs.empty()) return std::nullopt;
     finding.carver = carver.name();
     const bool takes_format = reading.format == carver.name() && message.mapped && !mailbox.format.empty();

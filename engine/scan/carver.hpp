@@ -108,6 +108,7 @@ struct Context {
     bool has_end = true;    ///< likewise
     bool has_gap = false;   ///< bytes are missing inside
     Habits mailbox = 0;
+    std::string_view path;  ///< of the file that they are the whole of, if any
 };
 
 class MessageCarver : public Carver {

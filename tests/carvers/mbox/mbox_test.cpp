@@ -1,0 +1,153 @@
+#include <gtest/gtest.h>
+
+#include "carvers/all.hpp"
+#include "tests/support/mbox_builder.hpp"
+
+namespace mailcarve::test {
+namespace {
+
+using Texts = std::vector<std::string>;
+
+/// Splits a file and reads it twice, as a scan does: first for its writer's habits.
+struct Mailbox {
+    explicit Mailbox(const std::string& file, std::optional<std::string> dialect = {}) {
+        const CarverSet carvers = all_carvers({.dialect = std::move(dialect)});
+        const MessageCarver& carver = *carvers.messages.front();
+        runs = carver.split_file(MemorySource(as_bytes(file)));
+        const auto stored = [&](Run run) { return slice(as_bytes(file), run.offset, run.length); };
+        Habits habits = 0;
+        for (const Run run : runs) habits |= carver.read(stored(run), {}).habits;
+        for (const Run run : runs) {
+            readings.push_back(carver.read(stored(run), {.mailbox = habits}));
+            texts.emplace_back(as_text(unframe(stored(run), readings.back().framing)));
+        }
+    }
+
+    std::string dialect() const { return readings.at(0).properties.at("dialect"); }
+
+    Runs runs;
+    std::vector<Reading> readings;
+    Texts texts;
+};
+
+void expect_messages(const std::string& file, const Texts& messages) {
+    for (const std::string_view line_end : line_ends) {
+        Texts expected;
+        for (const std::string& message : messages) expected.push_back(with_line_ends(message, line_end));
+        EXPECT_EQ(Mailbox(with_line_ends(file, line_end)).texts, expected) << file;
+    }
+}
+
+std::string counted_letter(int number, const std::string& body, int error = 0) {
+    return letter(number, body, "Content-Length: " + std::to_string(std::ssize(body) + error) + "\n");
+}
+
+TEST(Mbox, EveryDatedSpellingSplitsAndGivesItsTime) {
+    for (const std::string_view separator : dated_separators) {
+        const std::string file = mbox_of({letter(1), letter(2)}, std::string(separator) + "\n");
+        expect_messages(file, {letter(1), letter(2)});
+        EXPECT_EQ(Mailbox(file).readings.at(1).delivered.value_or("").substr(0, 16), "1997-03-04T09:05") << separator;
+    }
+}
+
+TEST(Mbox, ASeparatorNeedsNoDate) {
+    for (const std::string separator : {"From \n", "From -\n", "From - \n", "From 1600000000000000001@xxx\n"}) {
+        expect_messages(mbox_of({letter(1), letter(2)}, separator), {letter(1), letter(2)});
+    }
+}
+
+TEST(Mbox, AByteOrderMarkAndBlankLinesMayComeFirst) {
+    const std::string one = mbox_of({letter(1)});
+    EXPECT_EQ(Mailbox("\xEF\xBB\xBF\n" + one + one).runs, (Runs{{4, one.size()}, {4 + one.size(), one.size()}}));
+}
+
+TEST(Mbox, ProseIsNoMailbox) { EXPECT_EQ(Mailbox("From the harbour one sees the light.\n\nIt turns.\n").runs, Runs()); }
+
+TEST(Mbox, TheEnvelopeAndStatusAreKept) {
+    const Mailbox box(mbox_of({letter(1, "a\n", "Status: RO\nX-Status: D\n"), letter(2, "b\n", "Status: O\n")}));
+    EXPECT_EQ(box.readings.at(0).envelope_sender, "ann@example.org");
+    EXPECT_EQ(box.readings.at(0).delivered, "1997-03-04T09:05:07");
+    EXPECT_EQ(box.readings.at(0).read, true);
+    EXPECT_EQ(box.readings.at(0).deleted_in_client, true);
+    EXPECT_EQ(box.readings.at(1).read, false);
+    EXPECT_EQ(box.readings.at(1).deleted_in_client, std::nullopt);
+}
+
+TEST(Mbox, QuotingIsUndoneAsTheWholeMailboxSuggests) {
+    expect_messages(mbox_of({letter(1, ">From a\n>>From b\n")}), {letter(1, "From a\n>From b\n")});
+    expect_messages(mbox_of({letter(1, ">From a\n"), letter(2, "\nFrom b on\n")}),
+                    {letter(1, ">From a\n"), letter(2, "\nFrom b on\n")});
+    EXPECT_EQ(Mailbox(mbox_of({letter(1, ">From a\n")})).dialect(), "mboxo");
+    EXPECT_EQ(Mailbox(mbox_of({letter(1), letter(2, ">>From a\n")})).dialect(), "mboxrd");
+    EXPECT_EQ(Mailbox(mbox_of({counted_letter(1, ">From a\n")})).dialect(), "mboxcl");
+    EXPECT_EQ(Mailbox(mbox_of({counted_letter(1, "From a\n")})).dialect(), "mboxcl2");
+    EXPECT_EQ(Mailbox(mbox_of({letter(1, "From a\n")})).dialect(), "unquoted");
+}
+
+TEST(Mbox, AForcedDialectIsObeyed) {
+    const std::string file = mbox_of({letter(1, ">From a\n>>From b\n")});
+    EXPECT_EQ(Mailbox(file, "mboxo").texts, Texts{letter(1, "From a\n>>From b\n")});
+    EXPECT_EQ(Mailbox(file, "mboxrd").texts, Texts{letter(1, "From a\n>From b\n")});
+    EXPECT_EQ(Mailbox(file, "mboxcl").texts, Texts{letter(1, "From a\n>>From b\n")});
+    EXPECT_EQ(Mailbox(file, "mboxcl2").texts, Texts{letter(1, ">From a\n>>From b\n")});
+    EXPECT_EQ(Mailbox(mbox_of({letter(1, "a\n\nFrom here\nb\n")}), "mboxrd").texts, (Texts{letter(1, "a\n"), "b\n"}));
+}
+
+TEST(Mbox, MailInsideAMessageDoesNotSplitIt) {
+    const std::string inner = from_line + letter(9);
+    for (const std::string& outer : {
+             letter(1, "--part\n\n" + inner + "\n" + inner + "--part--\n",
+                    "Content-Type: multipart/mixed; boundary=part\n"),
+             letter(1, inner, "Content-Type: message/rfc822\n"),
+             letter(1, "----- Begin Included Message -----\n\n" + inner),
+             letter(1, "A patch:\n\nFrom " + std::string(40, 'a') + " Mon Sep 17 00:00:00 2001\n" + letter(9)),
+         }) {
+        expect_messages(mbox_of({outer, letter(2)}), {outer, letter(2)});
+    }
+}
+
+TEST(Mbox, ContentLengthCountsOnlyWhereItLandsOnASeparator) {
+    const Texts right = {counted_letter(1, "a\n\n" + from_line + letter(9)), counted_letter(2, "b\n")};
+    EXPECT_EQ(Mailbox(mbox_of(right)).texts, right);
+    for (const int error : {-7, 70, 100'000}) {
+        const Texts wrong = {counted_letter(1, "The lens has arrived.\n", error), counted_letter(2, "b\n")};
+        const Mailbox box(mbox_of(wrong));
+        EXPECT_EQ(box.texts, wrong);
+        EXPECT_EQ(box.readings.at(0).anomalies.at(0).code, "content-length-mismatch");
+    }
+}
+
+TEST(Mbox, AMessageCutWithinALineIsPartial) {
+    const Mailbox box(from_line + letter(1, "The lens has arr"));
+    EXPECT_EQ(box.readings.at(0).at_best, Integrity::partial);
+    EXPECT_EQ(box.readings.at(0).anomalies.at(0).code, "last-line-unfinished");
+}
+
+TEST(Mbox, ACutSeparatorIsNoPartOfTheMessageBefore) {
+    for (std::size_t kept = 5; kept < from_line.size(); ++kept) {
+        const std::string file = mbox_of({letter(1)}) + from_line.substr(0, kept);
+        expect_messages(file, {letter(1)});
+        expect_messages(file + std::string(512, '\0') + mbox_of({letter(2)}), {letter(1), letter(2)});
+    }
+    expect_messages(from_line + letter(1, "a\n\nFrom Bob"), {letter(1, "a\n\nFrom Bob")});
+}
+
+TEST(Mbox, EudoraAndNetscapeMailboxesAreToldByTheirContent) {
+    const std::string separator = "From ???@??? Tue Mar 04 09:05:07 1997\n";
+    const std::string eudora = separator + letter(1, ">From a\n\n") + separator + letter(2);
+    expect_messages(eudora, {letter(1, ">From a\n\n"), letter(2)});
+    EXPECT_EQ(Mailbox(eudora).readings.at(0).format, "eudora");
+
+    const Reading netscape = Mailbox(mbox_of({letter(1, "a\n", "X-Mozilla-Status: 0009\n")})).readings.at(0);
+    EXPECT_EQ(netscape.format, "netscape");
+    EXPECT_EQ(netscape.deleted_in_client, true);
+    EXPECT_EQ(netscape.properties.at("mozilla_flags"), "read,expunged");
+}
+
+TEST(Mbox, AFoldersInternalDataIsNotMail) {
+    const Mailbox box(mbox_of({"Subject: DON'T DELETE THIS MESSAGE -- FOLDER INTERNAL DATA\nX-IMAP: 1 2\n\na\n"}));
+    EXPECT_FALSE(box.readings.at(0).is_mail);
+}
+
+}  // namespace
+}  // namespace mailcarve::test

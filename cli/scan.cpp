@@ -1,11 +1,10 @@
 #include <fmt/core.h>
 #include <sched.h>
 
-#include <charconv>
-
 #include "carvers/all.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/magic_option.hpp"
 #include "cli/progress.hpp"
 #include "engine/base/error.hpp"
 #include "engine/base/text.hpp"
@@ -36,17 +35,6 @@ std::vector<std::string> read_hashes(const Arguments& arguments) {
         if (std::ranges::count(hashes, name) == 0) hashes.push_back(name);
     }
     return hashes;
-}
-
-Buffer read_magic(const Arguments& arguments, std::string_view option) {
-    const std::string hex = arguments.optional_text(option).value_or(std::string(16, '0'));
-    Buffer magic(8);
-    bool valid = hex.size() == 2 * magic.size();
-    for (std::size_t i = 0; valid && i < magic.size(); ++i) {
-        valid = std::from_chars(&hex[2 * i], &hex[2 * i + 2], magic[i], 16).ptr == &hex[2 * i + 2];
-    }
-    if (!valid) throw UsageError(fmt::format("--{} takes 16 hex digits", option));
-    return magic;
 }
 
 ScanInfo describe_scan(const Arguments& arguments, const RecoverOptions& options) {

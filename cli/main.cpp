@@ -9,10 +9,7 @@ namespace {
 
 std::vector<Command> all_commands() {
     return {
-        scan_command(),
-        list_command(),
-        show_command(),
-        export_command(),
+        scan_command(), list_command(), show_command(), export_command(), validate_command(), repair_command(),
     };
 }
 

@@ -16,6 +16,8 @@ constexpr std::size_t longest_id = 255;
 /// A header may have bytes of its own after the message ID, up to this size in all.
 constexpr std::size_t longest_header = 2048;
 constexpr std::uint32_t deletion_flag = 1;
+/// The extra header bytes of a record whose CRC was made by a repair, and so proves nothing of the message.
+constexpr std::string_view unverified_mark{"\0mailcarve:unverified\0", 22};
 constexpr std::array<ByteOrder, 2> byte_orders{ByteOrder::little, ByteOrder::big};
 
 /// Offsets in the header, then in the footer.

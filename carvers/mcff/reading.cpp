@@ -170,6 +170,10 @@ private:
         if (!header_.date_is_valid()) note("mcff-date", field::date, "the month or day is out of range");
         if (header_.flags > deletion_flag) note("mcff-reserved-flags", field::flags, "reserved flags are set");
         check_section_size();
+        if (as_text(slice(slice(stored_, 0, prefix), header_.id_end())) == unverified_mark) {
+            note("mcff-unverified", header_.id_end(), "a repair gave this message a fresh CRC after it failed its own",
+                 Integrity::damaged);
+        }
         header_trusted_ = id_fits && magic_right && header_.flags <= deletion_flag && header_.date_is_valid() &&
                           is_text(slice(stored_, fixed_header_size, header_.id_size));
     }

@@ -77,10 +77,13 @@ void add_stray_records(const Dialect& dialect, Bytes file, Index& index) {
 }
 
 /// Whether no record can have been lost: only then does a message without one count as deleted.
-bool accounts_for_all(const Index& index, const Matching& matching, std::uint64_t mailbox_size) {
+bool accounts_for_all(const Index& index, std::uint16_t stated_count, const Matching& matching,
+                      std::uint64_t mailbox_size) {
+    // A file cut between two records shows only in its count. One that the mailbox could not fill is just garbled.
+    const auto missing = static_cast<std::uint16_t>(stated_count - index.records.size());
+    if (missing > 0 && missing <= std::ranges::count(matching.record_of, std::optional<std::size_t>())) return false;
     const auto may_hide_records = [](const Fault& fault) {
-        return fault.code == "toc-count" || fault.code == "toc-truncated" || fault.code == "toc-record-lost" ||
-               fault.code == "toc-resource-map";
+        return fault.code == "toc-truncated" || fault.code == "toc-record-lost" || fault.code == "toc-resource-map";
     };
     if (!index.has_header || index.superseded || std::ranges::any_of(index.faults, may_hide_records)) return false;
     for (std::size_t i = 0; i < index.records.size(); ++i) {
@@ -92,10 +95,11 @@ bool accounts_for_all(const Index& index, const Matching& matching, std::uint64_
 }
 
 /// The messages that lie where the old index knew of bytes that it did not list.
-std::vector<bool> find_deleted(const Index& index, const MailboxListing& listing, const Matching& matching) {
+std::vector<bool> find_deleted(const Index& index, std::uint16_t stated_count, const MailboxListing& listing,
+                               const Matching& matching) {
     const std::size_t count = listing.messages.size();
     std::vector<bool> deleted(count);
-    if (!accounts_for_all(index, matching, listing.size)) return deleted;
+    if (!accounts_for_all(index, stated_count, matching, listing.size)) return deleted;
     const bool converted = std::ranges::count(matching.converted, true) > 0;
     std::uint64_t old_offset = 0;
     for (std::size_t first = 0, next = 0; first < count; first = ++next) {
@@ -119,6 +123,7 @@ public:
           listing_(listing),
           old_file_(old_file),
           old_(old),
+          stated_count_(dialect.read_header(slice(old_file, old.at.offset, dialect.header_size())).count),
           matching_(match_records(old, listing)),
           writer_(dialect, slice(old_file, old.at.offset, dialect.header_size()),
                   old.mailbox_name.value_or(std::string(name))) {}
@@ -131,7 +136,7 @@ public:
                  fmt::format("the mailbox's size is {}, not {}", listing_.size, *old_.mailbox_size));
         }
         for (std::size_t i = 0; i < old_.records.size(); ++i) carry_over(i);
-        const std::vector<bool> deleted = find_deleted(old_, listing_, matching_);
+        const std::vector<bool> deleted = find_deleted(old_, stated_count_, listing_, matching_);
         for (std::size_t i = 0; i < deleted.size(); ++i) {
             if (!matching_.record_of[i]) settle_unlisted(facts_of(mailbox_, listing_.messages[i]), deleted[i]);
         }
@@ -196,6 +201,7 @@ private:
     const MailboxListing& listing_;
     Bytes old_file_;
     const Index& old_;
+    std::uint16_t stated_count_;
     Matching matching_;
     TocWriter writer_;
     Repair repair_;

@@ -133,6 +133,16 @@ TEST_F(Checking, AStaleIndexGainsNewMailButNotDeletedMail) {
     EXPECT_STREQ(&toc[slot(2) + 114], "Letter 3");
 }
 
+TEST_F(Checking, AGarbledCountLeavesDeletedMailOutButACutIndexDoesNot) {
+    const Mailbox box = eudora_mailbox(3);
+    scratch.write("In.mbx", box.text);
+    const std::string sound = windows_toc(std::vector{box.records[0], box.records[2]});
+    scratch.write("In.toc", std::string(sound).replace(102, 2, "\x07\x07"));
+    EXPECT_EQ(repaired("In.toc", "In.toc").substr(slot(0)), sound.substr(slot(0)));
+    scratch.write("In.toc", sound.substr(0, slot(1)));
+    EXPECT_EQ(repaired("In.toc", "In.toc").size(), slot(3));
+}
+
 TEST_F(Checking, MarksSurviveConvertedLineEnds) {
     std::string old = windows_toc(eudora_mailbox(5).records);
     old[slot(3) + 186] = 6;

@@ -96,7 +96,7 @@ TEST(Mbox, AForcedDialectIsObeyed) {
 TEST(Mbox, MailInsideAMessageDoesNotSplitIt) {
     const std::string inner = from_line + letter(9);
     for (const std::string& outer : {
-             letter(1, "--part\n\n" + inner + "\n" + inner + "--part--\n",
+             letter(1, "--part\n\n" + mbox_of({letter(8), letter(9)}) + "--part--\n",
                     "Content-Type: multipart/mixed; boundary=part\n"),
              letter(1, inner, "Content-Type: message/rfc822\n"),
              letter(1, "----- Begin Included Message -----\n\n" + inner),

@@ -75,11 +75,14 @@ float Board::content_length_chance(std::uint32_t style) const {
     return std::min(0.998F, (record.agree + 1.8F) / (record.agree + record.disagree + 2));
 }
 
-void Board::lead_up_to(const MessageStart& next, std::uint64_t length, const MessageStart* head) {
+void Board::lead_up_to(const MessageStart& next, std::uint64_t length) {
     previous_lengths_[&next - space_.framed.data()] = std::max<std::uint64_t>(length, 1);
-    if (head == nullptr || kind_of(*head) != kind_of(next) || head->time == 0) return;
-    Record& record = time_order_[head->style];
-    ++(next.time >= head->time ? record.agree : record.disagree);
+}
+
+void Board::note_succession(const MessageStart& head, const MessageStart& next) {
+    if (kind_of(head) != kind_of(next) || head.time == 0) return;
+    Record& record = time_order_[head.style];
+    ++(next.time >= head.time ? record.agree : record.disagree);
 }
 
 void Board::note_content_length(std::uint32_t style, bool right) {

@@ -28,8 +28,10 @@ public:
     /// Whether Content-Length is right in mailboxes of that style.
     float content_length_chance(std::uint32_t style) const;
 
-    /// Notes a message of that length that leads up to `next`; `head` is its start if that is known.
-    void lead_up_to(const MessageStart& next, std::uint64_t length, const MessageStart* head);
+    /// Notes that a message of that length leads up to `next`.
+    void lead_up_to(const MessageStart& next, std::uint64_t length);
+    /// Learns from two messages that surely follow each other whether times rise in their style of mailbox.
+    void note_succession(const MessageStart& head, const MessageStart& next);
     void note_content_length(std::uint32_t style, bool right);
     void begin_round(Runs taken);
 

@@ -16,12 +16,13 @@ constexpr std::uint64_t most_per_message = 12 * kibibyte;
 constexpr std::size_t padding = 16;  // lets a hash load whole words at the end of a text
 
 /// Hashes the `length` bytes at `first`; there must be `padding` bytes to read.
-std::size_t slot_of(const char* first, std::size_t length, unsigned bits) {
+std::uint64_t hash_of(const char* first, std::size_t length) {
     std::array<std::uint64_t, 2> words{};
     std::memcpy(words.data(), first, sizeof words);
     const std::uint64_t low = length < 8 ? words[0] << (64 - 8 * length) >> (64 - 8 * length) : words[0];
     const std::uint64_t high = length > 8 ? words[1] << (128 - 8 * length) : 0;
-    return ((low ^ (high * 0xC2B2AE3D27D4EB4F >> 7) ^ high) * 0x9E3779B97F4A7C15) >> (64 - bits);
+    const std::uint64_t mixed = (low ^ (high * 0xC2B2AE3D27D4EB4F >> 7) ^ high) * 0x9E3779B97F4A7C15;
+    return (mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93;
 }
 
 /// Text that follows message starts, taken evenly from all over the space and cut at every block boundary.
@@ -52,8 +53,6 @@ Sample take_sample(const Space& space) {
     return sample;
 }
 
-void raise(std::uint16_t& count) { count += count < UINT16_MAX ? 1 : 0; }
-
 }  // namespace
 
 Language::Language(const Space& space, unsigned threads) {
@@ -62,7 +61,7 @@ Language::Language(const Space& space, unsigned threads) {
     pieces.reserve(sample.pieces.size());
     for (const Run& piece : sample.pieces) pieces.emplace_back(sample.text.data() + piece.offset, piece.length);
     characters_ = static_cast<float>(sample.text.size());
-    table_bits_ = std::clamp<unsigned>(std::bit_width(sample.text.size()) + 1, 10, 22);
+    table_bits_ = std::clamp<unsigned>(std::bit_width(sample.text.size()) + 1, 12, 21);
     for_each_parallel(lengths.size() + 1, sample.text.size() < mebibyte ? 1 : threads, 1,
                       [&](std::size_t job, unsigned) {
                           if (job == 0) {
@@ -75,28 +74,25 @@ Language::Language(const Space& space, unsigned threads) {
 
 void Language::count_sequences(std::size_t table, const std::vector<std::string_view>& pieces) {
     const std::size_t length = lengths.at(table);
-    std::vector<std::uint16_t>& counts = sequences_.at(table);
-    counts.resize(std::size_t{1} << table_bits_);
+    HashCounts& counts = sequences_.at(table) = HashCounts(std::min<unsigned>(table_bits_, 12 + 2 * length));
     for (const std::string_view piece : pieces) {
         // A sequence that ends the piece is left out, as nothing is known to follow it.
-        for (std::size_t at = 0; at + length < piece.size(); ++at) {
-            raise(counts[slot_of(piece.data() + at, length, table_bits_)]);
-        }
+        for (std::size_t at = 0; at + length < piece.size(); ++at) counts.add(hash_of(piece.data() + at, length));
     }
 }
 
 void Language::count_words(const std::vector<std::string_view>& pieces) {
-    word_counts_.resize(std::size_t{1} << (table_bits_ - 2));
+    words_ = HashCounts(table_bits_ - 2);
     for (const std::string_view piece : pieces) {
-        for (const std::uint32_t word : words_of(piece)) raise(word_counts_[word % word_counts_.size()]);
+        for (const std::uint32_t word : words_of(piece)) words_.add(word * 0x9E3779B97F4A7C15);
     }
 }
 
 /// The count of the sequence that ends at `end`, less the one that this very text put in.
 float Language::times_seen(std::size_t table, std::string_view text, std::size_t end, std::size_t seam) const {
     const std::size_t first = end - lengths.at(table);
-    const int count = sequences_.at(table)[slot_of(text.data() + first, lengths.at(table), table_bits_)];
-    return static_cast<float>(std::max(0, count - (first >= seam ? 1 : 0)));
+    const float count = sequences_.at(table).count(hash_of(text.data() + first, lengths.at(table)));
+    return std::max(0.0F, first >= seam ? count - 1 : count);
 }
 
 Bits Language::reads_on(std::string_view before, std::string_view after) const {
@@ -110,14 +106,13 @@ Bits Language::reads_on(std::string_view before, std::string_view after) const {
     // Each character is predicted twice: from all that precedes it, and from what follows the seam alone.
     float ratio = 1;
     for (std::size_t at = seam; at < text.size(); ++at) {
-        float chance = (times_seen(0, text, at + 1, seam) + 1) / (std::min(characters_, 2e6F) + 256);
+        float chance = (times_seen(0, text, at + 1, seam) + 1) / (characters_ + 256);
         float alone = chance;
         for (std::size_t table = 1; table < lengths.size() && lengths.at(table) <= at + 1; ++table) {
             if (lengths.at(table - 1) + 1 != lengths.at(table)) continue;
             const float context = times_seen(table - 1, text, at, seam);
-            // A full counter says only that the context is common.
-            const float total = context >= UINT16_MAX - 1 ? std::max(context, characters_ / 16) : context;
-            chance = (std::min(times_seen(table, text, at + 1, seam), context) + inertia * chance) / (total + inertia);
+            
+            chance = (std::min(times_seen(table, text, at + 1, seam), context) + inertia * chance) / (context + inertia);
             if (at + 1 >= seam + lengths.at(table)) alone = chance;
         }
         ratio *= std::clamp(chance / alone, 1.0F / 256, 256.0F);
@@ -157,13 +152,13 @@ Bits Language::same_words(const Words& before, const Words& after) const {
     auto other = many.begin();
     for (const std::uint32_t word : few) {
         while (other != many.end() && *other < word) ++other;
-        const float seen = std::max<float>(word_counts_[word % word_counts_.size()], 2) - 1;
+        const float seen = std::max(words_.count(word * 0x9E3779B97F4A7C15), 2.0F) - 1;
         const float by_chance = std::min(1.0F, seen / pages * exposure);
         const bool shared = other != many.end() && *other == word;
         sum += shared ? std::log2(reuse / by_chance + 1 - reuse) : std::log2(1 - reuse);
     }
     // Words come in phrases, so they are far from independent.
-    return std::copysign(std::min(0.8F * std::sqrt(std::abs(sum)), sum > 0 ? 7.0F : 4.0F), sum);
+    return std::clamp(std::copysign(1.05F * std::sqrt(std::abs(sum)), sum) - 0.4F, -5.5F, 7.0F);
 }
 
 }  // namespace mailcarve

@@ -9,6 +9,31 @@ namespace mailcarve {
 /// Evidence in bits: log2 of how much likelier what is seen is if two things belong together than if they do not.
 using Bits = float;
 
+/// Counts hashes in fixed memory. It may forget a rare one, but does not take one for another.
+class HashCounts {
+public:
+    explicit HashCounts(unsigned bits = 1) : shift_(64 - bits), slots_(std::size_t{1} << bits) {}
+
+    void add(std::uint64_t hash) {
+        std::uint32_t& slot = slots_[hash >> shift_];
+        const std::uint32_t other = slot >> mark_bits > 1 ? slot : one | mark_of(hash);
+        slot = (slot & (one - 1)) == mark_of(hash) ? slot + one : other;
+    }
+
+    float count(std::uint64_t hash) const {
+        const std::uint32_t slot = slots_[hash >> shift_];
+        return (slot & (one - 1)) == mark_of(hash) ? static_cast<float>(slot >> mark_bits) : 0;
+    }
+
+private:
+    static constexpr unsigned mark_bits = 8;  // leaves room for a count as large as any sample
+    static constexpr std::uint32_t one = 1U << mark_bits;
+    static std::uint32_t mark_of(std::uint64_t hash) { return (hash >> 24) & (one - 1); }
+
+    unsigned shift_;
+    std::vector<std::uint32_t> slots_;
+};
+
 /// How the mail in a space is spelt and worded, counted from that mail alone and never across a block boundary.
 class Language {
 public:
@@ -33,8 +58,8 @@ private:
 
     unsigned table_bits_ = 0;
     float characters_ = 0;
-    std::array<std::vector<std::uint16_t>, lengths.size()> sequences_;
-    std::vector<std::uint16_t> word_counts_;
+    std::array<HashCounts, lengths.size()> sequences_;
+HashCounts words_;
 };
 
 }  // namespace mailcarve

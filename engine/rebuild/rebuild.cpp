@@ -106,11 +106,11 @@ private:
         return attempts;
     }
 
-    void keep(Rebuilt message, const MessageStart* head) {
+    void keep(Rebuilt message) {
         taken_.add(message.runs);
         if (const MessageStart* next = message.next ? space_.start_at(*message.next) : nullptr) {
             const bool whole = message.has_start && !message.has_gap;
-            board_.lead_up_to(*next, whole ? total_length(message.runs) : 1, whole ? head : nullptr);
+            board_.lead_up_to(*next, whole ? total_length(message.runs) : 1);
         }
         messages_.push_back(std::move(message));
     }
@@ -134,11 +134,19 @@ private:
               .has_start = has_start,
               .has_end = trace.has_end,
               .has_gap = trace.gap_before.has_value(),
-              .contradicted = trace.contradicted},
-             &head.start);
+              .contradicted = trace.contradicted});
     }
 
-    /// Most messages lie in one run, and need no search.
+    /// Text from two mailboxes can read on perfectly where both break in like headers. A length, or the next
+/// separator, gives that away.
+bool ends_as_expected(const Attempt& attempt) const {
+    const auto& [head, trace] = attempt;
+    if (trace.runs.front().end() <= space_.geometry.next_boundary(head.start.offset)) return true;
+    if (trace.length || trace.next == nullptr) return !trace.contradicted;
+    return !trace.contradicted && board_.succession(head.start, *trace.next) >= 0;
+}
+
+/// Most messages lie in one run, and need no search.
     void settle_straight() {
         for (std::size_t first = 0; first < space_.framed.size(); first += batch_size) {
             std::vector<Head> heads;
@@ -147,8 +155,9 @@ private:
             }
             for (const Attempt& attempt : trace_all(heads, false)) {
                 const Trace& trace = attempt.trace;
-                if (taken_.overlaps(trace.runs) || !trace.whole || trace.certainty < straight_certainty ||
-                    !trace.has_mail_field) {
+                const bool sure = trace.whole && trace.certainty >= straight_certainty && trace.has_mail_field;
+if (sure && trace.next != nullptr) board_.note_succession(attempt.head.start, *trace.next);
+if (!sure || taken_.overlaps(trace.runs) || !ends_as_expected(attempt)) {
                     open_.push_back(attempt.head);
                 } else {
                     keep(attempt);
@@ -219,7 +228,7 @@ private:
     void settle_by_ends() {
         for (const MessageEnd& end : space_.ends) {
             std::optional<Rebuilt> message = message_before_end(tracing(), end);
-            if (message && !taken_.overlaps(message->runs)) keep(std::move(*message), nullptr);
+            if (message && !taken_.overlaps(message->runs)) keep(std::move(*message));
         }
         begin_round();
     }
@@ -268,7 +277,7 @@ private:
             if (!board_.is_orphan(start)) continue;
             seams_[0].tidy();
             std::optional<Rebuilt> tail = tail_before(tracing(), start, earliest[start.style]);
-            if (tail && !taken_.overlaps(tail->runs)) keep(std::move(*tail), nullptr);
+            if (tail && !taken_.overlaps(tail->runs)) keep(std::move(*tail));
         }
         begin_round();
     }

@@ -320,16 +320,15 @@ private:
         accounts_.add({path.piece, score, false, goal.end, claim});
     }
 
-    std::vector<Door> doors_for(const Path& path) {
+    std::vector<Door> doors_for(const Path& path, const std::vector<Goal>& goals) {
         std::vector<Door> doors = with_.doors.ahead_of(path.at);
         if (const auto recorded = space_.recorded_after(path.at)) doors.push_back({*recorded, 10});
         const LineEnd line_end = with_.seams.before(path.at).line_end.value_or(start_.line_end);
         std::size_t rank = 0;
-        for (const Goal& goal : goals_of(path.trail)) {
-            const std::uint64_t left = goal.length - path.trail.length();
+        for (const Goal& goal : goals) {
+ const std::uint64_t left = goal.length - path.trail.length();
             if (goal.claim && goal.end >= left) doors.push_back({goal.end - left, -3.5F});
             if (goal.claim && left <= space_.geometry.size) continue;
-            end_with_gap(path, goal);
             const bool likely = goal.claim || ++rank <= 2;
             for (const Door& door : with_.doors.behind(goal.end, line_end)) {
                 if (likely || door.prior > -4) doors.push_back(door);
@@ -346,36 +345,48 @@ private:
         return start_.length > 0 && (done <= start_.prefix || done + start_.trailer >= start_.length);
     }
 
-    void add_jumps(const Path& path, std::vector<Move>& moves) {
+    void add_jumps(const Path& path, const std::vector<Goal>& goals, std::vector<Move>& moves) {
         const Runs used = accounts_.runs_of(path.piece);
-        for (const Door& door : doors_for(path)) {
+        for (const Door& door : doors_for(path, goals)) {
             const auto holds_door = [&](const Run& run) { return run.contains(door.offset); };
             if (door.offset == path.at || space_.geometry.phase(door.offset) != 0) continue;
             if (!with_.board.free().contains(door.offset) || std::ranges::any_of(used, holds_door)) continue;
-            Bits score = path.score + door.prior;
+            Bits score = door.prior;
             if (!in_framing(path)) {
                 const Bits fit = with_.seams.fit(path.at, door.offset).total();
                 if (fit < -hopeless) continue;
                 score += fit - with_.doors.entry_cost(door.offset);
-                if (score > path.score - hopeless) score += with_.seams.same_words(path.at, door.offset);
+                if (score > -12) score += with_.seams.same_words(path.at, door.offset);
             }
             moves.push_back({&path, door.offset, score});
         }
     }
 
+    /// Lists the ways on from a path's block, and ends it in the ways that go no further. Their chances add up to
+    /// one, so that a path cannot gain by wandering through joins that are good, but belong to other files.
+    void branch(Path& path, std::vector<Move>& moves) {
+        const bool open = with_.board.free().contains(path.at) || space_.start_at(path.at) != nullptr;
+        // Straight ahead, a checksum will tell; no seam need be judged.
+        const bool unjudged = in_framing(path) || (start_.length > 0 && !jumps_);
+        const Bits bond = !open ? Seams::impossible : unjudged ? 0 : with_.seams.bond(path.at);
+        const std::size_t first = moves.size();
+        if (bond > Seams::impossible / 2) moves.push_back({&path, path.at, bond});
+        const bool worth_search = jumps_ && bond < 12 && ++branchings_ < 4096;
+        const std::vector<Goal> goals = worth_search ? goals_of(path.trail) : std::vector<Goal>();
+        if (worth_search) add_jumps(path, goals, moves);
+
+        float total = std::exp2(rest_is_lost);
+        for (const Move& move : std::span(moves).subspan(first)) total += std::exp2(move.score);
+        if (jumps_ || start_.length == 0) path.score -= std::log2(total);
+        for (Move& move : std::span(moves).subspan(first)) move.score += path.score;
+        if (path.score < accounts_.best_score() - hopeless - 12) return;
+        end_at_break(path);
+        for (const Goal& goal : goals) end_with_gap(path, goal);
+    }
+
     std::vector<Path> step(std::vector<Path>& beam) {
         std::vector<Move> moves;
-        for (Path& path : beam) {
-            const bool open = with_.board.free().contains(path.at) || space_.start_at(path.at) != nullptr;
-            // Straight ahead, a checksum will tell; no seam need be judged.
-            const bool unjudged = in_framing(path) || (start_.length > 0 && !jumps_);
-            const Bits bond = !open ? Seams::impossible : unjudged ? 0 : with_.seams.bond(path.at);
-            if (bond > Seams::impossible / 2) moves.push_back({&path, path.at, path.score + std::min(0.0F, bond)});
-            path.score -= std::max(0.0F, bond);
-            if (path.score < accounts_.best_score() - hopeless - 12) continue;
-            end_at_break(path);
-            if (jumps_ && bond < 12 && ++branchings_ < 4096) add_jumps(path, moves);
-        }
+        for (Path& path : beam) branch(path, moves);
         std::ranges::stable_sort(moves, std::greater(), &Move::score);
 
         // A checksum cannot be fooled, so more is worth trying.

@@ -14,7 +14,7 @@ constexpr std::size_t most_blocks = 400;
 constexpr std::size_t most_cached = 20000;
 /// A block that is bound so firmly to the one before it is not the start of a piece.
 constexpr Bits firm = 10;
-constexpr Bits sure = 4;
+constexpr Bits sure = 5.5F;
 
 Bits nth_prior(Bits first, std::size_t n) { return first - 1.3F * std::log2(static_cast<float>(n + 1)); }
 

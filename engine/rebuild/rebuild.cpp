@@ -118,6 +118,7 @@ private:
     void keep(const Attempt& attempt) {
         const auto& [head, trace] = attempt;
         const bool framed = head.start.certainty == Certainty::framed;
+if (!trace.checksum_matches && !shows_headers(tracing(), head.start, trace.runs)) return;
         if (framed && trace.whole && trace.content_length_right) {
             board_.note_content_length(head.start.style, *trace.content_length_right);
         }
@@ -126,7 +127,7 @@ private:
             stubs_.push_back({end, head.start});
         }
         // Headers that lead up to a separator lay in a mailbox: their own separator is lost, and perhaps more.
-        const bool has_start = framed || (trace.next == nullptr && head.start.certainty == Certainty::bare);
+        const bool has_start = framed || (trace.next == nullptr && opens_file(tracing(), head.start));
         keep({.runs = trace.runs,
               .joins = explain_joins(tracing(), head, trace),
               .next = trace.next != nullptr ? std::optional(trace.next->offset) : std::nullopt,
@@ -155,7 +156,7 @@ bool ends_as_expected(const Attempt& attempt) const {
             }
             for (const Attempt& attempt : trace_all(heads, false)) {
                 const Trace& trace = attempt.trace;
-                const bool sure = trace.whole && trace.certainty >= straight_certainty && trace.has_mail_field;
+                const bool sure = trace.whole && trace.certainty >= straight_certainty;
 if (sure && trace.next != nullptr) board_.note_succession(attempt.head.start, *trace.next);
 if (!sure || taken_.overlaps(trace.runs) || !ends_as_expected(attempt)) {
                     open_.push_back(attempt.head);
@@ -197,7 +198,7 @@ if (!sure || taken_.overlaps(trace.runs) || !ends_as_expected(attempt)) {
         const std::vector<bool> tied = find_ties(attempts);
         for (std::size_t i = 0; i < attempts.size(); ++i) {
             const Trace& trace = attempts[i].trace;
-            if (trace.whole && trace.certainty >= certainty && trace.has_mail_field && !tied[i] &&
+            if (trace.whole && trace.certainty >= certainty && !tied[i] &&
                 !taken_.overlaps(trace.runs)) {
                 keep(attempts[i]);
             } else {
@@ -243,10 +244,9 @@ if (!sure || taken_.overlaps(trace.runs) || !ends_as_expected(attempt)) {
                 Run first = trace.runs.front();
                 if (tied[i])
                     first.length = std::min(first.length, space_.geometry.next_boundary(first.offset) - first.offset);
-                trace = {.runs = {run_between(first.offset, taken_.first_taken(first))},
-                         .has_mail_field = trace.has_mail_field};
+                trace = {.runs = {run_between(first.offset, taken_.first_taken(first))}};
             }
-            if (trace.has_mail_field && trace.runs.front().length > 0) keep(attempts[i]);
+            if (trace.runs.front().length > 0) keep(attempts[i]);
         }
         begin_round();
     }

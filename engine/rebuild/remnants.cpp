@@ -1,6 +1,7 @@
 #include "engine/rebuild/remnants.hpp"
 
 #include "engine/base/text.hpp"
+#include "engine/mail/headers.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve {
@@ -18,6 +19,24 @@ bool has_substance(std::string_view text) {
 }
 
 }  // namespace
+
+bool shows_headers(const Tracing& tracing, const MessageStart& start, const Runs& runs) {
+    std::string text;
+    for (const Run& run : slice(runs, {start.prefix, Hit::reach})) text += tracing.seams.pages().view(run).text;
+    const HeaderShape shape = header_shape(text);
+    if (start.certainty != Certainty::framed) return shape.fields >= 3;
+    return shape.mail_field_count() >= 1 && line_at(text, 0).ended;
+}
+
+bool opens_file(const Tracing& tracing, const MessageStart& start) {
+    const std::uint64_t before = std::min<std::uint64_t>(start.offset % sector_size, 3);
+    const Pages::View view = tracing.seams.pages().view({start.offset - before, before + 80});
+    const std::string_view name = field_name(view.text.substr(before));
+    const auto is_odd = [](char c) { return static_cast<std::uint8_t>(c) > 126 || is_binary(c); };
+    const bool at_edge = before == 0 || std::ranges::any_of(view.text.substr(0, before), is_odd);
+    // A line cut anywhere can pass for a field.
+    return at_edge && (mail_field(name) != 0 || name.starts_with("X-") || name.starts_with("Content-") || name.starts_with("ARC-"));
+}
 
 std::optional<Rebuilt> message_before_end(const Tracing& tracing, const MessageEnd& end) {
     if (end.length > end.offset) return std::nullopt;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "engine/base/text.hpp"
+#include "engine/mail/date.hpp"
 #include "engine/mail/headers.hpp"
 #include "engine/scan/text_shape.hpp"
 
@@ -52,6 +53,31 @@ std::optional<LineEnd> last_line_end(std::string_view text) {
     const std::size_t at = text.find_last_of("\r\n");
     if (at == std::string_view::npos || at == 0) return std::nullopt;
     return text[at] == '\r' ? LineEnd::cr : text[at - 1] == '\r' ? LineEnd::crlf : LineEnd::lf;
+}
+
+/// The times in the Received and Date fields of these header lines, in order.
+std::vector<std::int64_t> relay_times(std::string_view text) {
+    constexpr std::size_t longest_date = 48;
+    std::vector<std::int64_t> times;
+    bool in_received = false;
+    for (Line line = line_at(text, line_at(text, 0).next); line.ended && !line.text.empty(); line = line_at(text, line.next)) {
+        const std::string_view name = field_name(line.text);
+        if (!name.empty()) in_received = name == "Received";
+        const std::size_t mark = name == "Date" ? name.size() : in_received ? line.text.rfind(';') : std::string_view::npos;
+        if (mark == std::string_view::npos) continue;
+        const auto date = parse_date(trimmed(text.substr(line.text.data() - text.data() + mark + 1, longest_date)));
+        if (date && date->zone) times.push_back(date->utc());
+    }
+    return times;
+}
+
+/// Each server puts its line on top, so the times fall through a message's headers, and by little.
+Bits fit_relay_times(const Side& before, const Side& after) {
+    constexpr std::int64_t hour = 3600;
+    if (!before.relayed || !after.relayed) return 0;
+    const std::int64_t fall = *before.relayed - *after.relayed;
+    if (fall >= -hour / 4 && fall <= hour) return 3.5F;
+    return fall >= -9 * hour && fall <= 72 * hour ? 0 : -6;
 }
 
 Bits fit_line_ends(const Side& before, const Side& after) {
@@ -123,7 +149,11 @@ Side Seams::read_before(std::uint64_t boundary) {
     side.stub = text.size() - (text.find_last_of("\r\n") + 1);
     std::vector<std::string_view> lines = whole_lines(text, line_at(text, 0).next);
     std::ranges::reverse(lines);
-    describe(lines, side);
+describe(lines, side);
+if (side.in_headers) {
+    const std::vector<std::int64_t> times = relay_times(pages_.view(side.passage).text);
+    if (!times.empty()) side.relayed = times.back();
+}
     return side;
 }
 
@@ -147,6 +177,10 @@ Side Seams::read_after(std::uint64_t boundary) {
     const Line cut = line_at(text, 0);
     side.stub = cut.text.size();
     describe(whole_lines(text, cut.next), side);
+if (side.in_headers) {
+    const std::vector<std::int64_t> times = relay_times(pages_.view(side.passage).text);
+    if (!times.empty()) side.relayed = times.front();
+}
     return side;
 }
 
@@ -169,8 +203,9 @@ Fit Seams::fit(std::uint64_t from, std::uint64_t to) {
     }
     const std::string_view own = std::string_view(right.text).substr(0, right.passage.length);
     fit.headers = fit_headers(left, right, line, line_at(own, line_at(own, 0).next));
-    if (!left.in_headers) fit.line_length = fit_line_length(left, right, line);
-    fit.spelling = std::clamp(0.8F * language_.reads_on(left.text, right.text), -12.0F, 14.0F);
+    fit.relay_times = fit_relay_times(left, right);
+if (!left.in_headers) fit.line_length = fit_line_length(left, right, line);
+    fit.spelling = language_.reads_on(left.text, right.text);
     return fit;
 }
 

@@ -16,7 +16,8 @@ struct Side {
     std::size_t longest_line = 0;
     std::size_t base64_width = 0;  ///< where the whole lines nearest the boundary are base64
     bool in_headers = false;
-    bool at_start = false;  ///< a message starts right at the boundary
+    std::optional<std::int64_t> relayed;  ///< in headers: the nearest time that a server or the sender wrote
+bool at_start = false;  ///< a message starts right at the boundary
     std::optional<Language::Words> words;
 };
 
@@ -25,10 +26,11 @@ struct Fit {
     Bits line_ends = 0;
     Bits base64 = 0;
     Bits headers = 0;
-    Bits line_length = 0;
+    Bits relay_times = 0;
+Bits line_length = 0;
     Bits spelling = 0;
 
-    Bits total() const { return line_ends + base64 + headers + line_length + spelling; }
+    Bits total() const { return line_ends + base64 + headers + relay_times + line_length + spelling; }
 };
 
 /// Judges whether one block's text carries on another's. One per thread.

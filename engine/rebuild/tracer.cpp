@@ -137,12 +137,13 @@ private:
     Bits closing(const Trail& trail) const { return trail.closing() == 2 || start_.flattened || is_bare() ? 0 : -3; }
 
     void take(Path& path, std::string_view bytes) {
-        const Bits evidence = path.trail.feed(bytes);
+        const bool had_length = path.trail.stated_end().has_value();
+Bits evidence = path.trail.feed(bytes);
+// A Content-Length that lies after a join will land whether or not the join is right.
+if (!had_length && path.trail.stated_end() && start_.length == 0) evidence -= landing(claims_of(path.trail).back());
         path.score += path.crossed ? evidence : 0;
         path.piece = accounts_.extend(path.piece, path.at, bytes);
         path.at += bytes.size();
-        has_mail_field_ |=
-            path.trail.has_mail_field() && path.trail.length() < start_.prefix + Hit::reach + bytes.size();
     }
 
     /// Takes the rest of the path's block, and adds the path to `survivors` if the message may go on after it.
@@ -250,7 +251,9 @@ private:
             }
             return false;
         }
-        const Bits order = path.crossed && jumps_ ? with_.board.succession(start_, next) : 0;
+        Bits order = path.crossed && jumps_ ? with_.board.succession(start_, next) : 0;
+// A jump was made for the sake of its goal; to come upon the right one straight ahead says more.
+if (order > 0 && next.offset == start_.offset + trail.length()) order *= 2;
         end_whole(path, closing(trail) + order, trail.length());
         const bool counted = trail.stated_end().value_or(0) > trail.length();
         path.score -= trail.in_multipart() ? 0.5F : 2;
@@ -306,8 +309,8 @@ private:
     void end_with_gap(const Path& path, const Goal& goal) {
         const std::uint64_t tail = with_.doors.sure_start(goal.end, start_.trailer);
         const std::uint64_t kept = path.trail.length() + (goal.end - tail);
-        if (tail == goal.end || (goal.claim && kept >= goal.length)) return;
-        Bits score = path.score + rest_is_lost - 3;
+        if (tail == goal.end || tail == path.at || (goal.claim && kept >= goal.length)) return;
+        Bits score = path.score + rest_is_lost - 4;
         if (space_.geometry.phase(tail) == 0)
             score += with_.seams.same_words(path.at, tail) - with_.doors.entry_cost(tail);
         if (const MessageStart* next = space_.start_at(goal.end)) score += with_.board.succession(start_, *next);
@@ -345,7 +348,14 @@ private:
         return start_.length > 0 && (done <= start_.prefix || done + start_.trailer >= start_.length);
     }
 
-    void add_jumps(const Path& path, const std::vector<Goal>& goals, std::vector<Move>& moves) {
+    /// Whether the block finishes a separator that the path has begun: then the message has ended before it.
+bool completes_start(const Path& path, std::uint64_t block) {
+    const std::string_view stub = path.trail.open_line();
+    if (start_.length > 0 || !carver().could_start(as_bytes(stub), start_.style)) return false;
+    return carver().start_at(as_bytes(std::string(stub) + with_.seams.after(block).text)).has_value();
+}
+
+void add_jumps(const Path& path, const std::vector<Goal>& goals, std::vector<Move>& moves) {
         const Runs used = accounts_.runs_of(path.piece);
         for (const Door& door : doors_for(path, goals)) {
             const auto holds_door = [&](const Run& run) { return run.contains(door.offset); };
@@ -354,7 +364,7 @@ private:
             Bits score = door.prior;
             if (!in_framing(path)) {
                 const Bits fit = with_.seams.fit(path.at, door.offset).total();
-                if (fit < -hopeless) continue;
+                if (fit < -hopeless || completes_start(path, door.offset)) continue;
                 score += fit - with_.doors.entry_cost(door.offset);
                 if (score > -12) score += with_.seams.same_words(path.at, door.offset);
             }
@@ -418,8 +428,7 @@ private:
                     .length = ending.length,
                     .content_length_right = ending.content_length_right,
                     .contradicted = ending.contradicted,
-                    .checksum_matches = ending.checksum_matches,
-                    .has_mail_field = has_mail_field_};
+                    .checksum_matches = ending.checksum_matches};
         if (!ending.whole && ending.end && jumps_) add_tail(*ending.end, trace);
         if (trace.has_end && ending.end) trace.next = space_.start_at(*ending.end);
         return trace;
@@ -448,7 +457,6 @@ private:
     Accounts accounts_;
     std::vector<LengthClaim> claims_;
     bool proven_ = false;
-    bool has_mail_field_ = false;
     std::size_t checksums_ = 0;
     std::size_t starts_passed_ = 0;
     std::size_t branchings_ = 0;

@@ -25,7 +25,7 @@ struct Trace {
     std::optional<bool> content_length_right;
     bool contradicted = false;  ///< a trusted length says otherwise
     bool checksum_matches = false;
-    bool has_mail_field = false;
+    
 };
 
 /// Everything that a trace is made from.

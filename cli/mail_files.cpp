@@ -1,10 +1,12 @@
 #include "cli/mail_files.hpp"
 
 #include "carvers/all.hpp"
+#include "carvers/eudora/toc.hpp"
 #include "carvers/mbox/check.hpp"
 #include "carvers/mcff/walk.hpp"
 #include "cli/magic_option.hpp"
 #include "engine/base/error.hpp"
+#include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
 #include "engine/evidence/input_file.hpp"
 
@@ -30,6 +32,20 @@ private:
     InputFile file_;
 };
 
+/// A scan carves a file that only starts as an index, as when its records are out of step. Here it is a damaged one.
+std::optional<Index> read_broken_toc(const ByteSource& file) {
+    if (file.size() > limits::index_size) return std::nullopt;
+    for (const eudora::Dialect* dialect : {&eudora::windows_dialect(), &eudora::mac_dialect()}) {
+        const Buffer head = file.read({0, dialect->header_size() + dialect->record_size()});
+        if (head.size() < dialect->header_size() + dialect->record_size()) continue;
+        const eudora::TocHeader header = dialect->read_header(head);
+        const bool has_record = dialect->inspect(slice(head, dialect->header_size()), &header).typical;
+        if (header.flaws.count == 0 && (header.distinctive || has_record))
+            return eudora::read_toc(*dialect, file, {0, file.size()});
+    }
+    return std::nullopt;
+}
+
 }  // namespace
 
 bool has_extension(const fs::path& path, std::string_view extension) {
@@ -54,6 +70,11 @@ MailFile MailFiles::open(const fs::path& path) const {
         if (generations.empty()) continue;
         file.kind = MailFile::Kind::index;
         file.index = std::move(generations.front());
+        return file;
+    }
+    if (auto index = read_broken_toc(*file.bytes)) {
+        file.kind = MailFile::Kind::index;
+        file.index = std::move(*index);
         return file;
     }
     // Mail in an mbox may hold an mcff file, and zeros in one may look like a footer.

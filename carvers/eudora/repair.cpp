@@ -86,6 +86,11 @@ bool accounts_for_all(const Index& index, std::uint16_t stated_count, const Matc
         return fault.code == "toc-truncated" || fault.code == "toc-record-lost" || fault.code == "toc-resource-map";
     };
     if (!index.has_header || index.superseded || std::ranges::any_of(index.faults, may_hide_records)) return false;
+    // Where a sound, current index fits most of the mailbox, what is wrong is in the mailbox.
+    const auto unmatched = std::ranges::count(matching.message_of, std::optional<std::size_t>()) +
+                           std::ranges::count(matching.differs, true);
+    if (index.faults.empty() && index.mailbox_size == mailbox_size && 2 * unmatched < std::ssize(index.records))
+        return true;
     for (std::size_t i = 0; i < index.records.size(); ++i) {
         const IndexRecord& record = index.records[i];
         const bool cut_off = index.faults.empty() && record.entry.mailbox_offset >= mailbox_size;
@@ -101,6 +106,12 @@ std::vector<bool> find_deleted(const Index& index, std::uint16_t stated_count, c
     std::vector<bool> deleted(count);
     if (!accounts_for_all(index, stated_count, matching, listing.size)) return deleted;
     const bool converted = std::ranges::count(matching.converted, true) > 0;
+    Runs unmatched;
+    for (std::size_t i = 0; i < index.records.size(); ++i) {
+        const IndexEntry& entry = index.records[i].entry;
+        if (!matching.message_of[i]) unmatched.push_back({entry.mailbox_offset, entry.length});
+    }
+    const RunSet claimed(std::move(unmatched));
     std::uint64_t old_offset = 0;
     for (std::size_t first = 0, next = 0; first < count; first = ++next) {
         while (next < count && !matching.record_of[next]) ++next;
@@ -108,7 +119,8 @@ std::vector<bool> find_deleted(const Index& index, std::uint16_t stated_count, c
         const std::uint64_t old_end = entry ? entry->mailbox_offset : index.mailbox_size.value_or(0);
         for (std::size_t i = first; i < next; ++i) {
             old_offset += converted ? listing.messages[i].converted_length() : listing.messages[i].at.length;
-            deleted[i] = old_offset <= old_end || index.mailbox_size == listing.size;
+            const bool was_there = old_offset <= old_end || index.mailbox_size == listing.size;
+            deleted[i] = was_there && !claimed.overlaps(listing.messages[i].at);
         }
         if (entry) old_offset = entry->mailbox_offset + entry->length;
     }

@@ -143,6 +143,17 @@ TEST_F(Checking, AGarbledCountLeavesDeletedMailOutButACutIndexDoesNot) {
     EXPECT_EQ(repaired("In.toc", "In.toc").size(), slot(3));
 }
 
+TEST_F(Checking, DamageToTheMailboxBringsNoDeletedMailBack) {
+    Mailbox box = eudora_mailbox(6);
+    scratch.write("In.mbx", box.text.replace(box.records[4].offset, 200, 200, '\0'));
+    box.records.erase(box.records.begin() + 1);
+    scratch.write("In.toc", windows_toc(box.records));
+    EXPECT_EQ(run("validate In.toc"), 1);
+    expect_said("index-no-separator at offset " + std::to_string(slot(3)));
+    EXPECT_EQ(run("repair In.toc --out new"), 0);
+    EXPECT_EQ(scratch.read("new").size(), slot(4));
+}
+
 TEST_F(Checking, MarksSurviveConvertedLineEnds) {
     std::string old = windows_toc(eudora_mailbox(5).records);
     old[slot(3) + 186] = 6;
@@ -160,6 +171,7 @@ TEST_F(Checking, RecordsOutOfStepKeepTheirStatus) {
     const Mailbox box = eudora_mailbox(12);
     scratch.write("In.mbx", box.text);
     scratch.write("In.toc", windows_toc(box.records).insert(slot(2), "abc"));
+    EXPECT_EQ(run("validate In.toc"), 1);
     EXPECT_EQ(repaired("In.toc", "In.toc").substr(slot(0)), windows_toc(box.records).substr(slot(0)));
 }
 

@@ -9,6 +9,7 @@
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
 #include "engine/mail/headers.hpp"
+#include "engine/mail/structure.hpp"
 
 namespace mailcarve::mbox {
 namespace {
@@ -128,7 +129,11 @@ void check_lead(const ByteSource& file, std::uint64_t length, std::vector<Fault>
 void check_end(std::string_view text, const Reading& reading, std::uint64_t size, std::vector<Fault>& faults) {
     const Headers headers(text.substr(reading.framing.prefix));
     const bool in_headers = !headers.body_offset() && !headers.fields().empty() && !is_line_break(text.back());
-    if (!in_headers && reading.at_best != Integrity::partial) return;
+    const std::uint64_t body = text.size() - reading.framing.prefix - headers.body_offset().value_or(0);
+    const bool in_body = std::ranges::count(reading.anomalies, "content-length-mismatch", &Anomaly::code) > 0 &&
+                         content_length(headers.find("Content-Length").value_or("")).value_or(0) > body &&
+                         closing_of(text).line_ends < 2;
+    if (!in_headers && !in_body) return;
     faults.push_back({"mbox-truncated", size,
                       in_headers ? "the rest of a header line" : "the rest of the stated length", "the end of the file",
                       "the start of the last message, and all before it"});

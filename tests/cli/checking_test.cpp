@@ -98,6 +98,15 @@ TEST_F(Checking, AnUnknownFileGivesThreeAndTheOthersAreStillChecked) {
     expect_said(R"({"code":"mcff-stray-bytes","file":"a","offset":)" + std::to_string(record(1).size()));
 }
 
+TEST_F(Checking, AMissingFinalLineEndIsValidButACutBeforeTheStatedLengthIsNot) {
+    const std::string opening = "From ada@example.org Fri Aug  5 10:00:30 2005\nFrom: ada@example.org\nSubject: Hi\n";
+    scratch.write("box", opening + "\nHello");
+    EXPECT_EQ(run("validate box"), 0) << said;
+    scratch.write("box", opening + "Content-Length: 90\n\nHello");
+    EXPECT_EQ(run("validate box"), 1);
+    expect_said("mbox-truncated at offset " + std::to_string(opening.size() + 25));
+}
+
 TEST_F(Checking, ZerosInAMailboxAreLocated) {
     scratch.write("box", eudora_mailbox(8).text.replace(1200, 40, 40, '\0'));
     EXPECT_EQ(run("validate box"), 1);

@@ -63,7 +63,7 @@ const std::vector<Door>& Doors::behind(std::uint64_t end, LineEnd line_end) {
         leads_to_end &= run.end() >= at && run.contains(block) && space_.starts_in(run_between(block, at)).empty();
         at = block;
         if (run.contains(at) && is_door(at, line_end)) {
-            doors.push_back({at, leads_to_end ? -3.5F : nth_prior(-5.5F, pieces++)});
+            doors.push_back({at, leads_to_end ? goal_prior : nth_prior(-4.5F, pieces++)});
         }
         leads_to_end &= seams_.bond(at) > -firm;
         if (!leads_to_end) ++blocks;

@@ -14,7 +14,10 @@ struct Door {
 /// Lists the few blocks worth trying after a break, so that no search compares all pairs. Lives for one round.
 class Doors {
 public:
-    Doors(const Space& space, const Board& board, Seams& seams) : space_(space), board_(board), seams_(seams) {}
+    /// Of a block that leads straight to where the message may end.
+static constexpr Bits goal_prior = -2;
+
+Doors(const Space& space, const Board& board, Seams& seams) : space_(space), board_(board), seams_(seams) {}
 
     /// What it costs to say that this block does not follow its neighbour on the disk.
     Bits entry_cost(std::uint64_t boundary);

@@ -119,7 +119,7 @@ Bits Language::reads_on(std::string_view before, std::string_view after) const {
     }
     // The counts overstate, the more so against a join: real text is full of things never seen before.
 const Bits raw = std::log2(ratio);
-return std::clamp((raw < 0 ? 0.62F : 0.8F) * raw + 1.2F, -9.0F, 13.0F);
+return std::clamp((raw < 0 ? 0.62F : 0.8F) * raw + 1.2F, -8.0F, 10.0F);
 }
 
 Language::Words Language::words_of(std::string_view text) {

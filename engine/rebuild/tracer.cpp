@@ -12,7 +12,7 @@
 namespace mailcarve {
 namespace {
 
-constexpr Bits rest_is_lost = -1.7F;  // given a break
+constexpr Bits rest_is_lost = -2.5F;  // given a break
 constexpr Bits hopeless = 18;         // behind the best account
 constexpr Bits checksum_proof = 60;
 constexpr std::size_t most_checksums = 2000;
@@ -330,11 +330,11 @@ if (order > 0 && next.offset == start_.offset + trail.length()) order *= 2;
         std::size_t rank = 0;
         for (const Goal& goal : goals) {
  const std::uint64_t left = goal.length - path.trail.length();
-            if (goal.claim && goal.end >= left) doors.push_back({goal.end - left, -3.5F});
+            if (goal.claim && goal.end >= left) doors.push_back({goal.end - left, Doors::goal_prior});
             if (goal.claim && left <= space_.geometry.size) continue;
             const bool likely = goal.claim || ++rank <= 2;
             for (const Door& door : with_.doors.behind(goal.end, line_end)) {
-                if (likely || door.prior > -4) doors.push_back(door);
+                if (likely || door.prior == Doors::goal_prior) doors.push_back(door);
             }
         }
         std::ranges::sort(doors, {}, [](const Door& door) { return std::pair(door.offset, -door.prior); });

@@ -11,6 +11,7 @@ struct MessageToPair {
     std::uint32_t length = 0;    ///< 0 where it is not whole
     std::uint32_t format = 0;    ///< format_key() of its format; 0 where that is not known
     bool has_start = true;
+    std::uint32_t found = 0;  ///< how many of its bytes were found
 
     /// Its length had the mailbox's line ends been converted from CRLF, or to it.
     std::uint64_t converted_length() const { return keys.crlf ? length - keys.lines : length + keys.lines; }
@@ -19,8 +20,13 @@ struct MessageToPair {
 std::uint32_t format_key(std::string_view format);
 
 /// Whether a record's length describes a message of that length.
-bool length_agrees(const IndexRecord& record, const RecordKeys& keys, std::uint64_t length);
+/// The blank lines that close a message need not be counted.
+bool length_agrees(const IndexRecord& record, const RecordKeys& keys, const MessageToPair& message,
+                   bool converted = false);
 bool subject_disagrees(const RecordKeys& record, const MessageKeys& message);
+bool time_agrees(const IndexRecord& record, const MessageKeys& message);
+/// Mail with no Date header contradicts no time.
+bool time_disagrees(const IndexRecord& record, const MessageKeys& message);
 
 /// How many independent things a record and a message agree on, less those they disagree on. 0 if too few.
 int agreement(const IndexRecord& record, const RecordKeys& keys, const MessageToPair& message);
@@ -28,7 +34,8 @@ int agreement(const IndexRecord& record, const RecordKeys& keys, const MessageTo
 /// Finds the few messages that a record may describe.
 class MessageLookup {
 public:
-    explicit MessageLookup(std::span<const MessageToPair> messages);
+    /// Leaves out the messages for which `skipped` is true.
+    explicit MessageLookup(std::span<const MessageToPair> messages, const std::vector<bool>& skipped = {});
 
     /// Those that share two facts with it.
     std::vector<std::uint32_t> similar(const IndexRecord& record, const RecordKeys& keys) const;
@@ -36,9 +43,15 @@ public:
     std::vector<std::uint32_t> of_length(const IndexRecord& record, const RecordKeys& keys) const;
 
 private:
-    void collect(std::uint32_t key, std::vector<std::uint32_t>& found) const;
+    struct Entry {
+        std::uint32_t key, time, message;
+        auto operator<=>(const Entry&) const = default;
+    };
 
-    std::vector<std::pair<std::uint32_t, std::uint32_t>> entries_;
+    /// Of very many messages with one key, takes those nearest in time.
+    void collect(std::uint32_t key, std::int64_t time, std::vector<std::uint32_t>& found) const;
+
+    std::vector<Entry> entries_;
 };
 
 }  // namespace mailcarve

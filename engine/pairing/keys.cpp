@@ -9,18 +9,37 @@
 namespace mailcarve {
 namespace {
 
+constexpr std::size_t subject_characters = 40;
+
 /// Hashes the ASCII letters and digits among the first characters of the text.
 std::uint32_t key_of(std::string_view text, std::size_t characters) {
-    const std::string decoded = decode_header(text);
     std::string kept;
     bool after_space = true;
-    for (const char c : decoded) {
+    for (const char c : text) {
         const bool counts = (c & 0xC0) != 0x80 && !(after_space && is_space(c));
         if (counts && characters-- == 0) break;
         after_space = is_space(c);
         if (is_letter(c) || is_digit(c)) kept += to_lower(c);
     }
     return kept.empty() ? 0 : static_cast<std::uint32_t>(quick_hash(kept) >> 16) | 1;
+}
+
+std::pair<std::uint32_t, SubjectOpening> subject_keys(std::string_view subject) {
+    const std::string decoded = decode_header(subject);
+    // An encoded word that was cut short cannot be decoded, and so not compared.
+    if (decoded.find("=?") != std::string::npos) return {0, {.is_all = false}};
+    // Some indexes keep "Re:" as a flag.
+    std::string_view text = trimmed(decoded);
+    while (starts_with_ignoring_case(text, "re:")) text = trimmed(text.substr(3));
+    // A character that the index's charset lacks becomes a question mark.
+    const std::string_view plain(text.begin(),
+                                 std::ranges::find_if(text, [](char c) { return (c & 0x80) != 0 || c == '?'; }));
+    return {key_of(text, subject_characters), {key_of(plain, subject_characters), plain.size() == text.size()}};
+}
+
+std::uint16_t blank_lines_of(std::string_view text, bool crlf) {
+    const std::size_t line_ends = (text.size() - (text.find_last_not_of("\r\n") + 1)) / (crlf ? 2 : 1);
+    return std::clamp<std::size_t>(line_ends, 1, UINT16_MAX) - 1;
 }
 
 /// The display name and the address of the first mailbox in a field.
@@ -38,10 +57,10 @@ std::uint32_t seconds(std::int64_t time) { return std::clamp<std::int64_t>(time,
 
 }  // namespace
 
-std::uint32_t subject_key(std::string_view subject) { return key_of(subject, 40); }
+std::uint32_t subject_key(std::string_view subject) { return subject_keys(subject).first; }
 
 std::uint32_t name_key(std::string_view name) {
-    return key_of(name.substr(std::min(name.find_first_not_of("\"( "), name.size())), 20);
+    return key_of(decode_header(name.substr(std::min(name.find_first_not_of("\"( "), name.size()))), 20);
 }
 
 bool same_moment(std::int64_t a, std::int64_t b) {
@@ -55,24 +74,30 @@ MessageKeys keys_of(Bytes stored, const Reading& reading, bool has_headers) {
     MessageKeys keys;
     keys.crlf = text.substr(0, line_at(text, 0).next).ends_with("\r\n");
     keys.lines = std::ranges::count(text, text.find('\n') == std::string_view::npos ? '\r' : '\n');
+    keys.blank_lines = blank_lines_of(text, keys.crlf);
     if (!has_headers) return keys;
 
     const Headers headers(as_text(slice(stored, reading.framing.prefix)));
     const std::optional<std::string_view> subject = headers.find("Subject");
     keys.has_subject = subject.has_value();
-    keys.subject = subject_key(subject.value_or(""));
+    std::tie(keys.subject, keys.opening) = subject_keys(subject.value_or(""));
     std::tie(keys.names[0], keys.names[1]) = name_keys(headers.find("From").value_or(""));
     std::tie(keys.names[2], keys.names[3]) = name_keys(headers.find("To").value_or(""));
-    if (const auto date = parse_date(headers.find("Date").value_or(""))) keys.sent = seconds(date->utc());
+    if (const auto date = parse_date(headers.find("Date").value_or(""))) {
+        keys.sent = seconds(date->utc());
+        keys.has_zone = date->zone.has_value();
+    }
     if (const auto date = from_iso(reading.delivered.value_or(""))) keys.delivered = seconds(date->clock);
     return keys;
 }
 
 RecordKeys keys_of(const IndexRecord& record) {
     const IndexEntry& entry = record.entry;
-    return {.subject = subject_key(entry.subject.value_or("")),
+    const auto [subject, opening] = subject_keys(entry.subject.value_or(""));
+    return {.subject = subject,
             .name = name_key(entry.sender.value_or(entry.recipient.value_or(""))),
-            .has_text = entry.subject || entry.sender || entry.recipient};
+            .has_text = entry.subject || entry.sender || entry.recipient,
+            .opening = opening};
 }
 
 }  // namespace mailcarve

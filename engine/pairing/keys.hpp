@@ -14,6 +14,12 @@ std::uint32_t name_key(std::string_view name);
 /// Whether two clock readings are one moment, read in zones that may differ. 0 is no reading.
 bool same_moment(std::int64_t a, std::int64_t b);
 
+/// Past its first character that is not ASCII, a subject in an index may be in any charset and cut anywhere.
+struct SubjectOpening {
+    std::uint32_t key = 0;  ///< as subject_key(), of the text before that character
+    bool is_all = true;     ///< there is no such character
+};
+
 /// What an index could say of a message.
 struct MessageKeys {
     std::uint32_t subject = 0;
@@ -21,6 +27,9 @@ struct MessageKeys {
     std::uint32_t delivered = 0;           ///< the framing's clock
     std::uint32_t sent = 0;                ///< the Date header, in UTC if it has a zone
     std::uint32_t lines = 0;
+    SubjectOpening opening;
+    std::uint16_t blank_lines = 0;  ///< at its end
+    bool has_zone = false;          ///< in the Date header
     bool has_subject = false;
     bool crlf = false;
 };
@@ -34,6 +43,7 @@ struct RecordKeys {
     std::uint32_t subject = 0;
     std::uint32_t name = 0;
     bool has_text = false;  ///< false for a record that gives only a place and a length
+    SubjectOpening opening;
 };
 
 RecordKeys keys_of(const IndexRecord& record);

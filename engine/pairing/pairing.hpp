@@ -17,6 +17,7 @@ struct IndexToPair {
     const Index* index = nullptr;
     bool live = false;                       ///< read from a live file
     std::vector<std::string> mailbox_paths;  ///< where its mailbox would be
+    std::string path;                        ///< of a live one
 };
 
 struct RecordId {
@@ -29,6 +30,7 @@ struct Pairing {
         std::optional<RecordId> record;
         bool placed = false;          ///< the record's index as a whole fits the message's mailbox
         bool converted = false;       ///< it fits once line ends are converted
+        bool current = false;         ///< and that index is sound and current
         std::optional<bool> omitted;  ///< by a sound, current index
     };
 

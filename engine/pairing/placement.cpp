@@ -13,6 +13,15 @@ constexpr std::size_t most_tried = 6;
 /// A mailbox, whether its line ends are converted, and the shift.
 using Guess = std::tuple<std::uint32_t, bool, std::int64_t>;
 
+std::int64_t growth_of(const MessageToPair& message) {
+    return message.length == 0 ? 0 : static_cast<std::int64_t>(message.converted_length()) - message.length;
+}
+
+/// How many folders, from the root, two paths share.
+std::ptrdiff_t shared_folders(std::string_view a, std::string_view b) {
+    return std::count(a.begin(), std::ranges::mismatch(a, b).in1, '/');
+}
+
 class Placer {
 public:
     Placer(std::span<const MessageToPair> messages, std::span<const MappedMailbox> mailboxes,
@@ -23,7 +32,7 @@ public:
             std::int64_t growth = 0;
             for (std::size_t i = mailboxes[box].first; i < mailboxes[box].first + mailboxes[box].count; ++i) {
                 converted_[i] = messages[i].position + growth;
-                growth += static_cast<std::int64_t>(messages[i].converted_length()) - messages[i].length;
+                growth += growth_of(messages[i]);
             }
             converted_sizes_.push_back(mailboxes[box].size + growth);
         }
@@ -37,17 +46,26 @@ public:
         }
         std::vector<Guess> guesses;
         for (const std::uint32_t box : named) guesses.insert(guesses.end(), {{box, false, 0}, {box, true, 0}});
-        for (const Guess& guess : likeliest(*given.index, keys)) guesses.push_back(guess);
+        for (const auto& [box, converted, shift] : likeliest(*given.index, keys)) {
+            guesses.insert(guesses.end(), {{box, converted, shift}, {box, converted, 0}});
+        }
+        std::ranges::sort(guesses);
+        guesses.erase(std::ranges::unique(guesses).begin(), guesses.end());
 
         std::optional<Placement> best;
-        const auto rank = [](const Placement& p) {
-            return std::tuple(p.confirmed, p.named, p.size_agrees, p.shift == 0);
+        const auto rank = [&](const Placement& p) {
+            return std::tuple(p.confirmed - p.disputed, p.named, p.size_agrees, p.shift == 0, p.exact, !p.converted,
+                              shared_folders(given.path, mailboxes_[p.mailbox].path));
         };
         for (const auto& [box, converted, shift] : guesses) {
             Placement placement{0, box, converted, shift, std::ranges::count(named, box) > 0};
             match(*given.index, keys, placement);
-            if (holds(*given.index, keys, placement) && (!best || rank(placement) > rank(*best)))
+            if (!holds(*given.index, keys, placement)) continue;
+            if (!best || rank(placement) > rank(*best)) {
                 best = std::move(placement);
+            } else if (rank(placement) == rank(*best)) {
+                best->ambiguous = true;
+            }
         }
         return best;
     }
@@ -66,9 +84,11 @@ private:
                 const auto box = std::ranges::upper_bound(mailboxes_, message, {}, &MappedMailbox::first);
                 if (box == mailboxes_.begin() || messages_[message].cluster != 0) continue;
                 if (subject_disagrees(keys[i], messages_[message].keys)) continue;
-                const bool converted = !length_agrees(record, keys[i], messages_[message].length);
-                ++votes[{box - mailboxes_.begin() - 1, converted,
-                         record.entry.mailbox_offset - position(message, converted)}];
+                if (time_disagrees(record, messages_[message].keys)) continue;
+                const bool converted = !length_agrees(record, keys[i], messages_[message]);
+                const std::int64_t shift =
+                    static_cast<std::int64_t>(record.entry.mailbox_offset - position(message, converted));
+                votes[{box - mailboxes_.begin() - 1, converted, shift}] += shift == 0 ? 3 : 2;
             }
         }
         std::vector<Guess> guesses;
@@ -92,12 +112,21 @@ private:
             const std::uint64_t wanted = record.entry.mailbox_offset - placement.shift;
             const auto found = std::ranges::lower_bound(messages, wanted, {}, position_of);
             if (found == messages.end() || position_of(*found) != wanted) continue;
-            const bool length =
-                length_agrees(record, keys[i], placement.converted ? found->converted_length() : found->length);
+            const bool length = length_agrees(record, keys[i], *found, placement.converted);
             const bool subject = keys[i].subject != 0 && keys[i].subject == found->keys.subject;
+            const bool other_subject = subject_disagrees(keys[i], found->keys);
+            const bool other_time = time_disagrees(record, found->keys);
             // Every generation of a mailbox has a message at offset 0.
-            if (!length && !subject && (wanted == 0 || subject_disagrees(keys[i], found->keys))) continue;
-            placement.confirmed += length || subject ? 1 : 0;
+            if (!length && !subject && (wanted == 0 || other_subject)) continue;
+            if (record.sound && other_time && (other_subject || !length) && !placement.size_agrees) continue;
+            if (length || subject) {
+                // A body line that looks like a separator makes two messages of one.
+                const std::uint64_t end = wanted + record.entry.length;
+                ++placement.confirmed;
+                placement.disputed += other_subject || other_time ? 1 : 0;
+                placement.exact +=
+                    length || end == size || std::ranges::binary_search(messages, end, {}, position_of) ? 1 : 0;
+            }
             placement.matches.emplace_back(i, &*found - messages_.data());
         }
     }
@@ -121,6 +150,16 @@ private:
 };
 
 }  // namespace
+
+std::vector<std::int64_t> offsets_by(const Placement& placement, std::span<const MessageToPair> mailbox) {
+    std::vector<std::int64_t> offsets;
+    std::int64_t shift = placement.shift;
+    for (const MessageToPair& message : mailbox) {
+        offsets.push_back(static_cast<std::int64_t>(message.position) + shift);
+        if (placement.converted) shift += growth_of(message);
+    }
+    return offsets;
+}
 
 std::vector<Placement> place_indexes(std::span<const MessageToPair> messages, std::span<const MappedMailbox> mailboxes,
                                      std::span<const IndexToPair> indexes,

@@ -13,8 +13,14 @@ struct Placement {
     bool named = false;      ///< the two files' names belong together
     bool size_agrees = false;
     std::size_t confirmed = 0;  ///< records whose offset is a message's, and whose length or subject is too
+    std::size_t disputed = 0;   ///< of those, the ones whose subject or time is not the message's
+    std::size_t exact = 0;      ///< of those, the ones that also end where a message does
+    bool ambiguous = false;     ///< it fits another mailbox just as well
     std::vector<std::pair<std::uint32_t, std::uint32_t>> matches;  ///< record and message
 };
+
+/// Where the messages of a mailbox would start by an index's offsets. Negative for those before its reach.
+std::vector<std::int64_t> offsets_by(const Placement& placement, std::span<const MessageToPair> mailbox);
 
 /// For each index that fits a mapped mailbox, where it fits best.
 std::vector<Placement> place_indexes(std::span<const MessageToPair> messages, std::span<const MappedMailbox> mailboxes,

@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "engine/base/text.hpp"
 #include "engine/mail/date.hpp"
+#include "engine/mail/summary.hpp"
 
 namespace mailcarve {
 namespace {
@@ -24,11 +26,29 @@ std::optional<std::string> estimate_zone(const IndexRecord& record, const Messag
         const std::int64_t apart = keys.delivered - record.arrived;
         const std::int64_t quarters = (apart + (apart < 0 ? -450 : 450)) / 900;
         if (std::abs(apart - quarters * 900) <= 60) offset = quarters * 900;
-    } else if (date && !date->zone && same_moment(keys.sent, record.sent)) {
+    }
+    // A rebuilt index takes its arrival times from the separators, which hides the zone.
+    if (offset.value_or(0) == 0 && date && !date->zone && keys.has_zone && same_moment(keys.sent, record.sent)) {
         offset = keys.sent - record.sent;
     }
     if (!offset || std::abs(*offset) > widest) return std::nullopt;
     return fmt::format("{}{:02}:{:02}", *offset < 0 ? '-' : '+', std::abs(*offset) / 3600, std::abs(*offset) / 60 % 60);
+}
+
+/// An index shows a sender in a form of its own, so only a plain word that the From header lacks counts.
+bool sender_disagrees(const IndexEntry& entry, const RecordKeys& keys, const MessageKeys& message,
+                      const Finding& finding) {
+    if (!entry.sender || keys.name == 0 || message.names[1] == 0 || std::ranges::count(message.names, keys.name) > 0)
+        return false;
+    const std::string shown = lowered(*entry.sender);
+    const std::string from = lowered(summarize(slice(finding.content, finding.framing.prefix)).from.value_or(""));
+    if (std::ranges::any_of(shown + from, [](char c) { return (c & 0x80) != 0 || c == '?'; })) return false;
+    for (auto word = shown.begin(); word != shown.end();) {
+        const auto end = std::find_if_not(word, shown.end(), is_letter);
+        if (from.find(std::string_view(word, end)) == std::string::npos) return true;
+        word = std::find_if(end, shown.end(), is_letter);
+    }
+    return false;
 }
 
 void note_disagreements(const IndexRecord& record, const Pairing::Verdict& verdict, const MessageToPair& message,
@@ -41,6 +61,13 @@ void note_disagreements(const IndexRecord& record, const Pairing::Verdict& verdi
     if (!record.sound)
         note("index-record-damaged", "the index record fails a check, so any of its fields may be wrong");
     if (subject_disagrees(keys, message.keys)) note("index-subject-mismatch", "the index record gives another subject");
+    if (sender_disagrees(entry, keys, message.keys, finding))
+        note("index-sender-mismatch", "the index record gives another sender");
+    if (record.sent != 0 && message.keys.sent != 0 && !same_moment(record.sent, message.keys.sent) &&
+        !same_moment(record.sent, message.keys.delivered)) {
+        note("index-date-mismatch", "the index record gives another time, by more than a difference of zones");
+    }
+    if (!message.has_start) return;
     if (verdict.converted) {
         note("index-line-ends-converted", "the mailbox's line ends were converted after its index was written");
         return;
@@ -49,7 +76,7 @@ void note_disagreements(const IndexRecord& record, const Pairing::Verdict& verdi
         note("index-offset-mismatch", fmt::format("the index record gives offset {}, but the message is at {}",
                                                   entry.mailbox_offset, message.position));
     }
-    if (message.length == 0 || length_agrees(record, keys, message.length)) return;
+    if (message.length == 0 || length_agrees(record, keys, message)) return;
     note("index-length-mismatch",
          fmt::format("the index record gives {} bytes, but the message has {}", entry.length, message.length));
     const bool ends_file = finding.file && finding.file_offset.value_or(0) + message.length == finding.file->size;
@@ -100,7 +127,7 @@ void apply_pairing(std::size_t message, const Survey& survey, const Mailboxes& m
             citation.entry.properties["pc_zone"] = *zone;
         finding.index = std::move(citation);
         if (!finding.read) finding.read = record.entry.read;
-        if (record.deleted && record.sound && verdict.placed) deleted = true;
+        if (record.deleted && verdict.current) deleted = true;
         note_disagreements(record, verdict, mailboxes.keys[message], finding);
     }
     if (deleted == true && finding.deleted_in_client == false) {

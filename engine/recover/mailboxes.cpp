@@ -65,7 +65,8 @@ MessageToPair to_pair(const SurveyedMessage& message, const Haul& haul, Bytes st
             .position = haul.is_mailbox ? offset : haul.geometry.phase(offset),
             .cluster = haul.is_mailbox ? 0 : static_cast<std::uint32_t>(haul.geometry.size),
             .length = whole ? static_cast<std::uint32_t>(stored.size()) : 0,
-            .has_start = shape.has_start};
+            .has_start = shape.has_start,
+            .found = static_cast<std::uint32_t>(stored.size())};
 }
 
 /// Reads every message once, for its writer's habits and for what an index could say of it.
@@ -110,8 +111,9 @@ void pair_with_indexes(const Survey& survey, const CarverSet& carvers, Mailboxes
     std::vector<IndexToPair> indexes;
     for (const SurveyedIndex& index : survey.indexes) {
         IndexToPair& given = indexes.emplace_back(&index.index, index.is_file && !index.origin.file->info.deleted);
-        if (given.live)
-            given.mailbox_paths = carvers.indexes[index.carver]->mailbox_paths(index.origin.file->info.path);
+        if (!given.live) continue;
+        given.path = index.origin.file->info.path;
+        given.mailbox_paths = carvers.indexes[index.carver]->mailbox_paths(given.path);
     }
     result.pairing = pair_indexes(result.keys, mapped, indexes);
 
@@ -121,6 +123,10 @@ void pair_with_indexes(const Survey& survey, const CarverSet& carvers, Mailboxes
         Mailbox& box = result.boxes[result.box_of[mapped[i].first]];
         box.sized_index = survey.indexes[*paired].index.mailbox_size.has_value();
         if (box.format.empty()) box.format = survey.indexes[*paired].index.format;
+        // Files that lost their names, as to another recovery tool, still have one in the index's header.
+        if (indexes[*paired].live && indexes[*paired].mailbox_paths.empty()) {
+            box.place.folder = survey.indexes[*paired].index.mailbox_name;
+        }
     }
     for (std::size_t i = 0; i < survey.messages.size(); ++i) {
         const std::optional<RecordId> record = result.pairing.messages[i].record;

@@ -66,7 +66,9 @@ void find_places(Survey& survey, const CarverSet& carvers, Mailboxes& mailboxes)
             for (const Haul* haul : in_tree) paths.push_back(haul->origin.file->info.path);
             std::vector<MailboxPlace> places = carver->place(tree_for(id), paths);
             for (std::size_t i = 0; i < in_tree.size(); ++i) {
-                mailboxes.boxes[mailboxes.box_of[in_tree[i]->first]].place = std::move(places.at(i));
+                MailboxPlace& place = mailboxes.boxes[mailboxes.box_of[in_tree[i]->first]].place;
+                if (place.folder) places.at(i).folder = place.folder;
+                place = std::move(places.at(i));
             }
         }
     }

@@ -106,13 +106,13 @@ void pair_with_indexes(const Survey& survey, const CarverSet& carvers, Mailboxes
     std::vector<MappedMailbox> mapped;
     for (const Haul& haul : survey.hauls) {
         if (haul.is_mailbox)
-            mapped.push_back({haul.origin.file->info.path, haul.origin.file->info.size, haul.first, haul.count});
+            mapped.push_back({full_path(haul.origin), haul.origin.file->info.size, haul.first, haul.count});
     }
     std::vector<IndexToPair> indexes;
     for (const SurveyedIndex& index : survey.indexes) {
         IndexToPair& given = indexes.emplace_back(&index.index, index.is_file && !index.origin.file->info.deleted);
         if (!given.live) continue;
-        given.path = index.origin.file->info.path;
+        given.path = full_path(index.origin);
         given.mailbox_paths = carvers.indexes[index.carver]->mailbox_paths(given.path);
     }
     result.pairing = pair_indexes(result.keys, mapped, indexes);

@@ -17,7 +17,7 @@ public:
     Tree(const Survey& survey, TreeId id) {
         std::vector<std::pair<std::string, Origin>> files;
         if (id.first == nullptr) {
-            for (const Item& item : survey.items) files.emplace_back(to_utf8(item.record.info.path), Origin{&item});
+            for (const Item& item : survey.items) files.emplace_back(full_path({&item}), Origin{&item});
         } else {
             for (const FileEntry& file : id.first->layout.volumes[id.second].files) {
                 if (!file.info.deleted) files.emplace_back(file.info.path, Origin{id.first, id.second, &file});
@@ -47,13 +47,17 @@ std::string_view parent_of(std::string_view path) {
 
 }  // namespace
 
+std::string full_path(const Origin& origin) {
+    if (origin.item->layout.is_disk && origin.file != nullptr) return origin.file->info.path;
+    return to_utf8(std::filesystem::absolute(origin.item->record.info.path).lexically_normal().string());
+}
+
 void find_places(Survey& survey, const CarverSet& carvers, Mailboxes& mailboxes) {
     std::map<TreeId, Tree> trees;
     const auto tree_for = [&](TreeId id) -> const Tree& { return trees.try_emplace(id, survey, id).first->second; };
     for (SurveyedIndex& index : survey.indexes) {
         if (!index.is_file || index.origin.file->info.deleted) continue;
-        carvers.indexes[index.carver]->annotate(tree_for(tree_of(index.origin)), index.origin.file->info.path,
-                                                index.index);
+        carvers.indexes[index.carver]->annotate(tree_for(tree_of(index.origin)), full_path(index.origin), index.index);
     }
     for (const auto& carver : carvers.indexes) {
         std::map<TreeId, std::vector<const Haul*>> hauls;
@@ -63,7 +67,7 @@ void find_places(Survey& survey, const CarverSet& carvers, Mailboxes& mailboxes)
         }
         for (const auto& [id, in_tree] : hauls) {
             std::vector<std::string> paths;
-            for (const Haul* haul : in_tree) paths.push_back(haul->origin.file->info.path);
+            for (const Haul* haul : in_tree) paths.push_back(full_path(haul->origin));
             std::vector<MailboxPlace> places = carver->place(tree_for(id), paths);
             for (std::size_t i = 0; i < in_tree.size(); ++i) {
                 MailboxPlace& place = mailboxes.boxes[mailboxes.box_of[in_tree[i]->first]].place;

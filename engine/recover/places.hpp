@@ -4,6 +4,9 @@
 
 namespace mailcarve {
 
+/// The path of an origin's file in its volume; of a loose file, the absolute one, as its parents' names matter.
+std::string full_path(const Origin& origin);
+
 /// Asks each mail program's carver what its other files say of its mailboxes and indexes.
 void find_places(Survey& survey, const CarverSet& carvers, Mailboxes& mailboxes);
 

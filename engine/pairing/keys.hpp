@@ -36,7 +36,7 @@ struct MessageKeys {
 
 MessageKeys keys_of(Bytes stored, const Reading& reading, bool has_headers);
 
-/// A record with no text may leave so many bytes of blank lines out of its message's length.
+/// A record may leave so many bytes of blank lines out of its message's length.
 constexpr std::uint64_t closing_blank_lines = 4;
 
 struct RecordKeys {

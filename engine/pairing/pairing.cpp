@@ -63,6 +63,12 @@ private:
         if (!own.sound || !other.sound) return false;
         if (verdict.record->index == id.index) return own.entry.mailbox_offset != other.entry.mailbox_offset;
         if (indexes_[verdict.record->index].index->format != indexes_[id.index].index->format) return false;
+        // A time that a flipped bit has changed passes every check of the record.
+        const bool damaged =
+            !indexes_[verdict.record->index].index->faults.empty() || !indexes_[id.index].index->faults.empty();
+        if (damaged && own.entry.mailbox_offset == other.entry.mailbox_offset && own.entry.length == other.entry.length)
+            return false;
+        if (time_agrees(other, messages_[message].keys) && !time_agrees(own, messages_[message].keys)) return false;
         // Sending a queued message, which has no Date header, gives its record a new time.
         if (messages_[message].keys.sent == 0 && own.entry.status != other.entry.status) return false;
         return own.sent != 0 && other.sent != 0 && own.sent != other.sent;

@@ -80,13 +80,17 @@ private:
         std::map<Guess, int> votes;
         for (std::size_t i = 0; i < keys.size(); i += keys.size() / voters + 1) {
             const IndexRecord& record = index.records[i];
-            for (const std::uint32_t message : lookup_.of_length(record, keys[i])) {
+            std::vector<std::uint32_t> candidates;
+            std::ranges::set_union(lookup_.of_length(record, keys[i]), lookup_.similar(record, keys[i]),
+                                   std::back_inserter(candidates));
+            for (const std::uint32_t message : candidates) {
                 const auto box = std::ranges::upper_bound(mailboxes_, message, {}, &MappedMailbox::first);
                 if (box == mailboxes_.begin() || messages_[message].cluster != 0) continue;
                 if (subject_disagrees(keys[i], messages_[message].keys)) continue;
                 if (time_disagrees(record, messages_[message].keys)) continue;
                 const bool converted = !length_agrees(record, keys[i], messages_[message]);
-                const std::int64_t shift =
+                if (converted && !length_agrees(record, keys[i], messages_[message], true)) continue;
+                const auto shift =
                     static_cast<std::int64_t>(record.entry.mailbox_offset - position(message, converted));
                 votes[{box - mailboxes_.begin() - 1, converted, shift}] += shift == 0 ? 3 : 2;
             }

@@ -16,7 +16,7 @@ IndexLengths::IndexLengths(std::span<const IndexRecord* const> records, Geometry
         const RecordKeys keys = keys_of(*record);
         const IndexEntry& entry = record->entry;
         entries_.push_back({entry.mailbox_offset % geometry.size, entry.mailbox_offset, entry.length, record->sent,
-                            record->arrived, keys.subject, keys.has_text});
+                            record->arrived, keys.subject});
     }
     std::ranges::sort(entries_);
     entries_.erase(std::ranges::unique(entries_).begin(), entries_.end());
@@ -47,8 +47,7 @@ std::vector<LengthClaim> IndexLengths::claims(const MessageStart& start, std::st
         const bool placed = follows_record(entry.offset, previous_length);
         if (!named && !placed && entry.subject != 0 && subject_seen != 0) continue;
         const float chance = named || placed ? 0.995F : by_chance;
-        claims.push_back(
-            {entry.length, entry.has_text ? 0 : closing_blank_lines, chance, LengthClaim::Source::index, entry.offset});
+        claims.push_back({entry.length, closing_blank_lines, chance, LengthClaim::Source::index, entry.offset});
     }
     std::ranges::stable_sort(claims, std::greater(), &LengthClaim::chance);
     std::erase_if(claims, [best = claims.empty() ? 0 : claims.front().chance](const LengthClaim& claim) {

@@ -33,7 +33,6 @@ private:
         std::uint64_t phase, offset, length;
         std::int64_t sent, arrived;
         std::uint32_t subject;
-        bool has_text;
 
         auto operator<=>(const Entry&) const = default;
     };

@@ -256,6 +256,23 @@ TEST_F(Indexes, MailThatIsGoneIsListedOnceHoweverManyGenerationsNameIt) {
     }
 }
 
+TEST_F(Indexes, AFlippedTimeInADamagedIndexMakesNoStaleRecordAFinding) {
+    Box box = five;
+    box.records[2].time ^= 1U << 24;
+    scan({{"In.mbx", box.text},
+          {"In.toc", box.toc({0, 1, 2, 3, 4}) + "cut"},
+          {"In.toc.001", five.toc({0, 1, 2, 3, 4}, 0x30)}});
+    EXPECT_EQ(records(), "iiiii");
+    EXPECT_EQ(gone.size(), 0U);
+}
+
+TEST_F(Indexes, AnUnsoundCarvedRecordIsNoFinding) {
+    std::string toc = five.toc({0, 1, 2, 3, 4});
+    put_number(toc, toc_header + 2 * toc_record + 12, 99, 2, ByteOrder::little);
+    scan({{"raw", on_sectors({toc})}});
+    EXPECT_EQ(gone.size(), 4U);
+}
+
 TEST_F(Indexes, ABackupIndexSpeaksForItsBackupMailbox) {
     const Box now({0, 2, 4});
     scan({{"In.mbx", now.text},

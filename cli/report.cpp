@@ -1,0 +1,53 @@
+#include "reports/report.hpp"
+#include "cli/case_argument.hpp"
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "reports/listing.hpp"
+#include "reports/safe_text.hpp"
+#include "reports/whole_file.hpp"
+
+namespace mailcarve::cli {
+namespace {
+
+struct Format {
+    std::string_view name;
+    void (*write)(const ReportRequest&, const Output&);
+};
+
+constexpr Format formats[] = {
+    {"csv", [](const ReportRequest& request, const Output& out) { write_csv(request.reader, out); }},
+};
+
+ExitStatus run_report(const Arguments& arguments) {
+    const Format& format = *std::ranges::find(formats, arguments.text("format"), &Format::name);
+    const CaseReader reader = open_case(arguments);
+    const ReportRequest request{
+        .reader = reader,
+        .case_path = arguments.text(case_argument.name),
+        .version = MAILCARVE_VERSION,
+        .warn = warn,
+    };
+    const std::string path = arguments.text("out");
+    write_whole_file(path, [&](const Output& out) { format.write(request, out); });
+    print("Wrote " + printable(path) + "\n");
+    return ExitStatus::done;
+}
+
+}  // namespace
+
+Command report_command() {
+    std::vector<std::string_view> names;
+    for (const Format& format : formats) names.push_back(format.name);
+    return {
+        .name = "report",
+        .summary = "Write a report of a case, for people or for other tools",
+        .usage = "CASE --format FORMAT --out FILE [filters]",
+        .example = "mailcarve report case.db --format html --out report.html",
+        .positionals = {case_argument},
+        .options = {{.name = "format", .value = "FORMAT", .help = "what to write", .choices = names, .required = true},
+                    {.name = "out", .value = "FILE", .help = "a new file; none is overwritten", .required = true}},
+        .run = run_report,
+    };
+}
+
+}  // namespace mailcarve::cli

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "engine/casefile/reader.hpp"
+#include "reports/output.hpp"
+
+namespace mailcarve {
+
+/// What to report on.
+struct ReportRequest {
+    const CaseReader& reader;
+    std::string filter_words;  ///< the filter as the user gave it; empty if there is none
+    std::string case_path;
+    std::string version;
+    std::function<void(std::string_view)> warn;
+};
+
+}  // namespace mailcarve

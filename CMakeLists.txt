@@ -21,6 +21,8 @@ find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET tsk libewf gmime-3.0 libhs sqlite3 libcrypto libdeflate libregf libcreg)
+# Headers only: reports/pdf/library.cpp loads these when a PDF is asked for.
+pkg_check_modules(DRAWING REQUIRED pangocairo cairo-pdf)
 
 # Designated initializers leave out the members whose defaults are wanted.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers -Werror)
@@ -35,7 +37,9 @@ endfunction()
 add_layer(engine PkgConfig::LIBS fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
 target_include_directories(engine PUBLIC ${PROJECT_SOURCE_DIR})
 add_layer(carvers engine)
-add_layer(reports engine)
+add_layer(reports engine ${CMAKE_DL_LIBS})
+target_include_directories(reports SYSTEM PRIVATE ${DRAWING_INCLUDE_DIRS})
+include(reports/html/assets.cmake)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(mailcarve ${cli_sources})

@@ -2,7 +2,9 @@
 #include "cli/case_argument.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "reports/html/html.hpp"
 #include "reports/listing.hpp"
+#include "reports/pdf/pdf.hpp"
 #include "reports/safe_text.hpp"
 #include "reports/whole_file.hpp"
 
@@ -15,6 +17,8 @@ struct Format {
 };
 
 constexpr Format formats[] = {
+    {"html", write_html},
+    {"pdf", write_pdf},
     {"csv", [](const ReportRequest& request, const Output& out) { write_csv(request.reader, out); }},
 };
 

@@ -12,6 +12,10 @@ struct ReportRequest {
     std::string case_path;
     std::string version;
     std::function<void(std::string_view)> warn;
+
+    void for_each_selected(Content content, const std::function<void(const StoredFinding&)>& visit) const {
+        reader.for_each_finding(content, visit);
+    }
 };
 
 }  // namespace mailcarve

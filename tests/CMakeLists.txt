@@ -25,3 +25,7 @@ endforeach()
 add_dependencies(cli_tests mailcarve)
 target_compile_definitions(cli_tests PRIVATE MAILCARVE_PROGRAM="$<TARGET_FILE:mailcarve>"
                                              MAILCARVE_CORPUS="${PROJECT_SOURCE_DIR}/corpus")
+
+add_test(NAME HtmlReport.InChromium
+         COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/reports/html_test.py $<TARGET_FILE:mailcarve>)
+set_tests_properties(HtmlReport.InChromium PROPERTIES TIMEOUT 600)

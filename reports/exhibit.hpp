@@ -1,0 +1,33 @@
+#pragma once
+
+#include "engine/mail/decoded.hpp"
+#include "reports/summary.hpp"
+
+namespace mailcarve {
+
+/// A run of a finding, or the join that leads to the next.
+struct Step {
+    std::string label;
+    std::string text;
+    std::optional<Run> run;
+    bool gap = false;
+};
+
+/// One finding as the HTML and the PDF report tell it.
+struct Exhibit {
+    DecodedMail mail;
+    std::string text;          ///< the body, printable
+    std::string_view no_text;  ///< what to say where that is empty
+    Section heading;           ///< From, To, Date and the like
+    Section attachments;
+    std::vector<Step> steps;
+    std::vector<std::int64_t> copies;  ///< the first few of the others
+    std::size_t copy_count = 0;
+    std::vector<Section> sections;  ///< anomalies, provenance and index record
+    std::string commands;
+};
+
+/// `stored` has its content. `with_pictures` keeps the bytes of attachments, if an HTML body can name any.
+Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary, bool with_pictures);
+
+}  // namespace mailcarve

@@ -1,0 +1,20 @@
+# Defines what assets.hpp declares. Editing a file in page/ makes the next build do so again.
+set(page_source "#include \"reports/html/assets.hpp\"\n")
+
+function(embed_page_files name)
+    string(APPEND page_source "const std::string_view mailcarve::html::${name} =")
+    foreach(file IN LISTS ARGN)
+        set(path ${CMAKE_CURRENT_LIST_DIR}/page/${file})
+        set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+        file(READ ${path} text)
+        string(APPEND page_source " R\"embedded(${text})embedded\"")
+    endforeach()
+    set(page_source "${page_source};\n" PARENT_SCOPE)
+endfunction()
+
+embed_page_files(style style.css)
+embed_page_files(findings_markup findings.html)
+embed_page_files(script base.js store.js sanitize.js charts.js list.js message.js main.js)
+
+file(CONFIGURE OUTPUT page_assets.cpp CONTENT "@page_source@" @ONLY)
+target_sources(reports PRIVATE ${PROJECT_BINARY_DIR}/page_assets.cpp)

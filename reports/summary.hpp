@@ -1,0 +1,38 @@
+#pragma once
+
+#include "reports/fields.hpp"
+#include "reports/report.hpp"
+
+// The facts and the wording with which the HTML and the PDF report begin.
+namespace mailcarve {
+
+/// A word that the report uses, and how many of the reported findings it fits.
+struct Term {
+    std::string_view word;
+    std::string_view meaning;
+    std::uint64_t count = 0;
+};
+
+struct Summary {
+    std::string case_number;  ///< empty if none is recorded
+    std::string examiner;     ///< likewise
+
+    std::vector<std::string> cautions;  ///< what makes the report less than the whole story
+    std::vector<std::string> overview;  ///< paragraphs
+    Section particulars;
+    std::vector<Term> integrity;
+    std::vector<Term> allocation;
+    std::vector<Section> details;  ///< the evidence and the scans
+    Section inventory;             ///< every item in brief, where they are too many for `details`
+    Section glossary;
+
+    std::map<std::int64_t, EvidenceRecord> evidence;
+    std::map<std::int64_t, std::vector<std::int64_t>> copy_groups;  ///< ids, in the whole case
+};
+
+Summary summarize_case(const ReportRequest& request);
+
+std::string_view meaning_of(Integrity integrity);
+std::string_view meaning_of(Allocation allocation);
+
+}  // namespace mailcarve

@@ -50,11 +50,11 @@ void check_content_length(const Headers& headers, std::string_view stored, const
     if (*stated > body && closing_of(stored).line_ends < 2) reading.at_best = Integrity::partial;
 }
 
-/// Every writer ends a message's last line, so a file that stops within one was cut.
-void check_last_line(std::string_view stored, Reading& reading) {
+/// An editor may leave out a file's last line end. Headers that stop within a line were cut.
+void check_last_line(std::string_view stored, bool has_body, Reading& reading) {
     if (closing_of(stored).line_ends > 0 || (reading.habits & states_length) != 0) return;
     reading.anomalies.push_back({"last-line-unfinished", stored.size(), "the message stops in the middle of a line"});
-    reading.at_best = Integrity::partial;
+if (!has_body) reading.at_best = Integrity::partial;
 }
 
 void check_zeros(std::string_view stored, Reading& reading) {
@@ -121,7 +121,7 @@ public:
         read_status(headers, reading);
         if (flavour != nullptr) apply(*flavour, headers, reading);
         if (separator && !flattened) check_content_length(headers, stored, context, reading);
-        if (context.has_end && !flattened) check_last_line(stored, reading);
+        if (context.has_end && !flattened) check_last_line(stored, headers.body_offset().has_value(), reading);
         check_zeros(stored, reading);
         unquote(stored, context.mailbox, flattened, reading);
         // UW-IMAP and Pine keep a folder's state in a first message of their own.

@@ -15,9 +15,9 @@ struct Door {
 class Doors {
 public:
     /// Of a block that leads straight to where the message may end.
-static constexpr Bits goal_prior = -2;
+    static constexpr Bits goal_prior = -2;
 
-Doors(const Space& space, const Board& board, Seams& seams) : space_(space), board_(board), seams_(seams) {}
+    Doors(const Space& space, const Board& board, Seams& seams) : space_(space), board_(board), seams_(seams) {}
 
     /// What it costs to say that this block does not follow its neighbour on the disk.
     Bits entry_cost(std::uint64_t boundary);

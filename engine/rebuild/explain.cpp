@@ -62,9 +62,10 @@ void add_content(const Tracing& tracing, Join& join) {
     }
     if (fit.headers > 0) add(join, "header-grammar", "The headers go on across the join without a malformed line.");
     if (fit.relay_times > 0) {
-add(join, "relay-times", "The times that mail servers wrote on the two sides are in order, and within an hour.");
-}
-if (fit.spelling > 1) {
+        add(join, "relay-times",
+            "The times that mail servers wrote on the two sides are in order, and within an hour.");
+    }
+    if (fit.spelling > 1) {
         const std::string& before = tracing.seams.before(join.from).text;
         add(join, "straddling-line",
             fmt::format(

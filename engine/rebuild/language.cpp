@@ -95,6 +95,9 @@ float Language::times_seen(std::size_t table, std::string_view text, std::size_t
     return std::max(0.0F, first >= seam ? count - 1 : count);
 }
 
+/// From 0 to 1: the less mail there was to learn from, the less it says that something was not seen in it.
+float Language::breadth() const { return std::min(1.0F, std::sqrt(characters_ / (256 * kibibyte))); }
+
 Bits Language::reads_on(std::string_view before, std::string_view after) const {
     constexpr std::size_t reach = lengths.back() - 1;
     // How many sightings of a longer context it takes to outweigh what the shorter one predicts.
@@ -106,20 +109,22 @@ Bits Language::reads_on(std::string_view before, std::string_view after) const {
     // Each character is predicted twice: from all that precedes it, and from what follows the seam alone.
     float ratio = 1;
     for (std::size_t at = seam; at < text.size(); ++at) {
-        float chance = (times_seen(0, text, at + 1, seam) + 1) / (characters_ + 256);
+        float seen = times_seen(0, text, at + 1, seam);
+        float chance = (seen + 1) / (characters_ + 256);
         float alone = chance;
         for (std::size_t table = 1; table < lengths.size() && lengths.at(table) <= at + 1; ++table) {
             if (lengths.at(table - 1) + 1 != lengths.at(table)) continue;
             const float context = times_seen(table - 1, text, at, seam);
-            
-            chance = (std::min(times_seen(table, text, at + 1, seam), context) + inertia * chance) / (context + inertia);
+
+            seen = std::min({times_seen(table, text, at + 1, seam), context, seen + 1});
+            chance = (seen + inertia * chance) / (context + inertia);
             if (at + 1 >= seam + lengths.at(table)) alone = chance;
         }
         ratio *= std::clamp(chance / alone, 1.0F / 256, 256.0F);
     }
     // The counts overstate, the more so against a join: real text is full of things never seen before.
-const Bits raw = std::log2(ratio);
-return std::clamp((raw < 0 ? 0.62F : 0.8F) * raw + 1.2F, -8.0F, 10.0F);
+    const Bits raw = std::log2(ratio);
+    return std::clamp((raw < 0 ? 0.62F * breadth() : 0.8F) * raw + 1.2F, -8.0F, 10.0F);
 }
 
 Language::Words Language::words_of(std::string_view text) {
@@ -160,7 +165,8 @@ Bits Language::same_words(const Words& before, const Words& after) const {
         sum += shared ? std::log2(reuse / by_chance + 1 - reuse) : std::log2(1 - reuse);
     }
     // Words come in phrases, so they are far from independent.
-    return std::clamp(std::copysign(1.05F * std::sqrt(std::abs(sum)), sum) - 0.4F, -5.5F, 7.0F);
+    const Bits evidence = std::clamp(std::copysign(1.05F * std::sqrt(std::abs(sum)), sum) - 0.4F, -5.5F, 7.0F);
+    return evidence < 0 ? evidence * breadth() : evidence;
 }
 
 }  // namespace mailcarve

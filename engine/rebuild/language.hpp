@@ -26,7 +26,7 @@ public:
     }
 
 private:
-    static constexpr unsigned mark_bits = 8;  // leaves room for a count as large as any sample
+    static constexpr unsigned mark_bits = 11;  // leaves room for the count of the commonest letter
     static constexpr std::uint32_t one = 1U << mark_bits;
     static std::uint32_t mark_of(std::uint64_t hash) { return (hash >> 24) & (one - 1); }
 
@@ -54,12 +54,13 @@ private:
 
     void count_sequences(std::size_t table, const std::vector<std::string_view>& pieces);
     void count_words(const std::vector<std::string_view>& pieces);
+    float breadth() const;
     float times_seen(std::size_t table, std::string_view text, std::size_t end, std::size_t seam) const;
 
     unsigned table_bits_ = 0;
     float characters_ = 0;
     std::array<HashCounts, lengths.size()> sequences_;
-HashCounts words_;
+    HashCounts words_;
 };
 
 }  // namespace mailcarve

@@ -118,7 +118,7 @@ private:
     void keep(const Attempt& attempt) {
         const auto& [head, trace] = attempt;
         const bool framed = head.start.certainty == Certainty::framed;
-if (!trace.checksum_matches && !shows_headers(tracing(), head.start, trace.runs)) return;
+        if (!trace.checksum_matches && !shows_headers(tracing(), head.start, trace.runs)) return;
         if (framed && trace.whole && trace.content_length_right) {
             board_.note_content_length(head.start.style, *trace.content_length_right);
         }
@@ -139,15 +139,15 @@ if (!trace.checksum_matches && !shows_headers(tracing(), head.start, trace.runs)
     }
 
     /// Text from two mailboxes can read on perfectly where both break in like headers. A length, or the next
-/// separator, gives that away.
-bool ends_as_expected(const Attempt& attempt) const {
-    const auto& [head, trace] = attempt;
-    if (trace.runs.front().end() <= space_.geometry.next_boundary(head.start.offset)) return true;
-    if (trace.length || trace.next == nullptr) return !trace.contradicted;
-    return !trace.contradicted && board_.succession(head.start, *trace.next) >= 0;
-}
+    /// separator, gives that away.
+    bool ends_as_expected(const Attempt& attempt) const {
+        const auto& [head, trace] = attempt;
+        if (trace.runs.front().end() <= space_.geometry.next_boundary(head.start.offset)) return true;
+        if (trace.length || trace.next == nullptr) return !trace.contradicted;
+        return !trace.contradicted && board_.succession(head.start, *trace.next) >= 0;
+    }
 
-/// Most messages lie in one run, and need no search.
+    /// Most messages lie in one run, and need no search.
     void settle_straight() {
         for (std::size_t first = 0; first < space_.framed.size(); first += batch_size) {
             std::vector<Head> heads;
@@ -157,8 +157,8 @@ bool ends_as_expected(const Attempt& attempt) const {
             for (const Attempt& attempt : trace_all(heads, false)) {
                 const Trace& trace = attempt.trace;
                 const bool sure = trace.whole && trace.certainty >= straight_certainty;
-if (sure && trace.next != nullptr) board_.note_succession(attempt.head.start, *trace.next);
-if (!sure || taken_.overlaps(trace.runs) || !ends_as_expected(attempt)) {
+                if (sure && trace.next != nullptr) board_.note_succession(attempt.head.start, *trace.next);
+                if (!sure || taken_.overlaps(trace.runs) || !ends_as_expected(attempt)) {
                     open_.push_back(attempt.head);
                 } else {
                     keep(attempt);
@@ -198,8 +198,7 @@ if (!sure || taken_.overlaps(trace.runs) || !ends_as_expected(attempt)) {
         const std::vector<bool> tied = find_ties(attempts);
         for (std::size_t i = 0; i < attempts.size(); ++i) {
             const Trace& trace = attempts[i].trace;
-            if (trace.whole && trace.certainty >= certainty && !tied[i] &&
-                !taken_.overlaps(trace.runs)) {
+            if (trace.whole && trace.certainty >= certainty && !tied[i] && !taken_.overlaps(trace.runs)) {
                 keep(attempts[i]);
             } else {
                 open_.push_back(attempts[i].head);

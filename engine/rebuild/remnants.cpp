@@ -35,7 +35,8 @@ bool opens_file(const Tracing& tracing, const MessageStart& start) {
     const auto is_odd = [](char c) { return static_cast<std::uint8_t>(c) > 126 || is_binary(c); };
     const bool at_edge = before == 0 || std::ranges::any_of(view.text.substr(0, before), is_odd);
     // A line cut anywhere can pass for a field.
-    return at_edge && (mail_field(name) != 0 || name.starts_with("X-") || name.starts_with("Content-") || name.starts_with("ARC-"));
+    return at_edge && (mail_field(name) != 0 || name.starts_with("X-") || name.starts_with("Content-") ||
+                       name.starts_with("ARC-"));
 }
 
 std::optional<Rebuilt> message_before_end(const Tracing& tracing, const MessageEnd& end) {

@@ -60,10 +60,13 @@ std::vector<std::int64_t> relay_times(std::string_view text) {
     constexpr std::size_t longest_date = 48;
     std::vector<std::int64_t> times;
     bool in_received = false;
-    for (Line line = line_at(text, line_at(text, 0).next); line.ended && !line.text.empty(); line = line_at(text, line.next)) {
+    for (Line line = line_at(text, line_at(text, 0).next); line.ended && !line.text.empty();
+         line = line_at(text, line.next)) {
         const std::string_view name = field_name(line.text);
         if (!name.empty()) in_received = name == "Received";
-        const std::size_t mark = name == "Date" ? name.size() : in_received ? line.text.rfind(';') : std::string_view::npos;
+        const std::size_t mark = name == "Date" ? name.size()
+                                 : in_received  ? line.text.rfind(';')
+                                                : std::string_view::npos;
         if (mark == std::string_view::npos) continue;
         const auto date = parse_date(trimmed(text.substr(line.text.data() - text.data() + mark + 1, longest_date)));
         if (date && date->zone) times.push_back(date->utc());
@@ -81,24 +84,26 @@ Bits fit_relay_times(const Side& before, const Side& after) {
 }
 
 Bits fit_line_ends(const Side& before, const Side& after) {
-    constexpr Bits mixed = -14;
+    constexpr Bits mixed = -12;
     const bool cut_pair = before.text.ends_with('\r') && before.line_end == LineEnd::crlf;
     if (before.line_end == LineEnd::crlf && cut_pair != after.text.starts_with('\n')) return mixed;
     if (!before.line_end || !after.line_end) return 0;
     return before.line_end == after.line_end ? 0.5F : mixed;
 }
 
-Bits fit_base64(const Side& before, const Side& after, std::string_view line) {
+Bits fit_base64(const Side& before, const Side& after, std::string_view line, std::string_view next) {
     if (before.base64_width == 0) {
-        return line.empty() || (line.size() == after.base64_width && is_base64(line)) ? 2 : -14;
-    }
-    if (line.size() == before.base64_width && is_base64(line)) {
-        return after.base64_width == 0 || after.base64_width == line.size() ? 7 : -14;
+        return line.empty() || (line.size() == after.base64_width && is_base64(line)) ? 2 : -12;
     }
     // Only the last line is shorter, and a blank line or a MIME boundary follows it.
-    if (after.base64_width > 0) return -20;
-    if (line.starts_with("--")) return 2;
-    return line.size() < before.base64_width && line.size() % 4 == 0 && is_base64(line) ? 2 : -14;
+    const bool closes = next.empty() || next.starts_with("--") || next.starts_with("From ");
+    if (line.size() == before.base64_width && is_base64(line)) {
+        if (after.base64_width > 0) return after.base64_width == line.size() ? 7 : -12;
+        return next.empty() ? 2 : closes || (next.size() <= line.size() && is_base64(next)) ? 6 : -10;
+    }
+    if (line.empty() || line.starts_with("--")) return after.base64_width > 0 ? -12 : line.empty() ? -1 : 2;
+    const bool is_last = line.size() < before.base64_width && line.size() % 4 == 0 && is_base64(line);
+    return !is_last || after.base64_width > 0 ? -16 : closes ? 2 : -5;
 }
 
 Bits fit_headers(const Side& before, const Side& after, std::string_view line, const Line& next) {
@@ -136,7 +141,7 @@ Side Seams::read_before(std::uint64_t boundary) {
     const Pages::View view = pages_.view(run_between(std::max(open->offset, boundary - sector_size), boundary));
     std::string_view text = view.text;
     // One stray control byte does not end the text.
-    if (std::ranges::count_if(text, is_binary) > 2 || text.ends_with('\0')) {
+    if (text_length(text, boundary - text.size()) < text.size()) {
         text = {std::find_if(text.rbegin(), text.rend(), is_binary).base(), text.end()};
         side.passage = {boundary - text.size(), text.size()};
     }
@@ -149,11 +154,14 @@ Side Seams::read_before(std::uint64_t boundary) {
     side.stub = text.size() - (text.find_last_of("\r\n") + 1);
     std::vector<std::string_view> lines = whole_lines(text, line_at(text, 0).next);
     std::ranges::reverse(lines);
-describe(lines, side);
-if (side.in_headers) {
-    const std::vector<std::int64_t> times = relay_times(pages_.view(side.passage).text);
-    if (!times.empty()) side.relayed = times.back();
-}
+    describe(lines, side);
+    // Too soon after a start for its fields to show it.
+    side.in_headers |= side.passage.length == side.text.size() && space_.start_at(side.passage.offset) != nullptr &&
+                       line_at(text, 0).ended && std::ranges::all_of(lines, is_header_line);
+    if (side.in_headers) {
+        const std::vector<std::int64_t> times = relay_times(pages_.view(side.passage).text);
+        if (!times.empty()) side.relayed = times.back();
+    }
     return side;
 }
 
@@ -177,10 +185,10 @@ Side Seams::read_after(std::uint64_t boundary) {
     const Line cut = line_at(text, 0);
     side.stub = cut.text.size();
     describe(whole_lines(text, cut.next), side);
-if (side.in_headers) {
-    const std::vector<std::int64_t> times = relay_times(pages_.view(side.passage).text);
-    if (!times.empty()) side.relayed = times.front();
-}
+    if (side.in_headers) {
+        const std::vector<std::int64_t> times = relay_times(pages_.view(side.passage).text);
+        if (!times.empty()) side.relayed = times.front();
+    }
     return side;
 }
 
@@ -196,15 +204,16 @@ Fit Seams::fit(std::uint64_t from, std::uint64_t to) {
     const std::size_t cut_pair = left.text.ends_with('\r') && left.line_end == LineEnd::crlf ? 1 : 0;
     const std::string line =
         left.text.substr(left.text.size() - cut_pair - left.stub, left.stub) + right.text.substr(0, right.stub);
+    const std::string_view own = std::string_view(right.text).substr(0, right.passage.length);
+    const Line next = line_at(own, line_at(own, 0).next);
     Fit fit{.line_ends = fit_line_ends(left, right)};
     if (left.base64_width > 0 || right.base64_width > 0) {
-        fit.base64 = fit_base64(left, right, line);
+        fit.base64 = fit_base64(left, right, line, next.text);
         return fit;
     }
-    const std::string_view own = std::string_view(right.text).substr(0, right.passage.length);
-    fit.headers = fit_headers(left, right, line, line_at(own, line_at(own, 0).next));
+    fit.headers = fit_headers(left, right, line, next);
     fit.relay_times = fit_relay_times(left, right);
-if (!left.in_headers) fit.line_length = fit_line_length(left, right, line);
+    if (!left.in_headers) fit.line_length = fit_line_length(left, right, line);
     fit.spelling = language_.reads_on(left.text, right.text);
     return fit;
 }
@@ -234,7 +243,7 @@ Bits Seams::measure_bond(std::uint64_t boundary) {
     constexpr Bits file_record = 14;
     // Most neighbours do belong together, and the smaller the blocks, the more of them.
     const float size = static_cast<float>(std::min(space_.geometry.size, 8 * kibibyte));
-    Bits bond = std::log2(32 * kibibyte / size);
+    Bits bond = 1.5F * std::log2(16 * kibibyte / size);
     if (const auto recorded = space_.recorded_after(boundary))
         bond += recorded == boundary ? file_record : -file_record;
     bond += fit(boundary, boundary).total();

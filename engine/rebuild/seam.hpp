@@ -17,7 +17,7 @@ struct Side {
     std::size_t base64_width = 0;  ///< where the whole lines nearest the boundary are base64
     bool in_headers = false;
     std::optional<std::int64_t> relayed;  ///< in headers: the nearest time that a server or the sender wrote
-bool at_start = false;  ///< a message starts right at the boundary
+    bool at_start = false;                ///< a message starts right at the boundary
     std::optional<Language::Words> words;
 };
 
@@ -27,7 +27,7 @@ struct Fit {
     Bits base64 = 0;
     Bits headers = 0;
     Bits relay_times = 0;
-Bits line_length = 0;
+    Bits line_length = 0;
     Bits spelling = 0;
 
     Bits total() const { return line_ends + base64 + headers + relay_times + line_length + spelling; }

@@ -56,7 +56,9 @@ std::optional<Head> mend_stub(const Tracing& tracing, const Stub& stub, std::spa
             if (trace(tracing, head, true).checksum_matches) return head;
         } else {
             const Fit fit = tracing.seams.fit(run.end(), block);
-            score += fit.line_ends + std::min(fit.spelling, 4.0F) + (header_shape(std::string_view(joined).substr(start->prefix)).opens_with_field ? 0.0F : -12.0F) - tracing.doors.entry_cost(block);
+            score += fit.line_ends + std::min(fit.spelling, 4.0F) +
+                     (header_shape(std::string_view(joined).substr(start->prefix)).opens_with_field ? 0.0F : -12.0F) -
+                     tracing.doors.entry_cost(block);
         }
         const bool is_copy = best && start->time != 0 && best->start.time == start->time;
         if (!is_copy) rival_score = std::max(rival_score, std::min(score, best_score));

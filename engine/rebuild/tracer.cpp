@@ -5,7 +5,7 @@
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
 #include "engine/rebuild/accounts.hpp"
-#include "engine/rebuild/trail.hpp"
+#include "engine/rebuild/expectations.hpp"
 
 // A beam search over blocks. Scores are in bits, against the account that blocks go on as they lie on the disk: to
 // leave a block's neighbour, or to enter a block from elsewhere, costs the bond that is broken.
@@ -16,7 +16,6 @@ constexpr Bits rest_is_lost = -2.5F;  // given a break
 constexpr Bits hopeless = 18;         // behind the best account
 constexpr Bits checksum_proof = 60;
 constexpr std::size_t most_checksums = 2000;
-constexpr std::size_t most_successors = 6;
 
 struct Path {
     Trail trail;
@@ -32,31 +31,15 @@ struct Move {
     Bits score;
 };
 
-/// Drops the bytes that precede binary data's first telltale byte, but are already part of it.
-std::size_t without_junk(std::string_view text, std::uint64_t origin) {
-    const auto is_junk = [](std::string_view bytes) {
-        const auto odd = std::ranges::count_if(bytes, [](char c) { return static_cast<std::uint8_t>(c) > 126; });
-        return bytes.size() < 4 || static_cast<std::size_t>(odd) * 4 >= bytes.size();
-    };
-    constexpr std::size_t reach = 128;
-    const std::size_t past_sector = (origin + text.size()) % sector_size;
-    if (past_sector <= std::min(reach, text.size()) && is_junk(text.substr(text.size() - past_sector)) &&
-        closing_of(text).line_ends < 2) {
-        return text.size() - past_sector;
-    }
-    std::size_t end = text.size();
-    while (end > 0 && closing_of(text.substr(0, end)).line_ends < 2) {
-        const std::size_t line = end < 2 ? 0 : text.find_last_of("\r\n", end - 2) + 1;
-        if (text.size() - line > reach || !is_junk(text.substr(line, end - line))) break;
-        end = line;
-    }
-    return end;
-}
-
 class Tracer {
 public:
     Tracer(const Tracing& tracing, const Head& head, bool jumps)
-        : with_(tracing), space_(tracing.space), head_(head), start_(head.start), jumps_(jumps) {}
+        : with_(tracing),
+          space_(tracing.space),
+          head_(head),
+          start_(head.start),
+          jumps_(jumps),
+          expected_(tracing, head.start) {}
 
     Trace run() {
         std::vector<Path> beam;
@@ -67,7 +50,7 @@ public:
             path.at = head_.second_block.value_or(0);
             advance(std::move(path), beam);
         }
-        if (!beam.empty()) find_claims(beam.front().trail);
+        if (!beam.empty()) expected_.consult_indexes(beam.front().trail);
         while (!beam.empty() && !proven_) beam = step(beam);
         return conclude();
     }
@@ -76,61 +59,27 @@ private:
     bool is_bare() const { return start_.certainty != Certainty::framed; }
     const MessageCarver& carver() const { return *with_.carvers.messages[start_.carver]; }
 
-    void find_claims(const Trail& trail) {
-        if (start_.length > 0) {
-            claims_.push_back({start_.length, 0, 0.998F, LengthClaim::Source::framing});
-        } else if (!is_bare()) {
-            claims_ = with_.lengths.claims(start_, trail.subject(), with_.board.previous_length(start_));
-        }
-    }
-
-    std::vector<LengthClaim> claims_of(const Trail& trail) const {
-        std::vector<LengthClaim> claims = claims_;
-        if (const auto end = trail.stated_end(); end && start_.length == 0) {
-            claims.push_back({*end, start_.line_end == LineEnd::crlf ? 4U : 2U,
-                              is_bare() ? 0.5F : with_.board.content_length_chance(start_.style),
-                              LengthClaim::Source::content_length});
-        }
-        return claims;
-    }
-
-    /// What it says against an account that it has `length` bytes or more, where no claim reaches so far.
-    Bits overrun(const Trail& trail, std::uint64_t length) const {
-        float doubt = 1;
-        for (const LengthClaim& claim : claims_of(trail)) {
-            if (claim.length + claim.spread >= length && claim.chance > 0.5F) return 0;
-            if (claim.length + claim.spread < length) doubt = std::min(doubt, 1 - claim.chance);
-        }
-        return std::log2(doubt);
-    }
-
-    /// To land where a length says is worth the odds against landing there by chance.
-    Bits landing(const LengthClaim& claim) const {
-        const float places = static_cast<float>(std::min(space_.geometry.size, 4 * kibibyte)) / 2;
-        return std::log2(1 + claim.chance * places / (claim.spread > 0 ? 2.0F : 1.0F));
-    }
-
     void end_whole(const Path& path, Bits evidence, std::uint64_t length) {
         Accounts::Ending ending{path.piece, path.score + evidence, true, path.at - (path.trail.length() - length)};
         float doubt = 1;
-        for (const LengthClaim& claim : claims_of(path.trail)) {
+        for (const LengthClaim& claim : expected_.claims(path.trail)) {
             if (claim.source == LengthClaim::Source::content_length) ending.content_length_right = claim.allows(length);
             if (claim.allows(length) && (!ending.length || claim.chance > ending.length->chance)) ending.length = claim;
             doubt = std::min(doubt, 1 - claim.chance);
         }
         if (path.crossed) {
-            ending.score += ending.length ? landing(*ending.length) : std::log2(doubt);
-            ending.score += path.trail.in_multipart() ? -6.0F : path.trail.closed_multipart() ? 5.0F : 0.0F;
+            ending.score += ending.length ? expected_.landing(*ending.length) : std::log2(doubt);
+            ending.score += path.trail.in_multipart() ? -8.0F : path.trail.closed_multipart() ? 5.0F : 0.0F;
             ending.score += path.trail.in_body() ? 0.0F : -6.0F;
             ending.contradicted = !ending.length && doubt < 0.05F;
-        } else if (path.trail.in_multipart() || (!ending.length && doubt < 0.5F)) {
+        } else if (path.trail.in_multipart()) {
             ending.score -= 4;
         }
         accounts_.add(ending);
     }
 
     void end_cut(const Path& path, Bits evidence) {
-        accounts_.add({path.piece, path.score + evidence + overrun(path.trail, path.trail.length())});
+        accounts_.add({path.piece, path.score + evidence + expected_.overrun(path.trail, path.trail.length())});
     }
 
     /// How usual it is for a message to close as this one does.
@@ -138,9 +87,10 @@ private:
 
     void take(Path& path, std::string_view bytes) {
         const bool had_length = path.trail.stated_end().has_value();
-Bits evidence = path.trail.feed(bytes);
-// A Content-Length that lies after a join will land whether or not the join is right.
-if (!had_length && path.trail.stated_end() && start_.length == 0) evidence -= landing(claims_of(path.trail).back());
+        Bits evidence = path.trail.feed(bytes);
+        // A Content-Length that lies after a join will land whether or not the join is right.
+        if (!had_length && path.trail.stated_end() && start_.length == 0)
+            evidence -= expected_.landing(expected_.claims(path.trail).back());
         path.score += path.crossed ? evidence : 0;
         path.piece = accounts_.extend(path.piece, path.at, bytes);
         path.at += bytes.size();
@@ -179,8 +129,7 @@ if (!had_length && path.trail.stated_end() && start_.length == 0) evidence -= la
         take(path, bytes);
         if (path.trail.length() < start_.length) return true;
 
-        Accounts::Ending ending{path.piece, path.score, true, path.at,
-                                claims_.empty() ? std::nullopt : std::optional(claims_.front())};
+        Accounts::Ending ending{path.piece, path.score, true, path.at, expected_.claims(path.trail).front()};
         if (++checksums_ <= most_checksums) {
             const Buffer stored = read_back(path.piece);
             ending.checksum_matches = proven_ = carver().checksum_matches(stored).value_or(false);
@@ -221,7 +170,8 @@ if (!had_length && path.trail.stated_end() && start_.length == 0) evidence -= la
         }
         const bool zeros =
             stops && bytes[text.size()] == '\0' && bytes.substr(text.size(), 4).find_first_not_of('\0') == bytes.npos;
-        if (stops && !zeros) text = text.substr(0, std::max(without_junk(text, origin), path.at - origin));
+        if (stops && !zeros)
+            text = text.substr(0, std::max(without_junk(text, origin, start_.line_end), path.at - origin));
         take(path, text.substr(path.at - origin));
         if (!stops) return true;
         if (zeros && path.at % sector_size != 0) {
@@ -252,8 +202,8 @@ if (!had_length && path.trail.stated_end() && start_.length == 0) evidence -= la
             return false;
         }
         Bits order = path.crossed && jumps_ ? with_.board.succession(start_, next) : 0;
-// A jump was made for the sake of its goal; to come upon the right one straight ahead says more.
-if (order > 0 && next.offset == start_.offset + trail.length()) order *= 2;
+        // A jump was made for the sake of its goal; to come upon the right one straight ahead says more.
+        if (order > 0 && next.offset == start_.offset + trail.length()) order *= 2;
         end_whole(path, closing(trail) + order, trail.length());
         const bool counted = trail.stated_end().value_or(0) > trail.length();
         path.score -= trail.in_multipart() ? 0.5F : 2;
@@ -278,68 +228,28 @@ if (order > 0 && next.offset == start_.offset + trail.length()) order *= 2;
         }
     }
 
-    /// Where the message may end: at starts that nothing leads up to, or at framing that states its length.
-    struct Goal {
-        std::uint64_t end = 0;
-        std::optional<LengthClaim> claim;
-        std::uint64_t length = 0;
-    };
-
-    std::vector<Goal> goals_of(const Trail& trail) const {
-        std::vector<Goal> goals;
-        bool sure = false;
-        for (const LengthClaim& claim : claims_of(trail)) {
-            sure |= claim.chance > 0.99F;
-            for (const std::uint64_t end : with_.board.ends_for(start_, most_successors))
-                goals.push_back({end, claim, claim.length});
-            if (!goals.empty() && start_.length > 0) break;
-            for (std::uint64_t length = std::max(claim.length, trail.length()); claim.allows(length); ++length) {
-                for (const MessageStart* next : with_.board.at_length(start_, length, most_successors)) {
-                    goals.push_back({next->offset, claim, length});
-                }
-            }
-        }
-        if (sure || is_bare()) return goals;
-        for (const MessageStart* next : with_.board.next_in_time(start_, most_successors))
-            goals.push_back({next->offset});
-        return goals;
-    }
-
-    /// The account in which the message does end at the goal, but what lies between is gone.
-    void end_with_gap(const Path& path, const Goal& goal) {
+    /// The odds, beside those of the other ways on, that the goal's tail is the message's but what lies between is
+    /// gone.
+    std::optional<Bits> gap_odds(const Path& path, const Goal& goal) {
         const std::uint64_t tail = with_.doors.sure_start(goal.end, start_.trailer);
         const std::uint64_t kept = path.trail.length() + (goal.end - tail);
-        if (tail == goal.end || tail == path.at || (goal.claim && kept >= goal.length)) return;
-        Bits score = path.score + rest_is_lost - 4;
-        if (space_.geometry.phase(tail) == 0)
-            score += with_.seams.same_words(path.at, tail) - with_.doors.entry_cost(tail);
-        if (const MessageStart* next = space_.start_at(goal.end)) score += with_.board.succession(start_, *next);
-        if (goal.claim) {
-            const bool in_place = goal.end == path.at + (goal.length - path.trail.length());
-            score += landing(*goal.claim) + (in_place || start_.length > 0 ? 5.0F : 0.0F);
-        }
-        std::optional<LengthClaim> claim = goal.claim;
-        if (claim) claim->length = goal.length;
-        accounts_.add({path.piece, score, false, goal.end, claim});
+        if (tail == goal.end || tail == path.at || (goal.claim && kept >= goal.length)) return std::nullopt;
+        const bool on_boundary = space_.geometry.phase(tail) == 0;
+        return rest_is_lost - 4 +
+               (on_boundary ? with_.seams.same_words(path.at, tail) - with_.doors.entry_cost(tail) : 0);
     }
 
-    std::vector<Door> doors_for(const Path& path, const std::vector<Goal>& goals) {
-        std::vector<Door> doors = with_.doors.ahead_of(path.at);
-        if (const auto recorded = space_.recorded_after(path.at)) doors.push_back({*recorded, 10});
-        const LineEnd line_end = with_.seams.before(path.at).line_end.value_or(start_.line_end);
-        std::size_t rank = 0;
-        for (const Goal& goal : goals) {
- const std::uint64_t left = goal.length - path.trail.length();
-            if (goal.claim && goal.end >= left) doors.push_back({goal.end - left, Doors::goal_prior});
-            if (goal.claim && left <= space_.geometry.size) continue;
-            const bool likely = goal.claim || ++rank <= 2;
-            for (const Door& door : with_.doors.behind(goal.end, line_end)) {
-                if (likely || door.prior == Doors::goal_prior) doors.push_back(door);
-            }
+    void end_with_gap(const Path& path, const Goal& goal, Bits odds) {
+        Bits score = path.score + odds;
+        if (const MessageStart* next = space_.start_at(goal.end)) score += with_.board.succession(start_, *next);
+        std::optional<LengthClaim> claim = goal.claim;
+        if (claim) {
+            // A hole that was overwritten leaves the two ends as far apart as ever.
+            const bool in_place = goal.end == start_.offset + goal.length;
+            score += expected_.landing(*claim) + (start_.length > 0 ? 5.0F : in_place ? 2.0F : 0.0F);
+            claim->length = goal.length;
         }
-        std::ranges::sort(doors, {}, [](const Door& door) { return std::pair(door.offset, -door.prior); });
-        doors.erase(std::ranges::unique(doors, {}, &Door::offset).begin(), doors.end());
-        return doors;
+        accounts_.add({path.piece, score, false, goal.end, claim});
     }
 
     /// Framing is not text, and says nothing of a seam that falls in it.
@@ -349,15 +259,15 @@ if (order > 0 && next.offset == start_.offset + trail.length()) order *= 2;
     }
 
     /// Whether the block finishes a separator that the path has begun: then the message has ended before it.
-bool completes_start(const Path& path, std::uint64_t block) {
-    const std::string_view stub = path.trail.open_line();
-    if (start_.length > 0 || !carver().could_start(as_bytes(stub), start_.style)) return false;
-    return carver().start_at(as_bytes(std::string(stub) + with_.seams.after(block).text)).has_value();
-}
+    bool completes_start(const Path& path, std::uint64_t block) {
+        const std::string_view stub = path.trail.open_line();
+        if (start_.length > 0 || !carver().could_start(as_bytes(stub), start_.style)) return false;
+        return carver().start_at(as_bytes(std::string(stub) + with_.seams.after(block).text)).has_value();
+    }
 
-void add_jumps(const Path& path, const std::vector<Goal>& goals, std::vector<Move>& moves) {
+    void add_jumps(const Path& path, const std::vector<Goal>& goals, std::vector<Move>& moves) {
         const Runs used = accounts_.runs_of(path.piece);
-        for (const Door& door : doors_for(path, goals)) {
+        for (const Door& door : expected_.doors(path.at, path.trail, goals)) {
             const auto holds_door = [&](const Run& run) { return run.contains(door.offset); };
             if (door.offset == path.at || space_.geometry.phase(door.offset) != 0) continue;
             if (!with_.board.free().contains(door.offset) || std::ranges::any_of(used, holds_door)) continue;
@@ -382,16 +292,21 @@ void add_jumps(const Path& path, const std::vector<Goal>& goals, std::vector<Mov
         const std::size_t first = moves.size();
         if (bond > Seams::impossible / 2) moves.push_back({&path, path.at, bond});
         const bool worth_search = jumps_ && bond < 12 && ++branchings_ < 4096;
-        const std::vector<Goal> goals = worth_search ? goals_of(path.trail) : std::vector<Goal>();
+        const std::vector<Goal> goals = worth_search ? expected_.goals(path.trail) : std::vector<Goal>();
         if (worth_search) add_jumps(path, goals, moves);
 
         float total = std::exp2(rest_is_lost);
+        std::vector<std::optional<Bits>> gaps;
+        for (const Goal& goal : goals)
+            total += std::exp2(gaps.emplace_back(gap_odds(path, goal)).value_or(Seams::impossible));
         for (const Move& move : std::span(moves).subspan(first)) total += std::exp2(move.score);
         if (jumps_ || start_.length == 0) path.score -= std::log2(total);
         for (Move& move : std::span(moves).subspan(first)) move.score += path.score;
         if (path.score < accounts_.best_score() - hopeless - 12) return;
         end_at_break(path);
-        for (const Goal& goal : goals) end_with_gap(path, goal);
+        for (std::size_t i = 0; i < goals.size(); ++i) {
+            if (const std::optional<Bits> odds = gaps[i]) end_with_gap(path, goals[i], *odds);
+        }
     }
 
     std::vector<Path> step(std::vector<Path>& beam) {
@@ -410,8 +325,8 @@ void add_jumps(const Path& path, const std::vector<Goal>& goals, std::vector<Mov
             path.at = move.to;
             path.score = move.score;
             path.crossed = true;
-            if (overrun(path.trail, path.trail.length() - std::min<std::uint64_t>(path.trail.length(), 64 * kibibyte)) <
-                -5)
+            if (expected_.overrun(
+                    path.trail, path.trail.length() - std::min<std::uint64_t>(path.trail.length(), 64 * kibibyte)) < -5)
                 continue;
             advance(std::move(path), survivors);
         }
@@ -455,7 +370,7 @@ void add_jumps(const Path& path, const std::vector<Goal>& goals, std::vector<Mov
     const MessageStart& start_;
     bool jumps_;
     Accounts accounts_;
-    std::vector<LengthClaim> claims_;
+    Expectations expected_;
     bool proven_ = false;
     std::size_t checksums_ = 0;
     std::size_t starts_passed_ = 0;

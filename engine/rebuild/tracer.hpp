@@ -25,7 +25,6 @@ struct Trace {
     std::optional<bool> content_length_right;
     bool contradicted = false;  ///< a trusted length says otherwise
     bool checksum_matches = false;
-    
 };
 
 /// Everything that a trace is made from.

@@ -15,7 +15,7 @@ public:
 
     std::uint64_t length() const { return length_; }
     bool in_body() const { return body_.has_value(); }
-    
+
     /// The line that has not ended yet, as far as a separator can reach.
     std::string_view open_line() const { return line_; }
     /// How many line ends, up to two, close the last line that has ended.

@@ -22,6 +22,16 @@ std::size_t next_suspect(std::string_view bytes, std::size_t at) {
     return at;
 }
 
+std::size_t count_odd(std::string_view bytes) {
+    return std::ranges::count_if(bytes, [](char c) { return is_binary(c) || static_cast<std::uint8_t>(c) > 126; });
+}
+
+/// A few control bytes, none of them zero, among plain letters: mail does hold such things.
+bool is_blemish(std::string_view bytes) {
+    const std::string_view ahead = bytes.substr(0, 192);
+    return ahead.find('\0') == std::string_view::npos && count_odd(ahead) * 6 < ahead.size();
+}
+
 bool fills_sector(std::string_view bytes, std::size_t at, std::uint64_t origin) {
     const std::string_view rest = bytes.substr(at, sector_size - (origin + at) % sector_size);
     return rest.find_first_not_of('\0') == std::string_view::npos;
@@ -37,10 +47,28 @@ std::size_t text_length(std::string_view bytes, std::uint64_t origin) {
         for (const std::size_t end = std::min(at + 16, bytes.size()); at < end; ++at) {
             if (!is_binary(bytes[at])) continue;
             if (fills_sector(bytes, at, origin)) return at;
-            if (std::ranges::count_if(bytes.substr(at, window), is_binary) >= too_many) return at;
+            const std::string_view ahead = bytes.substr(at, window);
+            if (std::ranges::count_if(ahead, is_binary) >= too_many && !is_blemish(bytes.substr(at))) return at;
         }
     }
     return bytes.size();
+}
+
+std::size_t without_junk(std::string_view text, std::uint64_t origin, LineEnd line_end) {
+    constexpr std::size_t reach = 256;
+    const auto is_junk_from = [&](std::size_t at) {
+        const std::string_view rest = text.substr(at);
+        return rest.size() <= reach && (rest.size() < 6 || count_odd(rest) * 5 >= rest.size());
+    };
+    const std::string_view blank = line_end == LineEnd::lf ? "\n\n" : line_end == LineEnd::cr ? "\r\r" : "\r\n\r\n";
+    const std::string_view one = blank.substr(blank.size() / 2);
+    if (const std::size_t at = text.rfind(blank); at != text.npos && is_junk_from(at + blank.size()))
+        return at + blank.size();
+    const std::size_t past_sector = (origin + text.size()) % sector_size;
+    if (past_sector <= text.size() && is_junk_from(text.size() - past_sector) && past_sector < reach / 2)
+        return text.size() - past_sector;
+    const std::size_t at = text.rfind(one);
+    return at != text.npos && is_junk_from(at + one.size()) ? at + one.size() : text.size();
 }
 
 bool declares_binary(std::string_view text) {

@@ -16,6 +16,9 @@ constexpr bool is_binary(char c) {
 /// `origin` is their offset in the source: a file's last sector may be filled out by only a zero or two.
 std::size_t text_length(std::string_view bytes, std::uint64_t origin);
 
+/// How much of some text is left without the first bytes of the binary data that follows it, which pass for text.
+std::size_t without_junk(std::string_view text, std::uint64_t origin, LineEnd line_end);
+
 /// Whether a MIME part in this text says that binary data follows.
 bool declares_binary(std::string_view text);
 

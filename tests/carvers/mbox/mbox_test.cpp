@@ -117,9 +117,10 @@ TEST(Mbox, ContentLengthCountsOnlyWhereItLandsOnASeparator) {
     }
 }
 
-TEST(Mbox, AMessageCutWithinALineIsPartial) {
+TEST(Mbox, AMissingLastLineEndIsNotedButOnlyCutHeadersMakeAMessagePartial) {
+    EXPECT_EQ(Mailbox(from_line + "From: ann@example.org\nSubject: The le").readings.at(0).at_best, Integrity::partial);
     const Mailbox box(from_line + letter(1, "The lens has arr"));
-    EXPECT_EQ(box.readings.at(0).at_best, Integrity::partial);
+    EXPECT_EQ(box.readings.at(0).at_best, Integrity::verified);
     EXPECT_EQ(box.readings.at(0).anomalies.at(0).code, "last-line-unfinished");
 }
 

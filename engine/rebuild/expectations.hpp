@@ -1,0 +1,42 @@
+#pragma once
+
+#include "engine/rebuild/tracer.hpp"
+#include "engine/rebuild/trail.hpp"
+
+namespace mailcarve {
+
+/// Where a message may end: at a start that nothing leads up to, or at framing that states its length.
+struct Goal {
+    std::uint64_t end = 0;
+    std::optional<LengthClaim> claim;
+    std::uint64_t length = 0;  ///< that the claim gives it
+};
+
+/// What is known of one message's length and end before it is traced, and so where it may go on after a break.
+class Expectations {
+public:
+    Expectations(const Tracing& tracing, const MessageStart& start);
+
+    /// Looks the message up, once its first block has been read.
+    void consult_indexes(const Trail& trail);
+
+    /// Content-Length comes last.
+    std::vector<LengthClaim> claims(const Trail& trail) const;
+    /// What it says against an account that it has `length` bytes or more, where no claim reaches so far.
+    Bits overrun(const Trail& trail, std::uint64_t length) const;
+    /// To land where a length says is worth the odds against landing there by chance.
+    Bits landing(const LengthClaim& claim) const;
+
+    std::vector<Goal> goals(const Trail& trail) const;
+    /// The blocks to try after a break at `boundary`, each once.
+    std::vector<Door> doors(std::uint64_t boundary, const Trail& trail, const std::vector<Goal>& goals) const;
+
+private:
+    bool is_bare() const { return start_.certainty != Certainty::framed; }
+
+    const Tracing& with_;
+    const MessageStart& start_;
+    std::vector<LengthClaim> claims_;
+};
+
+}  // namespace mailcarve

@@ -149,6 +149,7 @@ private:
 
     /// Most messages lie in one run, and need no search.
     void settle_straight() {
+        std::uint64_t covered = 0;  // a start before here may be part of the message before it
         for (std::size_t first = 0; first < space_.framed.size(); first += batch_size) {
             std::vector<Head> heads;
             for (std::size_t i = first; i < std::min(first + batch_size, space_.framed.size()); ++i) {
@@ -158,7 +159,9 @@ private:
                 const Trace& trace = attempt.trace;
                 const bool sure = trace.whole && trace.certainty >= straight_certainty;
                 if (sure && trace.next != nullptr) board_.note_succession(attempt.head.start, *trace.next);
-                if (!sure || taken_.overlaps(trace.runs) || !ends_as_expected(attempt)) {
+                const bool enclosed = attempt.head.start.offset < covered;
+                if (trace.whole && !enclosed) covered = trace.runs.front().end();
+                if (!sure || enclosed || !ends_as_expected(attempt)) {
                     open_.push_back(attempt.head);
                 } else {
                     keep(attempt);

@@ -11,8 +11,8 @@
 namespace mailcarve {
 namespace {
 
-constexpr std::uint64_t sample_size = 6 * mebibyte;
-constexpr std::uint64_t most_per_message = 12 * kibibyte;
+constexpr std::uint64_t sample_size = 3 * mebibyte;
+constexpr std::uint64_t most_per_message = 8 * kibibyte;
 constexpr std::size_t padding = 16;  // lets a hash load whole words at the end of a text
 
 /// Hashes the `length` bytes at `first`; there must be `padding` bytes to read.
@@ -33,7 +33,7 @@ struct Sample {
 
 Sample take_sample(const Space& space) {
     const std::vector<MessageStart>& starts = space.framed.size() * 8 < space.bare.size() ? space.bare : space.framed;
-    const std::size_t stride = starts.size() * 3 * kibibyte / sample_size + 1;
+    const std::size_t stride = starts.size() * 2 * kibibyte / sample_size + 1;
     Sample sample;
     BufferedReader reader(space.source, 0);
     for (std::size_t i = 0; i < starts.size() && sample.text.size() < sample_size; i += stride) {

@@ -12,5 +12,6 @@ Command export_command();
 Command report_command();
 Command validate_command();
 Command repair_command();
+Command verify_command();
 
 }  // namespace mailcarve::cli

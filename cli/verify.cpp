@@ -1,0 +1,54 @@
+#include "engine/verify/verify.hpp"
+#include "cli/case_argument.hpp"
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "reports/safe_text.hpp"
+
+namespace mailcarve::cli {
+namespace {
+
+void print_remark(Verdict verdict, const std::string& line) {
+    constexpr std::string_view labels[] = {"ok           ", "DIFFERS      ", "not checked  ", "MISSING      "};
+    print(std::string(labels[static_cast<std::size_t>(verdict)]) + printable(line) + "\n");
+}
+
+ExitStatus run_verify(const Arguments& arguments) {
+    const CaseReader reader(arguments.text(case_argument.name));
+    const std::vector<std::string> words =
+        arguments.has("EVIDENCE") ? arguments.texts("EVIDENCE") : std::vector<std::string>();
+    const std::vector<std::filesystem::path> paths(words.begin(), words.end());
+    const VerifyTally tally = verify_case(reader, paths, print_remark);
+    print("Findings: " + std::to_string(tally.findings_agreeing) + " agree, " +
+          std::to_string(tally.findings_differing) + " differ, " + std::to_string(tally.findings_unchecked) +
+          " not checked\n");
+    if (tally.remarks.contains(Verdict::missing)) {
+        tell("evidence could not be found or opened; name every item's present path after the case");
+        return ExitStatus::failed;
+    }
+    if (tally.remarks.contains(Verdict::differs)) {
+        print("Verification failed.\n");
+        return ExitStatus::damage_found;
+    }
+    print(tally.remarks.contains(Verdict::unchecked) ? "Nothing differs, but not everything could be checked.\n"
+                                                     : "The case agrees with the evidence.\n");
+    return ExitStatus::done;
+}
+
+}  // namespace
+
+Command verify_command() {
+    return {
+        .name = "verify",
+        .summary = "Reread the evidence, and check its hashes and every finding",
+        .usage = "CASE [EVIDENCE...]",
+        .example = "mailcarve verify case.db copy/disk.E01",
+        .positionals = {case_argument,
+                        {.name = "EVIDENCE",
+                         .help = "where the evidence is now, if it has moved",
+                         .repeats = true,
+                         .required = false}},
+        .run = run_verify,
+    };
+}
+
+}  // namespace mailcarve::cli

@@ -1,0 +1,137 @@
+#include "engine/verify/verify.hpp"
+
+#include "engine/base/error.hpp"
+#include "engine/verify/copies.hpp"
+
+namespace mailcarve {
+namespace {
+
+std::uint64_t length_of(const std::vector<UnreadableRange>& ranges) {
+    std::uint64_t length = 0;
+    for (const UnreadableRange& range : ranges) length += range.run.length;
+    return length;
+}
+
+void compare(const Digests& expected, const Digests& computed, const std::string& source, const VerifyListener& say) {
+    for (const auto& [algorithm, digest] : expected) {
+        const auto now = computed.find(algorithm);
+        std::string line = algorithm;
+        line.append(" ").append(source).append(" is ").append(digest);
+        if (now == computed.end()) {
+            say(Verdict::unchecked, line + ", of an unknown algorithm");
+        } else if (now->second == digest) {
+            say(Verdict::agrees, line);
+        } else {
+            say(Verdict::differs, line + ", but the evidence gives " + now->second);
+        }
+    }
+}
+
+void check_item(const EvidenceRecord& then, const EvidenceRecord& now, const VerifyListener& say) {
+    if (now.info.size != then.info.size) {
+        say(Verdict::differs,
+            "it had " + std::to_string(then.info.size) + " bytes, and has " + std::to_string(now.info.size));
+    }
+    if (then.hashes.empty()) say(Verdict::unchecked, "the scan recorded no hash of the whole item (--no-hash)");
+    compare(then.hashes, now.hashes, "recorded by the scan", say);
+    compare(then.info.stored_hashes, now.hashes, "stored in the image", say);
+    if (now.info.stored_hashes != then.info.stored_hashes)
+        compare(now.info.stored_hashes, now.hashes, "stored in this copy", say);
+    for (const auto& [record, when] : {std::pair{&then, "during the scan"}, std::pair{&now, "now"}}) {
+        if (record->unreadable.empty()) continue;
+        say(Verdict::unchecked, std::to_string(length_of(record->unreadable)) + " bytes could not be read " + when +
+                                    ", and were taken as zeros");
+    }
+}
+
+/// None if a run lies past the end.
+std::optional<std::string> hash_of_runs(const ByteSource& source, const Runs& runs) {
+    Hasher hasher("sha256");
+    for (const Run& run : runs) {
+        if (run.offset > source.size() || run.length > source.size() - run.offset) return std::nullopt;
+        for (std::uint64_t at = run.offset; at < run.end(); at += mebibyte)
+            hasher.update(source.read({at, std::min(mebibyte, run.end() - at)}));
+    }
+    return hasher.finish();
+}
+
+/// Says what is wrong, and returns whether nothing is. `evidence` is null where it is missing.
+bool check_finding(const Finding& finding, const ByteSource* evidence, const VerifyListener& say) {
+    bool agrees = true;
+    const auto differs = [&](const std::string& line) {
+        say(Verdict::differs, line);
+        agrees = false;
+    };
+    if (evidence != nullptr) {
+        const std::optional<std::string> now = hash_of_runs(*evidence, finding.runs);
+        if (!now) {
+            differs("its runs reach past the end of the evidence");
+        } else if (*now != finding.sha256) {
+            differs("its sha256 is " + finding.sha256 + ", but its runs give " + *now);
+        }
+    }
+    if (finding.transform) {
+        say(Verdict::unchecked, "the case holds its bytes decoded, and its sha256 does not cover that form");
+    } else if (finding.integrity != Integrity::index_only || !finding.content.empty()) {
+        if (sha256(finding.content) != finding.sha256) differs("the bytes kept in the case do not give its sha256");
+    }
+    return agrees;
+}
+
+}  // namespace
+
+VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesystem::path> evidence,
+                        const VerifyListener& listener) {
+    VerifyTally tally;
+    const auto about = [&](const std::string& subject) -> VerifyListener {
+        return [&, subject](Verdict verdict, const std::string& line) {
+            ++tally.remarks[verdict];
+            listener(verdict, subject + ": " + line);
+        };
+    };
+    for (const StoredScan& scan : reader.scans()) {
+        if (scan.outcome == scan_outcome::unfinished)
+            about("scan started " + scan.started)(Verdict::unchecked, "it is unfinished, so findings may be missing");
+    }
+
+    std::vector<StoredEvidence> items;
+    reader.for_each_evidence([&](const StoredEvidence& item) { items.push_back(item); });
+    const std::vector<std::shared_ptr<Copy>> copies = find_copies(items, evidence);
+    std::map<std::int64_t, std::filesystem::path> paths;
+    for (std::size_t i = 0; i < items.size(); ++i) {
+        const EvidenceRecord& record = items[i].record;
+        const std::string& name = record.info.path;
+        if (!copies[i]) {
+            about(name)(Verdict::missing, "nothing given matches it by name, or by size and hash");
+            continue;
+        }
+        try {
+            copies[i]->hash_as(record);
+        } catch (const Error& error) {
+            about(name)(Verdict::missing, error.what());
+            continue;
+        }
+        const std::filesystem::path& path = copies[i]->path();
+        const bool elsewhere = !evidence.empty() && path != name;
+        check_item(record, copies[i]->examine(), about(elsewhere ? name + " (at " + path.string() + ")" : name));
+        paths[items[i].id] = path;
+    }
+
+    std::optional<std::int64_t> open_id;
+    std::unique_ptr<Evidence> open;
+    reader.for_each_finding(Content::load, [&](const StoredFinding& stored) {
+        if (open_id != stored.evidence_id) {
+            open_id = stored.evidence_id;
+            const auto path = paths.find(stored.evidence_id);
+            open = path == paths.end() ? nullptr : open_evidence(path->second);
+        }
+        if (!check_finding(stored.finding, open.get(), about("finding " + std::to_string(stored.id)))) {
+            ++tally.findings_differing;
+        } else {
+            ++(open ? tally.findings_agreeing : tally.findings_unchecked);
+        }
+    });
+    return tally;
+}
+
+}  // namespace mailcarve

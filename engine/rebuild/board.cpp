@@ -66,7 +66,7 @@ Bits Board::succession(const MessageStart& head, const MessageStart& next) const
         return std::ranges::lower_bound(by_time_, std::tuple(kind_of(head), time, std::uint64_t{0}), {}, time_key);
     };
     const auto between = std::max<std::ptrdiff_t>(0, first_at(next.time) - first_at(head.time + 1));
-    return std::max(-4.0F, 2.5F - 1.7F * std::log2(1 + static_cast<float>(between)));
+    return std::max(-4.0F, 3.5F - 2 * std::log2(1 + static_cast<float>(between)));
 }
 
 float Board::content_length_chance(std::uint32_t style) const {

@@ -100,8 +100,7 @@ float Language::breadth() const { return std::min(1.0F, std::sqrt(characters_ / 
 
 Bits Language::reads_on(std::string_view before, std::string_view after) const {
     constexpr std::size_t reach = lengths.back() - 1;
-    // How many sightings of a longer context it takes to outweigh what the shorter one predicts.
-    constexpr float inertia = 4;
+
     std::array<char, 2 * reach + padding> joined{};
     const std::size_t seam = before.copy(joined.data(), reach, before.size() - std::min(before.size(), reach));
     const std::string_view text(joined.data(), seam + after.copy(joined.data() + seam, reach));
@@ -117,6 +116,8 @@ Bits Language::reads_on(std::string_view before, std::string_view after) const {
             const float context = times_seen(table - 1, text, at, seam);
 
             seen = std::min({times_seen(table, text, at + 1, seam), context, seen + 1});
+            // The more often a context was seen, the more kinds of thing follow it, some not yet seen.
+            const float inertia = 2 + 1.5F * std::sqrt(context);
             chance = (seen + inertia * chance) / (context + inertia);
             if (at + 1 >= seam + lengths.at(table)) alone = chance;
         }
@@ -124,7 +125,7 @@ Bits Language::reads_on(std::string_view before, std::string_view after) const {
     }
     // The counts overstate, the more so against a join: real text is full of things never seen before.
     const Bits raw = std::log2(ratio);
-    return std::clamp((raw < 0 ? 0.62F * breadth() : 0.8F) * raw + 1.2F, -8.0F, 10.0F);
+    return std::clamp((raw < 0 ? 0.7F * breadth() : 0.9F) * raw + 1, -6.0F, 9.0F);
 }
 
 Language::Words Language::words_of(std::string_view text) {

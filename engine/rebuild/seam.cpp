@@ -197,7 +197,8 @@ Fit Seams::fit(std::uint64_t from, std::uint64_t to) {
     const Side& right = after(to);
     if (right.at_start) {
         const int line_ends = closing_of(left.text).line_ends;
-        return {.line_ends = line_ends == 2 ? 4 : line_ends == 1 ? 0 : impossible};
+        // Few messages end just at a boundary, while every file starts at one.
+        return {.line_ends = line_ends == 2 ? 1 : line_ends == 1 ? -5 : impossible};
     }
     if (left.text.empty() || right.text.empty()) return {.spelling = impossible};
 

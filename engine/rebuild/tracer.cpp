@@ -12,8 +12,8 @@
 namespace mailcarve {
 namespace {
 
-constexpr Bits rest_is_lost = -2.5F;  // given a break
-constexpr Bits hopeless = 18;         // behind the best account
+constexpr Bits rest_is_lost = -3;  // given a break
+constexpr Bits hopeless = 18;      // behind the best account
 constexpr Bits checksum_proof = 60;
 constexpr std::size_t most_checksums = 2000;
 

@@ -61,7 +61,7 @@ Language::Language(const Space& space, unsigned threads) {
     pieces.reserve(sample.pieces.size());
     for (const Run& piece : sample.pieces) pieces.emplace_back(sample.text.data() + piece.offset, piece.length);
     characters_ = static_cast<float>(sample.text.size());
-    table_bits_ = std::clamp<unsigned>(std::bit_width(sample.text.size()) + 1, 12, 21);
+    table_bits_ = std::clamp<unsigned>(std::bit_width(sample.text.size()) + 1, 12, 20);
     for_each_parallel(lengths.size() + 1, sample.text.size() < mebibyte ? 1 : threads, 1,
                       [&](std::size_t job, unsigned) {
                           if (job == 0) {
@@ -74,10 +74,16 @@ Language::Language(const Space& space, unsigned threads) {
 
 void Language::count_sequences(std::size_t table, const std::vector<std::string_view>& pieces) {
     const std::size_t length = lengths.at(table);
-    HashCounts& counts = sequences_.at(table) = HashCounts(std::min<unsigned>(table_bits_, 12 + 2 * length));
+    HashCounts& counts = sequences_.at(table) = HashCounts(std::min<unsigned>(table_bits_, 11 + 2 * length));
+    std::array<std::uint64_t, 64> hashes{};
     for (const std::string_view piece : pieces) {
         // A sequence that ends the piece is left out, as nothing is known to follow it.
-        for (std::size_t at = 0; at + length < piece.size(); ++at) counts.add(hash_of(piece.data() + at, length));
+        for (std::size_t first = 0; first + length < piece.size(); first += hashes.size()) {
+            const std::size_t count = std::min(hashes.size(), piece.size() - length - first);
+            for (std::size_t i = 0; i < count; ++i)
+                counts.prefetch(hashes[i] = hash_of(piece.data() + first + i, length));
+            for (std::size_t i = 0; i < count; ++i) counts.add(hashes[i]);
+        }
     }
 }
 
@@ -108,6 +114,9 @@ Bits Language::reads_on(std::string_view before, std::string_view after) const {
     // Each character is predicted twice: from all that precedes it, and from what follows the seam alone.
     float ratio = 1;
     for (std::size_t at = seam; at < text.size(); ++at) {
+        // Where the shortest context that straddles the seam was never seen, both predictions are the same.
+        const std::size_t straddling = at - seam + 1 < lengths[5] ? at - seam : lengths.size() - 2;
+        if (at < lengths.at(straddling) || times_seen(straddling, text, at, seam) == 0) continue;
         float seen = times_seen(0, text, at + 1, seam);
         float chance = (seen + 1) / (characters_ + 256);
         float alone = chance;
@@ -116,6 +125,7 @@ Bits Language::reads_on(std::string_view before, std::string_view after) const {
             const float context = times_seen(table - 1, text, at, seam);
 
             seen = std::min({times_seen(table, text, at + 1, seam), context, seen + 1});
+            if (context == 0) break;
             // The more often a context was seen, the more kinds of thing follow it, some not yet seen.
             const float inertia = 2 + 1.5F * std::sqrt(context);
             chance = (seen + inertia * chance) / (context + inertia);
@@ -160,10 +170,13 @@ Bits Language::same_words(const Words& before, const Words& after) const {
     auto other = many.begin();
     for (const std::uint32_t word : few) {
         while (other != many.end() && *other < word) ++other;
+        if (other == many.end() || *other != word) {
+            sum += std::log2(1 - reuse);
+            continue;
+        }
         const float seen = std::max(words_.count(word * 0x9E3779B97F4A7C15), 2.0F) - 1;
         const float by_chance = std::min(1.0F, seen / pages * exposure);
-        const bool shared = other != many.end() && *other == word;
-        sum += shared ? std::log2(reuse / by_chance + 1 - reuse) : std::log2(1 - reuse);
+        sum += std::log2(reuse / by_chance + 1 - reuse);
     }
     // Words come in phrases, so they are far from independent.
     const Bits evidence = std::clamp(std::copysign(1.05F * std::sqrt(std::abs(sum)), sum) - 0.4F, -5.5F, 7.0F);

@@ -14,6 +14,8 @@ class HashCounts {
 public:
     explicit HashCounts(unsigned bits = 1) : shift_(64 - bits), slots_(std::size_t{1} << bits) {}
 
+    void prefetch(std::uint64_t hash) const { __builtin_prefetch(&slots_[hash >> shift_]); }
+
     void add(std::uint64_t hash) {
         std::uint32_t& slot = slots_[hash >> shift_];
         const std::uint32_t other = slot >> mark_bits > 1 ? slot : one | mark_of(hash);

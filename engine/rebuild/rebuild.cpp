@@ -14,7 +14,7 @@ namespace mailcarve {
 namespace {
 
 constexpr float straight_certainty = 0.995F;
-constexpr std::array round_certainties = {0.998F, 0.98F, least_certainty, least_certainty};
+constexpr std::array round_certainties = {0.995F, 0.95F, least_certainty};
 constexpr std::size_t batch_size = 1 << 15;
 
 /// Bytes taken in the present round.

@@ -233,6 +233,16 @@ Bits Seams::same_words(std::uint64_t from, std::uint64_t to) {
     return language_.same_words(words(left), words(right));
 }
 
+Bits Seams::join(std::uint64_t from, std::uint64_t to) {
+    constexpr Bits hopeless = -10;
+    const auto [entry, is_new] = joins_[from].try_emplace(to);
+    if (is_new) {
+        const Bits total = fit(from, to).total();
+        entry->second = total < hopeless ? impossible : total + same_words(from, to);
+    }
+    return entry->second;
+}
+
 Bits Seams::bond(std::uint64_t boundary) {
     const auto [entry, is_new] = bonds_.try_emplace(boundary);
     if (is_new) entry->second = measure_bond(boundary);
@@ -252,10 +262,11 @@ Bits Seams::measure_bond(std::uint64_t boundary) {
 }
 
 void Seams::tidy() {
-    constexpr std::size_t most_sides = 16384;
+    constexpr std::size_t most_sides = 32768;
     if (sides_.size() < most_sides) return;
     sides_.clear();
     bonds_.clear();
+    joins_.clear();
 }
 
 }  // namespace mailcarve

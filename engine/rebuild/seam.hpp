@@ -47,6 +47,8 @@ public:
     /// Of the block that ends at `from` followed by the one that starts at `to`.
     Fit fit(std::uint64_t from, std::uint64_t to);
     Bits same_words(std::uint64_t from, std::uint64_t to);
+    /// All the evidence of the two, remembered from round to round. A hopeless fit is given as `impossible`.
+    Bits join(std::uint64_t from, std::uint64_t to);
     /// The odds that the blocks on both sides of a boundary follow each other in one file.
     Bits bond(std::uint64_t boundary);
     /// Bounds the cache. No Side may be in use.
@@ -63,6 +65,7 @@ private:
     Pages pages_;
     std::unordered_map<std::uint64_t, Side> sides_;
     std::unordered_map<std::uint64_t, Bits> bonds_;
+    std::unordered_map<std::uint64_t, std::unordered_map<std::uint64_t, Bits>> joins_;
 };
 
 }  // namespace mailcarve

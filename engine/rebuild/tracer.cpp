@@ -273,10 +273,8 @@ private:
             if (!with_.board.free().contains(door.offset) || std::ranges::any_of(used, holds_door)) continue;
             Bits score = door.prior;
             if (!in_framing(path)) {
-                const Bits fit = with_.seams.fit(path.at, door.offset).total();
-                if (fit < -hopeless || completes_start(path, door.offset)) continue;
-                score += fit - with_.doors.entry_cost(door.offset);
-                if (score > -12) score += with_.seams.same_words(path.at, door.offset);
+                score += with_.seams.join(path.at, door.offset) - with_.doors.entry_cost(door.offset);
+                if (score < -hopeless || completes_start(path, door.offset)) continue;
             }
             moves.push_back({&path, door.offset, score});
         }
@@ -291,7 +289,10 @@ private:
         const Bits bond = !open ? Seams::impossible : unjudged ? 0 : with_.seams.bond(path.at);
         const std::size_t first = moves.size();
         if (bond > Seams::impossible / 2) moves.push_back({&path, path.at, bond});
-        const bool worth_search = jumps_ && bond < 12 && ++branchings_ < 4096;
+        // A path that is far behind and has no length to meet cannot catch up.
+        const Bits behind = accounts_.best_score() - path.score;
+        const bool in_reach = behind < (expected_.claims(path.trail).empty() ? 9 : hopeless + 4);
+        const bool worth_search = jumps_ && bond < 12 && in_reach && ++branchings_ < 4096;
         const std::vector<Goal> goals = worth_search ? expected_.goals(path.trail) : std::vector<Goal>();
         if (worth_search) add_jumps(path, goals, moves);
 

@@ -54,7 +54,7 @@ void check_content_length(const Headers& headers, std::string_view stored, const
 void check_last_line(std::string_view stored, bool has_body, Reading& reading) {
     if (closing_of(stored).line_ends > 0 || (reading.habits & states_length) != 0) return;
     reading.anomalies.push_back({"last-line-unfinished", stored.size(), "the message stops in the middle of a line"});
-if (!has_body) reading.at_best = Integrity::partial;
+    if (!has_body) reading.at_best = Integrity::partial;
 }
 
 void check_zeros(std::string_view stored, Reading& reading) {

@@ -1,7 +1,6 @@
 #include "carvers/mbox/separator.hpp"
 
 #include <array>
-#include <bit>
 
 #include "engine/base/text.hpp"
 
@@ -71,11 +70,11 @@ std::optional<Separator> parse_separator(std::string_view text) {
 
 bool opens_nearly_with_from(std::string_view text) {
     if (text.size() < separator_word.size()) return false;
-    int flipped = 0;
-    for (std::size_t i = 0; i < separator_word.size() && flipped < 2; ++i) {
-        flipped += std::popcount(static_cast<std::uint8_t>(text[i] ^ separator_word[i]));
+    std::uint64_t flipped = 0;
+    for (std::size_t i = 0; i < separator_word.size(); ++i) {
+        flipped = flipped << 8 | static_cast<std::uint8_t>(text[i] ^ separator_word[i]);
     }
-    return flipped < 2;
+    return (flipped & (flipped - 1)) == 0;
 }
 
 std::optional<Separator> opening_separator(std::string_view text, std::size_t at) {

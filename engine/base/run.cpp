@@ -32,7 +32,9 @@ Runs slice(std::span<const Run> runs, Run part) {
 }
 
 RunSet::RunSet(Runs runs) {
-    std::ranges::sort(runs);
+    // Runs often come nearly sorted, which suits a merge sort and is the worst case for quicksort.
+    if (!std::ranges::is_sorted(runs)) std::ranges::stable_sort(runs);
+    runs_.reserve(runs.size());
     for (const Run& run : runs) {
         if (!runs_.empty() && run.offset <= runs_.back().end()) {
             runs_.back() = run_between(runs_.back().offset, std::max(runs_.back().end(), run.end()));
@@ -43,7 +45,7 @@ RunSet::RunSet(Runs runs) {
 }
 
 const Run* RunSet::run_from(std::uint64_t at) const {
-    const auto found = std::ranges::upper_bound(runs_, at, {}, &Run::end);
+    const auto found = std::ranges::upper_bound(runs_, at, {}, [](const Run& run) { return run.end(); });
     return found == runs_.end() ? nullptr : &*found;
 }
 
@@ -59,11 +61,14 @@ std::uint64_t RunSet::rest_of_run(std::uint64_t at) const {
 
 RunSet RunSet::without(const RunSet& other) const {
     RunSet result;
+    result.runs_.reserve(runs_.size());
+    auto hole = other.runs_.begin();
     for (const Run& run : runs_) {
         for (std::uint64_t at = run.offset; at < run.end();) {
-            const Run* hole = other.run_from(at);
-            append(result.runs_, run_between(at, hole != nullptr ? std::min(hole->offset, run.end()) : run.end()));
-            at = hole != nullptr ? hole->end() : run.end();
+            while (hole != other.runs_.end() && hole->end() <= at) ++hole;
+            const Run next = hole != other.runs_.end() ? *hole : Run{run.end(), 0};
+            append(result.runs_, run_between(at, std::min(next.offset, run.end())));
+            at = next.end();
         }
     }
     return result;

@@ -120,9 +120,6 @@ void VolumeBuilder::add_file(FileEntry file, std::uint64_t initialised) {
 
 VolumeMap VolumeBuilder::finish() {
     Volume& volume = map_.volume;
-    // These come nearly sorted, which suits a merge sort and is the worst case for RunSet's own.
-    std::ranges::stable_sort(slack_, {}, &Run::offset);
-    std::ranges::stable_sort(live_, {}, &Run::offset);
     volume.slack = RunSet(std::move(slack_));
     volume.unallocated = RunSet(std::move(free_)).within(volume.info.extent).without(RunSet(std::move(live_)));
     for (FileEntry& file : volume.files) {

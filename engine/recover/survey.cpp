@@ -13,15 +13,16 @@ namespace {
 class VolumeSurvey {
 public:
     VolumeSurvey(const Volume& volume, Scope scope) : volume_(volume), scope_(scope), sighted_(volume.files.size()) {
-        Runs live;
         for (std::uint32_t file = 0; file < volume.files.size(); ++file) {
             if (volume.files[file].info.deleted) continue;
             for (const Extent& extent : volume.files[file].extents) {
                 extents_.emplace_back(extent.stored, file);
-                live.push_back(extent.stored);
             }
         }
-        std::ranges::sort(extents_);
+        std::ranges::stable_sort(extents_, {}, [](const auto& extent) { return extent.first.offset; });
+        Runs live;
+        live.reserve(extents_.size());
+        for (const auto& [run, file] : extents_) live.push_back(run);
         live_ = RunSet(std::move(live));
         ground_.geometry = volume.info.geometry;
         if (scope != Scope::allocated) ground_.open = RunSet({volume.info.extent}).without(live_);
@@ -31,13 +32,17 @@ public:
     }
 
     void add_wanted(Runs& wanted) const {
+        if (scope_ == Scope::all) return wanted.push_back(volume_.info.extent);
         wanted.insert(wanted.end(), ground_.open.runs().begin(), ground_.open.runs().end());
         if (scope_ != Scope::unallocated) wanted.insert(wanted.end(), live_.runs().begin(), live_.runs().end());
     }
 
     void take(const Sightings& found) {
         for (const MessageStart& start : found.starts) route(start, start.offset, ground_.sightings.starts);
-        for (const MessageEnd& end : found.ends) route(end, end.offset - 1, ground_.sightings.ends);
+        // Closing framing alone is too often chance to be worth reading a file for.
+        for (const MessageEnd& end : found.ends) {
+            if (ground_.open.contains(end.offset - 1)) ground_.sightings.ends.push_back(end);
+        }
         for (const IndexSighting& index : found.indexes) route(index, index.offset, ground_.sightings.indexes);
     }
 

@@ -1,20 +1,36 @@
+#include "reports/export/export.hpp"
 #include "cli/case_argument.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "reports/eml.hpp"
-#include "reports/mailboxes.hpp"
 #include "reports/safe_text.hpp"
 
 namespace mailcarve::cli {
 namespace {
 
+struct Format {
+    std::string_view name;
+    ExportCounts (*write)(const ExportRequest&);
+    std::string_view noun = "message";
+};
+
+constexpr Format formats[] = {
+    {"eml", export_eml},
+    {"mbox", export_mbox},
+    {"maildir", export_maildir},
+};
+
 ExitStatus run_export(const Arguments& arguments) {
+    const Format& format = *std::ranges::find(formats, arguments.text("format"), &Format::name);
     const std::string folder = arguments.text("out");
-    const ExportCounts counts =
-        (arguments.text("format") == "mbox" ? export_mbox : export_eml)(open_case(arguments), folder);
-    print("Wrote " + counted(counts.written, "message") + " to " + printable(folder) + "\n");
+    const CaseReader reader = open_case(arguments);
+    const ExportCounts counts = format.write({.reader = reader, .folder = folder, .readable = arguments.has("readable")});
+    print("Wrote " + counted(counts.written, format.noun) + " to " + printable(folder) + "\n");
+    if (counts.cut > 0) print("Cut short, and written as far as they survive: " + std::to_string(counts.cut) + "\n");
     if (counts.index_only > 0) {
         print("Left out " + counted(counts.index_only, "index-only finding") + ", with no message to write\n");
+    }
+    if (counts.not_found > 0) {
+        print("Left out " + counted(counts.not_found, "detached attachment") + " that the scan did not find\n");
     }
     return ExitStatus::done;
 }
@@ -22,21 +38,20 @@ ExitStatus run_export(const Arguments& arguments) {
 }  // namespace
 
 Command export_command() {
+    std::vector<std::string_view> names;
+    for (const Format& format : formats) names.push_back(format.name);
     return {
         .name = "export",
         .summary = "Write the recovered messages as files that mail programs open",
-        .usage = "CASE [--format eml|mbox] --out PATH",
-        .example = "mailcarve export case.db --format eml --out mail",
+        .usage = "CASE [--format FORMAT] --out PATH [--readable]",
+        .example = "mailcarve export case.db --format mbox --readable --out mail",
         .positionals = {case_argument},
-        .options = {{.name = "format",
-                     .value = "FORMAT",
-                     .help = "what to write",
-                     .choices = {"eml", "mbox"},
-                     .default_value = "eml"},
+        .options = {{.name = "format", .value = "FORMAT", .help = "what to write", .choices = names, .default_value = "eml"},
                     {.name = "out",
                      .value = "PATH",
-                     .help = "a folder, new or empty for mbox; no file in it is overwritten",
-                     .required = true}},
+                     .help = "a folder, new or empty except for eml; no file in it is overwritten",
+                     .required = true},
+                    {.name = "readable", .help = "mend what stops today's mail programs from showing a message"}},
         .run = run_export,
     };
 }

@@ -3,6 +3,7 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "reports/html/html.hpp"
+#include "reports/interchange.hpp"
 #include "reports/listing.hpp"
 #include "reports/pdf/pdf.hpp"
 #include "reports/safe_text.hpp"
@@ -16,10 +17,19 @@ struct Format {
     void (*write)(const ReportRequest&, const Output&);
 };
 
+/// Without a byte-order mark, Excel reads UTF-8 as the system's code page.
+void write_csv_for_excel(const ReportRequest& request, const Output& out) {
+    out("\xEF\xBB\xBF");
+    write_csv(request.reader, out);
+}
+
 constexpr Format formats[] = {
     {"html", write_html},
     {"pdf", write_pdf},
-    {"csv", [](const ReportRequest& request, const Output& out) { write_csv(request.reader, out); }},
+    {"csv", write_csv_for_excel},
+    {"dfxml", write_dfxml},
+    {"case-uco", write_case_uco},
+    {"bodyfile", write_bodyfile},
 };
 
 ExitStatus run_report(const Arguments& arguments) {

@@ -1,9 +1,9 @@
 #include "reports/html/blocks.hpp"
 
-#include <glib.h>
 #include <libdeflate.h>
 
 #include "engine/mail/date.hpp"
+#include "reports/base64.hpp"
 #include "reports/exhibit.hpp"
 #include "reports/json_writer.hpp"
 #include "reports/safe_text.hpp"
@@ -155,11 +155,6 @@ void write_details(JsonWriter& json, const Exhibit& exhibit) {
 }
 
 }  // namespace
-
-std::string base64(Bytes bytes) {
-    const std::unique_ptr<char, void (*)(void*)> text(g_base64_encode(bytes.data(), bytes.size()), g_free);
-    return text.get();
-}
 
 void write_blocks(const ReportRequest& request, const Summary& summary, const Output& out) {
     JsonWriter items = open_array(), rows = open_array(), texts = open_array(), details = open_array();

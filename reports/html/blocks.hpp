@@ -8,6 +8,4 @@ namespace mailcarve::html {
 /// the HTML parser, and the browser unpacks only the messages that it shows or searches.
 void write_blocks(const ReportRequest& request, const Summary& summary, const Output& out);
 
-std::string base64(Bytes bytes);
-
 }  // namespace mailcarve::html

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <openssl/sha.h>
 
+#include "reports/base64.hpp"
 #include "reports/html/assets.hpp"
 #include "reports/html/blocks.hpp"
 
@@ -25,7 +26,7 @@ std::string escaped(std::string_view text) {
 std::string security_policy(std::string_view script) {
     Buffer digest(SHA256_DIGEST_LENGTH);
     SHA256(as_bytes(script).data(), script.size(), digest.data());
-    return "default-src 'none'; script-src 'sha256-" + html::base64(digest) +
+    return "default-src 'none'; script-src 'sha256-" + base64(digest) +
            "'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action 'none'";
 }
 

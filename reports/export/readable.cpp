@@ -1,0 +1,264 @@
+#include "reports/export/readable.hpp"
+
+#include <fmt/chrono.h>
+
+#include "engine/base/hash.hpp"
+#include "engine/mail/charset.hpp"
+#include "engine/mail/date.hpp"
+#include "engine/mail/structure.hpp"
+#include "engine/mail/utf8.hpp"
+#include "reports/export/entity.hpp"
+#include "reports/export/eudora_body.hpp"
+#include "reports/export/mime_encoding.hpp"
+
+namespace mailcarve {
+namespace {
+
+constexpr std::string_view content_type = "Content-Type";
+constexpr std::string_view transfer_encoding = "Content-Transfer-Encoding";
+constexpr unsigned deepest_part = 16;
+
+bool is_type(const Entity& entity, std::string_view prefix) {
+    const std::string type = entity.value(content_type);
+    return starts_with_ignoring_case(type.empty() ? "text/plain" : type, prefix);
+}
+
+bool is_address_field(std::string_view name) {
+    constexpr std::string_view names[] = {"from", "to", "cc", "bcc", "reply-to", "sender"};
+    return std::ranges::find(names, lowered(name)) != std::end(names);
+}
+
+/// Where each part of a multipart lies in its body. None if no boundary appears.
+Runs parts_of(const Entity& entity) {
+    const std::string delimiter = multipart_delimiter(entity.value(content_type));
+    const std::string_view body = entity.body;
+    Runs parts;
+    for (std::size_t at = 0; !delimiter.empty() && at < body.size();) {
+        const Line line = line_at(body, at);
+        const std::string_view rest = line.text.starts_with(delimiter) ? trimmed(line.text.substr(delimiter.size())) : "x";
+        if (rest.empty() || rest == "--") {
+            if (!parts.empty()) parts.back() = run_between(parts.back().offset, at);
+            if (!rest.empty()) break;
+            parts.push_back(run_between(line.next, body.size()));
+        }
+        at = line.next;
+    }
+    return parts;
+}
+
+/// The charset that an HTML page names for itself, or nothing.
+std::string own_charset(std::string_view html) {
+    const std::string head = lowered(html.substr(0, 2048));
+    const std::size_t at = head.find("charset=", head.find("<meta"));
+    if (at == std::string::npos) return {};
+    const std::size_t start = std::min(head.find_first_not_of("\"'", at + 8), head.size());
+    return head.substr(start, head.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_", start) - start);
+}
+
+/// "Tue, 04 Mar 1997 09:05:07 -0800". RFC 5322 keeps -0000 for a zone that is not known.
+std::string header_date(const DateTime& time) {
+    const int minutes = std::abs(time.zone.value_or(0));
+    return fmt::format("{:%a, %d %b %Y %H:%M:%S} {}{:02}{:02}", fmt::gmtime(time.clock),
+                       time.zone.value_or(-1) < 0 ? '-' : '+', minutes / 60, minutes % 60);
+}
+
+class Mender {
+public:
+    Mender(const Finding& finding, std::string_view stored) : finding_(finding), stored_(stored) {
+        const TextCharsets charsets = charsets_of(stored, Headers(finding.headless ? "" : stored));
+        fallback_ = charsets.fallback;
+        // As in summarize(): the body's charset is a hint for headers, unless it is a form of Unicode.
+        if (!starts_with_ignoring_case(charsets.declared, "utf")) header_charset_ = charsets.declared;
+    }
+
+    std::string mend(std::span<const Attachment> detached) && {
+        const Line first = line_at(stored_, 0);
+        const bool cr_only = first.ended && stored_[first.next - 1] == '\r';
+        Entity message = Entity::of_message(cr_only ? with_line_ends(stored_, "\n") : stored_, finding_.headless);
+        if (cr_only) note("line-ends", "CR became LF");
+        if (lacks_headers(stored_, finding_.headless)) note("headers", "none were found, so a subject was added");
+        move_stray_lines(message);
+        supply_date(message);
+        const std::size_t notes_before_mime = notes_.size();
+        undo_eudora(message);
+        mend_charsets(message, 0);
+        attach(message, detached);
+        if (notes_.empty()) return std::string(stored_);
+        if (notes_.size() > notes_before_mime && message.value("MIME-Version").empty()) message.add("MIME-Version", "1.0");
+        message.set_aside("Content-Length");
+        // A sender's own must not pass for ours.
+        message.set_aside("X-Mailcarve-Changed");
+        for (const std::string& text : notes_) message.add("X-Mailcarve-Changed", text);
+        return message.text();
+    }
+
+private:
+    void note(std::string_view code, std::string_view words) {
+        ++changes_;
+        std::string text = fmt::format("{}; {}", code, words);
+        if (std::ranges::find(notes_, text) == notes_.end()) notes_.push_back(std::move(text));
+    }
+
+    /// Many readers end the headers at a line that is no field, and would miss all that is added after it.
+    void move_stray_lines(Entity& message) {
+        std::string stray;
+        for (const Entity::Field& field : message.fields) stray += field.name.empty() ? field.rest : "";
+        if (stray.empty()) return;
+        std::erase_if(message.fields, [](const Entity::Field& field) { return field.name.empty(); });
+        if (message.blank_line.empty()) {
+            message.body = stray;
+        } else {
+            message.add("X-Original-Stray-Lines", encoded_words(to_utf8(trimmed(stray), {}, fallback_)));
+        }
+        note("stray-lines", "lines that are no headers were moved from among them");
+    }
+
+    void supply_date(Entity& message) {
+        if (parse_date(message.value("Date"))) return;
+        const auto indexed = from_iso(finding_.index ? finding_.index->entry.date.value_or("") : "");
+        const auto delivered = from_iso(finding_.delivered.value_or(""));
+        const bool from_index = indexed && (indexed->zone || !delivered);
+        const std::optional<DateTime> date = from_index ? indexed : delivered;
+        if (!date) return;
+        message.replace("Date", header_date(*date));
+        note("date", from_index ? "taken from the index record" : "taken from the time in the mailbox");
+    }
+
+    void undo_eudora(Entity& message) {
+        if (!parts_of(message).empty()) return;
+        const bool flattened = is_type(message, "multipart/") ||
+                               (!is_type(message, "text/") &&
+                                starts_with_ignoring_case(trimmed(message.body), "Attachment Converted:"));
+        if (!flattened && finding_.format != "eudora" && !starts_with_wrapper(message.body)) return;
+
+        const std::string body = with_line_ends(message.body, "\n");
+        const std::string encoding = lowered(message.value(transfer_encoding));
+        if (is_stale_encoding(encoding, body)) {
+            message.replace(transfer_encoding, "8bit");
+            note("transfer-encoding", "the body was already decoded");
+        }
+        if (!flattened && !is_type(message, "text/")) return;
+
+        const UnwrappedBody unwrapped = unwrap_body(body);
+        const bool bare_html = (flattened || message.value(content_type).empty()) &&
+                               (starts_with_ignoring_case(trimmed(body), "<html") ||
+                                starts_with_ignoring_case(trimmed(body), "<!doctype html"));
+        if (flattened) note("flattened", "the body has none of the parts that its type announced");
+        if (!unwrapped.tag.empty()) {
+            message.body = with_line_ends(unwrapped.text, message.line_end);
+            note(unwrapped.tag, "the wrapper became a content type");
+        } else if (bare_html) {
+            note("html", "the body is HTML, and was not declared so");
+        } else if (!flattened) {
+            return;
+        }
+        std::string type(!unwrapped.tag.empty() ? unwrapped.type : bare_html ? "text/html" : "text/plain");
+        if (const auto charset = field_parameter(message.value(content_type), "charset"))
+            type += encoded_parameter("charset", *charset);
+        if (flattened) message.set_aside("Content-Disposition");
+        message.replace(content_type, type);
+    }
+
+    void mend_charsets(Entity& entity, unsigned depth) {
+        encode_headers(entity);
+        if (is_type(entity, "text/")) return declare_charset(entity);
+        if (depth == deepest_part) return;
+        const std::string_view old = entity.body;
+        const bool encloses = is_type(entity, "message/rfc822") && !lacks_headers(old, false);
+        std::string body;
+        std::size_t copied = 0;
+        for (const Run& run : encloses ? Runs{{0, old.size()}} : parts_of(entity)) {
+            const std::uint64_t changes_before = changes_;
+            Entity part = Entity::of_part(old.substr(run.offset, run.length), entity.line_end);
+            mend_charsets(part, depth + 1);
+            if (changes_ == changes_before) continue;
+            body.append(old.substr(copied, run.offset - copied)).append(part.text());
+            copied = run.end();
+        }
+        if (copied > 0) entity.body = body.append(old.substr(copied));
+    }
+
+    void encode_headers(Entity& entity) {
+        for (Entity::Field& field : entity.fields) {
+            if (field.name.empty() || is_ascii(field.rest)) continue;
+            // A boundary has to match its body byte for byte.
+            if (!multipart_delimiter(field.value()).empty()) continue;
+            const std::string_view hint = is_utf8(field.rest) ? std::string_view() : header_charset_;
+            std::string value = with_line_ends(to_utf8(field.value(), hint, fallback_), "\n");
+            if (equal_ignoring_case(field.name, "Subject")) {
+                value = encoded_words(decode_header(value));
+            } else if (is_address_field(field.name)) {
+                value = encoded_addresses(value);
+            } else if (is_utf8(field.rest)) {
+                continue;
+            }
+            field.rest = ": " + with_line_ends(value, entity.line_end) + entity.line_end;
+            note("header-charset", "8-bit headers were recoded as UTF-8");
+        }
+    }
+
+    /// The text keeps its bytes, so a wrong guess can be overruled in the mail program.
+    void declare_charset(Entity& entity) {
+        const std::string old_type = entity.value(content_type);
+        const std::string declared = lowered(field_parameter(old_type, "charset").value_or(""));
+        // Eudora turns UTF-8 into the system's code page, and leaves the label.
+        const bool doubtful = finding_.format == "eudora" && declared == "utf-8";
+        if (!doubtful && !declared.empty() && declared != "us-ascii" && declared != "unknown-8bit" &&
+            declared != "x-unknown") {
+            return;
+        }
+        const std::string encoding = lowered(entity.value(transfer_encoding));
+        const std::string text = transfer_decoded(entity.body, encoding);
+        const bool japanese = text.find("\x1B$B") != std::string::npos;
+        if (doubtful ? is_utf8(text) : is_ascii(text) && !japanese) return;
+        std::string charset = is_ascii(text) ? "iso-2022-jp" : is_utf8(text) ? "utf-8" : std::string(fallback_);
+        if (charset == "windows-1252" && is_type(entity, "text/html")) {
+            const std::string own = own_charset(text);
+            if (!own.empty() && !own.starts_with("utf") && own != "us-ascii") charset = own.substr(0, 40);
+        }
+
+        std::string type = old_type.empty() ? "text/plain" : old_type.substr(0, old_type.find_first_of("; \t\r\n"));
+        type += "; charset=" + charset;
+        for (const std::string_view name : {"format", "delsp", "name", "method"}) {
+            if (const auto value = field_parameter(old_type, name)) type += encoded_parameter(name, *value);
+        }
+        entity.replace(content_type, type);
+        if (encoding.empty() || encoding == "7bit") entity.replace(transfer_encoding, "8bit");
+        note("charset", "8-bit text had none that fits, so one was guessed");
+    }
+
+    /// The message's body becomes the first part of a multipart.
+    void attach(Entity& message, std::span<const Attachment> files) {
+        if (files.empty()) return;
+        Entity first{.blank_line = message.line_end, .body = std::move(message.body), .line_end = message.line_end};
+        message.set_aside("Content-Length");
+        message.end_last_field();
+        const auto describes_body = [](const Entity::Field& f) { return starts_with_ignoring_case(f.name, "Content-"); };
+        std::ranges::copy_if(message.fields, std::back_inserter(first.fields), describes_body);
+        std::erase_if(message.fields, describes_body);
+
+        // No text holds its own hash.
+        const std::string boundary = "=_" + sha256(as_bytes(first.text())).substr(0, 32);
+        std::string rest;
+        for (const Attachment& file : files) rest += "\n--" + boundary + "\n" + attachment_part(file);
+        message.body = "--" + boundary + message.line_end + first.text() +
+                       with_line_ends(rest + "\n--" + boundary + "--\n", message.line_end);
+        message.add(content_type, "multipart/mixed; boundary=\"" + boundary + "\"");
+        note("attachments", "files kept outside the message were put back");
+    }
+
+    const Finding& finding_;
+    std::string_view stored_;
+    std::string_view fallback_;
+    std::string header_charset_;
+    std::vector<std::string> notes_;
+    std::uint64_t changes_ = 0;  ///< counts repeated notes too
+};
+
+}  // namespace
+
+std::string make_readable(std::string_view message, const Finding& finding, std::span<const Attachment> detached) {
+    return Mender(finding, message).mend(detached);
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "engine/base/finding.hpp"
+#include "engine/mail/decoded.hpp"
+
+namespace mailcarve {
+
+/// Mends what stops today's mail programs from showing `message`, and names each change in an X-Mailcarve-Changed
+/// header. A message that needs nothing keeps its bytes. `detached` are the files to put back into it.
+std::string make_readable(std::string_view message, const Finding& finding, std::span<const Attachment> detached);
+
+}  // namespace mailcarve

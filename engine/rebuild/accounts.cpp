@@ -8,7 +8,10 @@ namespace mailcarve {
 
 std::uint32_t Accounts::extend(std::uint32_t piece, std::uint64_t offset, std::string_view bytes) {
     if (bytes.empty()) return piece;
-    pieces_.push_back({piece, {offset, bytes.size()}, libdeflate_crc32(content_of(piece), bytes.data(), bytes.size())});
+    const bool straight = piece != root && pieces_[piece].run.end() == offset;
+    const std::uint32_t first = straight ? pieces_[piece].first : pieces_.size();
+    const std::uint32_t content = libdeflate_crc32(content_of(piece), bytes.data(), bytes.size());
+    pieces_.push_back({piece, {offset, bytes.size()}, first, content});
     return pieces_.size() - 1;
 }
 
@@ -19,7 +22,7 @@ std::uint32_t Accounts::without_last(std::uint32_t piece, std::uint64_t count) {
     }
     if (piece == root || count == 0) return piece;
     const Piece whole = pieces_[piece];
-    pieces_.push_back({whole.parent, {whole.run.offset, whole.run.length - count}, whole.content + 1});
+    pieces_.push_back({whole.parent, {whole.run.offset, whole.run.length - count}, whole.first, whole.content + 1});
     return pieces_.size() - 1;
 }
 
@@ -32,13 +35,10 @@ void Accounts::add(const Ending& ending) {
 
 Runs Accounts::runs_of(std::uint32_t piece) const {
     Runs backwards;
-    for (; piece != root; piece = pieces_[piece].parent) {
-        const Run& run = pieces_[piece].run;
-        if (!backwards.empty() && backwards.back().offset == run.end()) {
-            backwards.back() = run_between(run.offset, backwards.back().end());
-        } else {
-            backwards.push_back(run);
-        }
+    while (piece != root) {
+        const Piece& first = pieces_[pieces_[piece].first];
+        backwards.push_back(run_between(first.run.offset, pieces_[piece].run.end()));
+        piece = first.parent;
     }
     return {backwards.rbegin(), backwards.rend()};
 }

@@ -42,7 +42,8 @@ private:
     struct Piece {
         std::uint32_t parent = root;
         Run run;
-        std::uint32_t content = 0;  // CRC of all bytes up to here: two copies of a block are no rivals
+        std::uint32_t first = root;  // of the pieces that lie straight before this one
+        std::uint32_t content = 0;   // CRC of all bytes up to here: two copies of a block are no rivals
     };
 
     std::vector<Piece> pieces_{1};

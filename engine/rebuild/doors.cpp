@@ -46,15 +46,16 @@ const std::vector<Door>& Doors::ahead_of(std::uint64_t boundary) {
     return doors;
 }
 
-const std::vector<Door>& Doors::behind(std::uint64_t end, LineEnd line_end) {
+const std::vector<Door>& Doors::walk_back(std::uint64_t end, LineEnd line_end, bool leads_to_end) {
     if (behind_.size() > most_cached) behind_.clear();
-    const auto [entry, is_new] = behind_.try_emplace(end * 4 + static_cast<unsigned>(line_end));
+    const auto [entry, is_new] =
+        behind_.try_emplace(end * 8 + (leads_to_end ? 4 : 0) + static_cast<unsigned>(line_end));
     std::vector<Door>& doors = entry->second;
     if (!is_new || end == 0) return doors;
     const Runs& runs = board_.free().runs();
     std::size_t blocks = 0;
     std::size_t pieces = 0;
-    bool leads_to_end = true;
+
     for (std::uint64_t at = end; at > 0 && blocks < most_blocks && doors.size() < most_doors;) {
         const auto after = std::ranges::lower_bound(runs, at, {}, &Run::offset);
         if (after == runs.begin() || end - at > limits::message_size) break;
@@ -72,6 +73,12 @@ const std::vector<Door>& Doors::behind(std::uint64_t end, LineEnd line_end) {
 }
 
 std::uint64_t Doors::sure_start(std::uint64_t end, std::uint64_t trailer) {
+    const auto [entry, is_new] = sure_starts_.try_emplace(end * 2 + (trailer > 0 ? 1 : 0));
+    if (is_new) entry->second = find_sure_start(end, trailer);
+    return entry->second;
+}
+
+std::uint64_t Doors::find_sure_start(std::uint64_t end, std::uint64_t trailer) {
     const Run* free = end > 0 ? board_.free().run_from(end - 1) : nullptr;
     if (free == nullptr || free->offset + trailer >= end) return end;
     for (std::uint64_t at = end - trailer;;) {

@@ -24,11 +24,15 @@ public:
     /// Free text after a boundary, where an allocator would have looked next.
     const std::vector<Door>& ahead_of(std::uint64_t boundary);
     /// Free text before a message's end: first the blocks that lead straight to it, then earlier pieces.
-    const std::vector<Door>& behind(std::uint64_t end, LineEnd line_end);
+    const std::vector<Door>& behind(std::uint64_t end, LineEnd line_end) { return walk_back(end, line_end, true); }
+    /// Free text before a block, where an allocator that has started again from the front would have looked.
+    const std::vector<Door>& before(std::uint64_t block, LineEnd line_end) { return walk_back(block, line_end, false); }
     /// Where the free text that surely leads up to `end` begins. `trailer` bytes of framing close it.
     std::uint64_t sure_start(std::uint64_t end, std::uint64_t trailer);
 
 private:
+    const std::vector<Door>& walk_back(std::uint64_t end, LineEnd line_end, bool leads_to_end);
+    std::uint64_t find_sure_start(std::uint64_t end, std::uint64_t trailer);
     bool is_door(std::uint64_t boundary, std::optional<LineEnd> line_end);
 
     const Space& space_;
@@ -36,6 +40,7 @@ private:
     Seams& seams_;
     std::unordered_map<std::uint64_t, std::vector<Door>> ahead_;
     std::unordered_map<std::uint64_t, std::vector<Door>> behind_;
+    std::unordered_map<std::uint64_t, std::uint64_t> sure_starts_;
 };
 
 }  // namespace mailcarve

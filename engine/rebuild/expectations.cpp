@@ -67,9 +67,8 @@ std::vector<Door> Expectations::doors(std::uint64_t boundary, const Trail& trail
     std::vector<Door> found = with_.doors.ahead_of(boundary);
     if (const auto recorded = space.recorded_after(boundary)) found.push_back({*recorded, 10});
     const LineEnd line_end = with_.seams.before(boundary).line_end.value_or(start_.line_end);
-    // An allocator that has started again from the front of the disk takes clusters before this one.
-    for (const Door& door : with_.doors.behind(space.block_start(boundary - 1), line_end)) {
-        found.push_back({door.offset, door.prior - 3});
+    for (const Door& door : with_.doors.before(space.block_start(boundary - 1), line_end)) {
+        found.push_back({door.offset, door.prior - 2.5F});
     }
     std::size_t rank = 0;
     for (const Goal& goal : goals) {

@@ -255,11 +255,17 @@ private:
 
     /// Headers in no container. Each is traced only once it is clear that no message before it covers it.
     void settle_bare(Certainty certainty) {
+        // Nothing but a break ends such a message, so a text full of headers could be read once for each of them.
+        const std::uint64_t budget = 2 * total_length(board_.free().runs()) + 16 * mebibyte;
+        std::uint64_t effort = 0;
         for (const MessageStart& start : space_.bare) {
             if (start.certainty != certainty || !board_.free().contains(start.offset)) continue;
             if (taken_.overlaps({{start.offset, 1}})) continue;
-            Attempt attempt{{start}, trace(tracing(), {start}, false)};
-            if (!attempt.trace.whole) attempt.trace = trace(tracing(), {start}, true);
+            Attempt attempt{{start}};
+            if (effort > budget) attempt.head.reach = 4 * kibibyte;
+            attempt.trace = trace(tracing(), attempt.head, false);
+            effort += attempt.trace.effort;
+            if (!attempt.trace.whole && effort <= budget) attempt.trace = trace(tracing(), attempt.head, true);
             if (taken_.overlaps(attempt.trace.runs)) {
                 const Run first = attempt.trace.runs.front();
                 attempt.trace = {.runs = {run_between(first.offset, taken_.first_taken(first))}};

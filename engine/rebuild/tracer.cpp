@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
 #include "engine/rebuild/accounts.hpp"
 #include "engine/rebuild/expectations.hpp"
@@ -94,6 +93,7 @@ private:
         path.score += path.crossed ? evidence : 0;
         path.piece = accounts_.extend(path.piece, path.at, bytes);
         path.at += bytes.size();
+        effort_ += bytes.size();
     }
 
     /// Takes the rest of the path's block, and adds the path to `survivors` if the message may go on after it.
@@ -103,7 +103,7 @@ private:
         const Pages::View view = with_.seams.pages().view(rest);
         const bool goes_on = start_.length > 0 ? advance_counted(path, view.text) : advance_text(path, view.text);
         if (!goes_on) return;
-        if (path.at == boundary && path.at < space_.source.size() && path.trail.length() < limits::message_size) {
+        if (path.at == boundary && path.at < space_.source.size() && path.trail.length() < head_.reach) {
             survivors.push_back(std::move(path));
         } else if (path.at == space_.source.size() && start_.length == 0) {
             end_at_filling(path);
@@ -205,10 +205,12 @@ private:
         // A jump was made for the sake of its goal; to come upon the right one straight ahead says more.
         if (order > 0 && next.offset == start_.offset + trail.length()) order *= 2;
         end_whole(path, closing(trail) + order, trail.length());
-        const bool counted = trail.stated_end().value_or(0) > trail.length();
+        const std::uint64_t stated = trail.stated_end().value_or(0);
+        const bool counted = stated > trail.length() && stated <= space_.source.size();
+
         path.score -= trail.in_multipart() ? 0.5F : 2;
         path.crossed = true;
-        return (counted || trail.in_multipart()) && ++starts_passed_ < 256;
+        return (counted || trail.in_multipart()) && path.score > accounts_.best_score() - 12;
     }
 
     /// The endings of a path that goes no further than its block.
@@ -311,6 +313,7 @@ private:
     }
 
     std::vector<Path> step(std::vector<Path>& beam) {
+        with_.seams.tidy();
         std::vector<Move> moves;
         for (Path& path : beam) branch(path, moves);
         std::ranges::stable_sort(moves, std::greater(), &Move::score);
@@ -341,6 +344,7 @@ private:
                     .has_end = ending.whole,
                     .certainty = certainty,
                     .score = ending.score,
+                    .effort = effort_,
                     .length = ending.length,
                     .content_length_right = ending.content_length_right,
                     .contradicted = ending.contradicted,
@@ -373,8 +377,9 @@ private:
     Accounts accounts_;
     Expectations expected_;
     bool proven_ = false;
+    std::uint64_t effort_ = 0;
     std::size_t checksums_ = 0;
-    std::size_t starts_passed_ = 0;
+
     std::size_t branchings_ = 0;
 };
 

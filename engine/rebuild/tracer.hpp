@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/base/limits.hpp"
 #include "engine/rebuild/doors.hpp"
 #include "engine/rebuild/lengths.hpp"
 
@@ -9,6 +10,7 @@ namespace mailcarve {
 struct Head {
     MessageStart start;
     std::optional<std::uint64_t> second_block;  ///< known beforehand, where the framing itself is cut in two
+    std::uint64_t reach = limits::message_size;
 };
 
 /// The best account of one message.
@@ -18,6 +20,7 @@ struct Trace {
     bool has_end = false;
     float certainty = 0;  ///< the share of all accounts, by weight, that give these very bytes
     Bits score = 0;
+    std::uint64_t effort = 0;                 ///< bytes read on the way
     std::optional<std::uint64_t> gap_before;  ///< offset of the run that follows missing bytes
     std::optional<std::uint64_t> gap_length;
     const MessageStart* next = nullptr;

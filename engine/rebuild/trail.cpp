@@ -88,6 +88,13 @@ Bits Trail::header_line(std::string_view line) {
 Bits Trail::body_line(std::string_view line) {
     constexpr std::uint64_t longest_preamble = 40;
     if (delimiter_.empty()) return 0;
+    // Another message declares the same boundary, so this one's parts have stopped.
+    if (!line.starts_with(delimiter_) && line.find("boundary=") != line.npos &&
+        line.find(delimiter_.substr(2)) != line.npos) {
+        delimiter_.clear();
+        opened_ = false;
+        return -12;
+    }
     if (!line.starts_with(delimiter_)) return !opened_ && ++unopened_lines_ == longest_preamble ? -4 : 0;
     const std::string_view rest = trimmed(line.substr(delimiter_.size()));
     opened_ |= rest.empty();

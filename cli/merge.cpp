@@ -1,0 +1,51 @@
+#include "engine/casefile/merge.hpp"
+
+#include <fmt/core.h>
+
+#include "cli/case_argument.hpp"
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "engine/base/parallel.hpp"
+#include "reports/safe_text.hpp"
+
+namespace mailcarve::cli {
+namespace {
+
+ExitStatus run_merge(const Arguments& arguments) {
+    const std::string target = arguments.text("case");
+    std::vector<std::string> sources = arguments.texts("CASE");
+    // A pattern such as *.db also matches the result of an earlier merge.
+    std::erase_if(sources, [&](const std::string& source) {
+        std::error_code no_target_yet;
+        return std::filesystem::equivalent(source, target, no_target_yet);
+    });
+    for (const std::string& source : sources) open_case(source);
+
+    CaseWriter writer(target);
+    MergeCounts total;
+    for (const std::string& source : sources) {
+        const MergeCounts counts = merge_case(CaseReader(source), writer, usable_cores());
+        total.items += counts.items;
+        total.findings += counts.findings;
+    }
+    writer.commit();
+    print(fmt::format("Added {} of {} to {}\n", counted(total.findings, "finding"), counted(total.items, "evidence item"),
+                      printable(target)));
+    return ExitStatus::done;
+}
+
+}  // namespace
+
+Command merge_command() {
+    return {
+        .name = "merge",
+        .summary = "Join cases into one, and regroup copies and threads across their evidence",
+        .usage = "CASE... --case FILE",
+        .example = "mailcarve merge laptop.db server.db --case all.db",
+        .positionals = {{.name = "CASE", .help = "a case to copy from", .repeats = true}},
+        .options = {{.name = "case", .value = "FILE", .help = "the case to create, or to add to", .required = true}},
+        .run = run_merge,
+    };
+}
+
+}  // namespace mailcarve::cli

@@ -1,20 +1,24 @@
+#include <unistd.h>
+
 #include "cli/case_argument.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/filters.hpp"
 #include "reports/listing.hpp"
 
 namespace mailcarve::cli {
 namespace {
 
 ExitStatus run_list(const Arguments& arguments) {
+    const Filter filter = read_filter(arguments);
     const CaseReader reader = open_case(arguments);
     const std::string format = arguments.text("format");
     if (format == "jsonl") {
-        write_jsonl(reader, print);
+        write_jsonl(reader, print, filter);
     } else if (format == "csv") {
-        write_csv(reader, print);
-    } else {
-        write_table(reader, print);
+        write_csv(reader, print, filter);
+    } else if (write_table(reader, print, filter) && isatty(STDOUT_FILENO) != 0) {
+        print("* The message has no date of its own: this is when its mailbox stored it.\n");
     }
     return ExitStatus::done;
 }
@@ -24,15 +28,15 @@ ExitStatus run_list(const Arguments& arguments) {
 Command list_command() {
     return {
         .name = "list",
-        .summary = "List the findings of a case",
-        .usage = "CASE [--format table|jsonl|csv]",
-        .example = "mailcarve list case.db --format jsonl",
+        .summary = "List or search the findings of a case",
+        .usage = "CASE [--format table|jsonl|csv] [--search QUERY] [filters]",
+        .example = "mailcarve list case.db --search invoice --since 1997-03-01",
         .positionals = {case_argument},
-        .options = {{.name = "format",
-                     .value = "FORMAT",
-                     .help = "how to print them",
-                     .choices = {"table", "jsonl", "csv"},
-                     .default_value = "table"}},
+        .options = with_filter_options({{.name = "format",
+                                         .value = "FORMAT",
+                                         .help = "how to print them",
+                                         .choices = {"table", "jsonl", "csv"},
+                                         .default_value = "table"}}),
         .run = run_list,
     };
 }

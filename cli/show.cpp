@@ -12,7 +12,7 @@ ExitStatus run_show(const Arguments& arguments) {
     const CaseReader reader = open_case(arguments);
     const std::optional<StoredFinding> stored = reader.finding(id);
     if (!stored) throw Error(arguments.text(case_argument.name) + ": there is no finding " + std::to_string(id));
-    print(describe_finding(*stored, reader.evidence(stored->evidence_id).record));
+    print(describe_finding(reader, *stored, arguments.has("raw") ? MessageForm::raw : MessageForm::decoded));
     return ExitStatus::done;
 }
 
@@ -22,9 +22,10 @@ Command show_command() {
     return {
         .name = "show",
         .summary = "Show one finding, where it came from, and how to check that",
-        .usage = "CASE ID",
+        .usage = "CASE ID [--raw]",
         .example = "mailcarve show case.db 1",
         .positionals = {case_argument, {.name = "ID", .help = "the finding's id, as list gives it"}},
+        .options = {{.name = "raw", .help = "print the message as stored, not decoded"}},
         .run = run_show,
     };
 }

@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::string_view heading =
     "id,date,from,to,subject,message_id,folder,format,integrity,allocation,deleted_in_client,read,evidence,path,"
-    "offset,length,runs,sha256,anomalies\r\n";
+    "offset,length,runs,sha256,anomalies,effective_date,attachments,copy_group,thread\r\n";
 
 /// Always quoted, since some spreadsheets split at semicolons. An apostrophe stops text from running as a formula.
 std::string text_cell(const std::optional<std::string>& value) {
@@ -29,6 +29,10 @@ std::string row_of(const StoredFinding& stored) {
     for (const Run& run : finding.runs) runs += std::to_string(run.offset) + "+" + std::to_string(run.length) + " ";
     std::string anomalies;
     for (const Anomaly& anomaly : finding.anomalies) anomalies += anomaly.code + " ";
+    std::string attachments;
+    for (const Attachment& file : stored.attachments) {
+        attachments += (attachments.empty() ? "" : "; ") + (file.name.empty() ? file.type : file.name);
+    }
 
     std::string row = std::to_string(stored.id);
     for (const std::string& cell : {
@@ -50,6 +54,10 @@ std::string row_of(const StoredFinding& stored) {
              text_cell(std::string(trimmed(runs))),
              text_cell(finding.sha256),
              text_cell(std::string(trimmed(anomalies))),
+             text_cell(stored.effective_date()),
+             text_cell(attachments),
+             std::to_string(stored.copy_group),
+             std::to_string(stored.thread),
          }) {
         row += ',';
         row += cell;
@@ -59,9 +67,9 @@ std::string row_of(const StoredFinding& stored) {
 
 }  // namespace
 
-void write_csv(const CaseReader& reader, const Output& out) {
+void write_csv(const CaseReader& reader, const Output& out, const Filter& filter) {
     out(heading);
-    reader.for_each_finding(Content::omit, [&](const StoredFinding& stored) { out(row_of(stored)); });
+    reader.for_each_finding(filter, Content::omit, [&](const StoredFinding& stored) { out(row_of(stored)); });
 }
 
 }  // namespace mailcarve

@@ -1,6 +1,7 @@
 #include "reports/finding_text.hpp"
 
 #include "engine/base/text.hpp"
+#include "engine/casefile/understanding.hpp"
 #include "engine/mail/charset.hpp"
 #include "reports/reproduce.hpp"
 #include "reports/safe_text.hpp"
@@ -58,13 +59,18 @@ std::string describe(Integrity integrity) {
     return word + " (an index record whose message was not found)";
 }
 
+std::optional<std::string> date_of(const StoredFinding& stored) {
+    if (!stored.is_dated_by_container()) return stored.mail.date;
+    return stored.effective_date().value_or("") + " (when its mailbox stored it; the message has no date of its own)";
+}
+
 void add_summary(Page& page, const StoredFinding& stored) {
     const Finding& finding = stored.finding;
     page.heading("Finding " + std::to_string(stored.id));
     page.field("Subject", stored.mail.subject);
     page.field("From", stored.mail.from);
     page.field("To", stored.mail.to);
-    page.field("Date", stored.mail.date);
+    page.field("Date", date_of(stored));
     page.field("Message-ID", stored.mail.message_id);
     page.field("Envelope sender", finding.envelope_sender);
     page.field("Delivered", finding.delivered);
@@ -141,7 +147,65 @@ void add_index_record(Page& page, const IndexCitation& index) {
     page.fields(entry.properties);
 }
 
-void add_message(Page& page, const Finding& finding) {
+void add_detached(Page& page, const Attachment& attachment) {
+    page.field("  Saved as", attachment.stated_path);
+    if (!attachment.found) return page.field("  Found at", "no file of that name is in the evidence that was scanned");
+    const DetachedFile& found = *attachment.found;
+    page.field("  Found at", found.file.path + (found.file.deleted ? " (deleted)" : "") +
+                                 (found.evidence == found.file.path ? "" : " in " + found.evidence));
+    for (const Run& run : found.runs) page.field("  Run", describe(run));
+    page.field("  Then apply", found.transform);
+    if (found.assumed) page.field("  Assumed", "only its first cluster is recorded; the next free ones were taken");
+}
+
+void add_attachments(Page& page, std::span<const Attachment> attachments) {
+    if (!attachments.empty()) page.heading("Attachments");
+    std::size_t number = 0;
+    for (const Attachment& file : attachments) {
+        const bool missing = file.sha256.empty();
+        page.line(std::to_string(++number) + ". " + (file.name.empty() ? "(no name)" : file.name) + " (" + file.type +
+                  (missing ? "" : ", " + counted(file.size, "byte")) + (file.cut ? ", cut: what survives" : "") + ")");
+        if (!missing) page.field("  SHA-256", file.sha256);
+        if (file.stated_path) add_detached(page, file);
+    }
+}
+
+/// A line for each of the first few, if there is more than the finding itself.
+void add_relatives(Page& page, const CaseReader& reader, const std::string& title, FindingIds ids, std::int64_t own,
+                   std::string (*describe_one)(const StoredFinding&)) {
+    constexpr std::size_t most_listed = 50;
+    if (ids.size() < 2) return;
+    page.heading(title);
+    const std::size_t unlisted = ids.size() - std::min(ids.size(), most_listed);
+    ids.resize(ids.size() - unlisted);
+    for (const std::int64_t id : ids) {
+        reader.for_each_finding({.ids = {id}}, Content::omit, [&](const StoredFinding& other) {
+            page.field(std::to_string(id) + (id == own ? " (this)" : ""), describe_one(other));
+        });
+    }
+    if (unlisted > 0) page.line("and " + std::to_string(unlisted) + " more");
+}
+
+std::string describe_copy(const StoredFinding& stored) {
+    const Finding& finding = stored.finding;
+    return std::string(name_of(finding.integrity)) + ", " + std::string(name_of(finding.allocation)) + ", " +
+           counted(total_length(finding.runs), "byte") + " in " +
+           (finding.file ? finding.file->path : finding.evidence);
+}
+
+std::string describe_in_thread(const StoredFinding& stored) {
+    return stored.effective_date().value_or("-") + (stored.is_dated_by_container() ? "*  " : "  ") +
+           stored.mail.from.value_or("-") + "  " + stored.mail.subject.value_or("-");
+}
+
+void add_decoded_message(Page& page, const Finding& finding) {
+    const DecodedMail mail = decode_finding(finding);
+    page.heading(finding.headless ? "Message (its start is missing)" : "Message");
+    for (const auto& [name, value] : mail.headers) page.lines(printable(name + ": " += value) + "\n");
+    page.lines((mail.headers.empty() ? "" : "\n") + mail.text);
+}
+
+void add_raw_message(Page& page, const Finding& finding) {
     const Buffer message = unframe(finding.content, finding.framing);
     const std::string_view text = as_text(message);
     const TextCharsets charsets = charsets_of(text, Headers(finding.headless ? "" : text));
@@ -153,7 +217,8 @@ void add_message(Page& page, const Finding& finding) {
 
 }  // namespace
 
-std::string describe_finding(const StoredFinding& stored, const EvidenceRecord& evidence) {
+std::string describe_finding(const CaseReader& reader, const StoredFinding& stored, MessageForm form) {
+    const EvidenceRecord evidence = reader.evidence(stored.evidence_id).record;
     const Finding& finding = stored.finding;
     Page page;
     add_summary(page, stored);
@@ -161,10 +226,18 @@ std::string describe_finding(const StoredFinding& stored, const EvidenceRecord& 
     add_joins(page, finding.joins);
     add_anomalies(page, finding.anomalies);
     if (finding.index) add_index_record(page, *finding.index);
+    add_attachments(page, stored.attachments);
+    const FindingIds copies = reader.copies_of(stored);
+    add_relatives(page, reader, "Copies, the best first", copies, stored.id, describe_copy);
+    if (FindingIds thread = reader.thread_of(stored); thread.size() > copies.size()) {
+        add_relatives(page, reader, "Thread", std::move(thread), stored.id, describe_in_thread);
+    }
     page.heading("To reproduce the SHA-256");
     for (const std::string& command : commands_to_reproduce(evidence.info, finding.runs)) page.line(command);
     // Last, so that nothing in a message can pass for its provenance.
-    if (finding.integrity != Integrity::index_only) add_message(page, finding);
+    if (finding.integrity != Integrity::index_only) {
+        form == MessageForm::raw ? add_raw_message(page, finding) : add_decoded_message(page, finding);
+    }
     return page.take();
 }
 

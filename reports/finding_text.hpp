@@ -1,10 +1,12 @@
 #pragma once
 
-#include "engine/casefile/stored.hpp"
+#include "engine/casefile/reader.hpp"
 
 namespace mailcarve {
 
-/// One finding for a terminal: its headers, its provenance, how to check it, and the message.
-std::string describe_finding(const StoredFinding& stored, const EvidenceRecord& evidence);
+enum class MessageForm : std::uint8_t { decoded, raw };
+
+/// All that the case knows of a finding, which must have its content, as text that is safe on a terminal.
+std::string describe_finding(const CaseReader& reader, const StoredFinding& stored, MessageForm form);
 
 }  // namespace mailcarve

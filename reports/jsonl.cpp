@@ -9,6 +9,8 @@ void add_members(JsonWriter& json, const Anomaly& anomaly);
 void add_members(JsonWriter& json, const Join& join);
 void add_members(JsonWriter& json, const FileInfo& file);
 void add_members(JsonWriter& json, const IndexCitation& index);
+void add_members(JsonWriter& json, const DetachedFile& found);
+void add_members(JsonWriter& json, const Attachment& attachment);
 
 template <typename T>
 void add_object(JsonWriter& json, const T& item) {
@@ -80,6 +82,29 @@ void add_members(JsonWriter& json, const IndexCitation& index) {
     json.member("properties", entry.properties);
 }
 
+void add_members(JsonWriter& json, const DetachedFile& found) {
+    json.member("evidence", found.evidence);
+    json.member("volume", found.volume);
+    json.member("path", found.file.path);
+    add_members(json, found.file);
+    add_list(json, "runs", found.runs);
+    json.member("transform", found.transform);
+    json.member("assumed", found.assumed);
+}
+
+void add_members(JsonWriter& json, const Attachment& attachment) {
+    const bool missing = attachment.sha256.empty();
+    json.member("name", attachment.name);
+    json.member("type", attachment.type);
+    json.member("encoding", attachment.encoding);
+    json.member("content_id", attachment.content_id);
+    json.member("size", missing ? std::nullopt : std::optional(attachment.size));
+    json.member("sha256", missing ? std::nullopt : std::optional<std::string_view>(attachment.sha256));
+    json.member("cut", attachment.cut);
+    json.member("stated_path", attachment.stated_path);
+    add_optional(json, "found", attachment.found);
+}
+
 void add_volume(JsonWriter& json, const StoredFinding& stored) {
     json.key("volume");
     if (!stored.volume) return json.null();
@@ -124,13 +149,17 @@ void add_finding(JsonWriter& json, const StoredFinding& stored) {
     add_optional(json, "index", finding.index);
     add_list(json, "joins", finding.joins);
     add_list(json, "anomalies", finding.anomalies);
+    json.member("effective_date", stored.effective_date());
+    add_list(json, "attachments", stored.attachments);
+    json.member("copy_group", stored.copy_group);
+    json.member("thread", stored.thread);
     json.end_object();
 }
 
 }  // namespace
 
-void write_jsonl(const CaseReader& reader, const Output& out) {
-    reader.for_each_finding(Content::omit, [&](const StoredFinding& stored) {
+void write_jsonl(const CaseReader& reader, const Output& out, const Filter& filter) {
+    reader.for_each_finding(filter, Content::omit, [&](const StoredFinding& stored) {
         JsonWriter json;
         add_finding(json, stored);
         out(json.text());

@@ -6,8 +6,9 @@
 // A line for each finding. docs/case.md gives the keys and columns.
 namespace mailcarve {
 
-void write_table(const CaseReader& reader, const Output& out);
-void write_jsonl(const CaseReader& reader, const Output& out);
-void write_csv(const CaseReader& reader, const Output& out);
+/// Says whether any date has the star that marks it as the container's.
+bool write_table(const CaseReader& reader, const Output& out, const Filter& filter = {});
+void write_jsonl(const CaseReader& reader, const Output& out, const Filter& filter = {});
+void write_csv(const CaseReader& reader, const Output& out, const Filter& filter = {});
 
 }  // namespace mailcarve

@@ -11,7 +11,7 @@ constexpr std::size_t column_count = 9;
 using Row = std::array<std::string, column_count>;
 
 // Fixed, so that the first line is printed before the last is read.
-constexpr std::array<std::size_t, column_count> widths = {7, 10, 8, 10, 12, 7, 12, 24, 60};
+constexpr std::array<std::size_t, column_count> widths = {7, 11, 8, 10, 12, 7, 12, 24, 60};
 
 /// Terminal cells, near enough to keep columns straight. wcwidth() would follow the locale.
 std::size_t width_of(char32_t code) {
@@ -54,7 +54,7 @@ Row row_of(const StoredFinding& stored) {
     const Finding& finding = stored.finding;
     const std::optional<bool> deleted = finding.deleted_in_client;
     return {std::to_string(stored.id),
-            stored.mail.date.value_or("-").substr(0, day_length),
+            stored.effective_date().value_or("-").substr(0, day_length) + (stored.is_dated_by_container() ? "*" : ""),
             finding.format,
             std::string(name_of(finding.integrity)),
             std::string(name_of(finding.allocation)),
@@ -66,9 +66,14 @@ Row row_of(const StoredFinding& stored) {
 
 }  // namespace
 
-void write_table(const CaseReader& reader, const Output& out) {
+bool write_table(const CaseReader& reader, const Output& out, const Filter& filter) {
     out(line_of({"ID", "DATE", "FORMAT", "INTEGRITY", "ALLOCATION", "DELETED", "FOLDER", "FROM", "SUBJECT"}));
-    reader.for_each_finding(Content::omit, [&](const StoredFinding& stored) { out(line_of(row_of(stored))); });
+    bool starred = false;
+    reader.for_each_finding(filter, Content::omit, [&](const StoredFinding& stored) {
+        starred |= stored.is_dated_by_container();
+        out(line_of(row_of(stored)));
+    });
+    return starred;
 }
 
 }  // namespace mailcarve

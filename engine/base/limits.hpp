@@ -9,4 +9,11 @@ constexpr std::uint64_t message_size = 256 * mebibyte;
 constexpr std::uint64_t header_size = 1 * mebibyte;
 constexpr std::uint64_t index_size = 512 * mebibyte;
 
+constexpr std::size_t mime_depth = 100;
+constexpr std::size_t mime_parts = 10'000;
+/// The sizes of a message's multiparts and attached messages, added up over all levels.
+constexpr std::uint64_t mime_work = 1024 * mebibyte;
+constexpr std::size_t references = 200;
+constexpr std::uint64_t detached_file_size = 256 * mebibyte;
+
 }  // namespace mailcarve::limits

@@ -1,6 +1,7 @@
 #include "engine/casefile/finding_rows.hpp"
 
 #include "engine/base/error.hpp"
+#include "engine/casefile/attachment_rows.hpp"
 #include "engine/casefile/evidence_rows.hpp"
 #include "engine/casefile/list_rows.hpp"
 #include "engine/mail/date.hpp"
@@ -13,10 +14,11 @@ SELECT f.id, f.scan_id, f.evidence_id, e.path, f.format, f.carver, f.integrity, 
        f.read, f.sha256, f.transform, f.framing_prefix, f.framing_suffix, f.headless, f.volume, f.file_offset,
        f.folder, f.profile, f.envelope_sender, f.delivered,
        f.subject, f.sender, f.recipient, f.message_id, f.date,
-       f.index_record_id,
+       f.index_record_id, coalesce(g.copy_group, f.id), coalesce(g.thread, f.id),
        f.file_id, l.path, l.inode, l.size, l.deleted, l.modified, l.accessed, l.changed, l.created,
        v.offset, v.length, v.description, v.file_system, v.cluster_size, v.cluster_origin
 FROM findings f
+LEFT JOIN finding_groups g ON g.finding_id = f.id
 LEFT JOIN evidence e ON e.id = f.evidence_id
 LEFT JOIN files l ON l.id = f.file_id
 LEFT JOIN volumes v ON v.evidence_id = f.evidence_id AND v.position = f.volume
@@ -105,13 +107,15 @@ StoredFinding read_finding(const sql::Database& database, sql::Rows& row) {
              allocation, finding.deleted_in_client, finding.read, finding.sha256, finding.transform,
              finding.framing.prefix, finding.framing.suffix, finding.headless, finding.volume, finding.file_offset,
              finding.folder, finding.profile, finding.envelope_sender, finding.delivered);
-    row.read(mail.subject, mail.from, mail.to, mail.message_id, mail.date, index_record);
+    row.read(mail.subject, mail.from, mail.to, mail.message_id, mail.date, index_record, stored.copy_group,
+             stored.thread);
     finding.integrity = known(database, parse_integrity, integrity);
     finding.allocation = known(database, parse_allocation, allocation);
     finding.file = read_file(row);
     if (finding.volume) stored.volume = read_volume(row);
     if (index_record) finding.index = select_index_record(database, *index_record);
     select_lists(database, stored.id, finding);
+    stored.attachments = select_attachments(database, stored.id);
     return stored;
 }
 
@@ -148,9 +152,11 @@ std::int64_t insert_index_record(sql::Database& database, std::int64_t evidence_
     return id;
 }
 
-void insert_finding(sql::Database& database, const FindingLinks& links, const Finding& finding,
-                    const MailSummary& mail) {
-    const std::optional<DateTime> date = mail.date ? from_iso(*mail.date) : std::nullopt;
+std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, const PreparedFinding& prepared) {
+    const Finding& finding = prepared.finding;
+    const MailSummary& mail = prepared.mail;
+    const GroupKeys& keys = prepared.keys;
+    const std::optional<DateTime> date = from_iso(mail.date ? *mail.date : finding.delivered.value_or(""));
     // clang-format off
     const std::int64_t id = database.insert(
         "INSERT INTO findings (scan_id, evidence_id, volume, file_id, file_offset, index_record_id, "
@@ -170,6 +176,10 @@ void insert_finding(sql::Database& database, const FindingLinks& links, const Fi
     // clang-format on
     database.run("INSERT INTO contents VALUES (?, ?)", {id, Bytes(finding.content)});
     insert_lists(database, id, finding);
+    database.run("INSERT INTO group_keys VALUES (?, ?, ?, ?, ?, ?)",
+                 {id, keys.heading, keys.content, keys.length, static_cast<int>(finding.integrity), Bytes(keys.links)});
+    database.run("INSERT INTO words (rowid, text) VALUES (?, ?)", {id, prepared.words});
+    return id;
 }
 
 void select_findings(const sql::Database& database, std::int64_t first, std::int64_t last, Content content,

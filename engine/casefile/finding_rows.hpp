@@ -4,6 +4,7 @@
 
 #include "engine/casefile/database.hpp"
 #include "engine/casefile/stored.hpp"
+#include "engine/casefile/understanding.hpp"
 
 namespace mailcarve {
 
@@ -19,8 +20,8 @@ struct FindingLinks {
 std::int64_t find_or_insert_file(sql::Database& database, std::int64_t evidence_id, std::optional<std::uint32_t> volume,
                                  const FileInfo& file);
 std::int64_t insert_index_record(sql::Database& database, std::int64_t evidence_id, const IndexCitation& citation);
-void insert_finding(sql::Database& database, const FindingLinks& links, const Finding& finding,
-                    const MailSummary& mail);
+/// With all that it owns but its attachments. Gives its id.
+std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, const PreparedFinding& prepared);
 
 /// Visits the findings with ids from `first` to `last`, in order.
 void select_findings(const sql::Database& database, std::int64_t first, std::int64_t last, Content content,

@@ -1,11 +1,14 @@
 #include "engine/casefile/reader.hpp"
 
 #include "engine/base/error.hpp"
+#include "engine/casefile/attachment_rows.hpp"
 #include "engine/casefile/case_file.hpp"
 #include "engine/casefile/evidence_rows.hpp"
 #include "engine/casefile/finding_rows.hpp"
+#include "engine/casefile/groups.hpp"
 #include "engine/casefile/scan_rows.hpp"
 #include "engine/casefile/schema.hpp"
+#include "engine/casefile/selection.hpp"
 
 namespace mailcarve {
 
@@ -40,6 +43,38 @@ std::optional<StoredFinding> CaseReader::finding(std::int64_t id) const {
 
 void CaseReader::for_each_finding(Content content, const std::function<void(const StoredFinding&)>& visit) const {
     select_findings(*database_, 0, INT64_MAX, content, visit);
+}
+
+void CaseReader::for_each_finding(const Filter& filter, Content content,
+                                  const std::function<void(const StoredFinding&)>& visit) const {
+    if (filter.empty()) return for_each_finding(content, visit);
+    if (filter != last_filter_) {
+        last_selection_ = std::make_shared<FindingIds>(select_ids(*database_, filter));
+        last_filter_ = filter;
+    }
+    const std::shared_ptr<const FindingIds> selection = last_selection_;
+    for (const std::int64_t id : *selection) select_findings(*database_, id, id, content, visit);
+}
+
+FindingIds CaseReader::copies_of(const StoredFinding& stored) const {
+    return select_copies(*database_, stored.copy_group);
+}
+
+FindingIds CaseReader::thread_of(const StoredFinding& stored) const { return select_thread(*database_, stored.thread); }
+
+std::optional<Buffer> CaseReader::detached_bytes(std::int64_t finding_id, std::size_t position) const {
+    return select_detached_bytes(*database_, finding_id, position);
+}
+
+std::vector<Attachment> CaseReader::attachments_with_bytes(const StoredFinding& stored) const {
+    if (stored.attachments.empty()) return {};
+    std::vector<Attachment> attachments = decode_finding(stored.finding, {.attachment_bytes = true}).attachments;
+    for (std::size_t i = 0; i < std::min(attachments.size(), stored.attachments.size()); ++i) {
+        if (!stored.attachments[i].found) continue;
+        attachments[i] = stored.attachments[i];
+        attachments[i].bytes = detached_bytes(stored.id, i).value_or(Buffer());
+    }
+    return attachments;
 }
 
 }  // namespace mailcarve

@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 
+#include "engine/casefile/filter.hpp"
 #include "engine/casefile/stored.hpp"
 
 namespace mailcarve {
@@ -31,9 +32,24 @@ public:
     std::optional<StoredFinding> finding(std::int64_t id) const;
     /// In order of id, with one in memory at a time.
     void for_each_finding(Content content, const std::function<void(const StoredFinding&)>& visit) const;
+    void for_each_finding(const Filter& filter, Content content,
+                          const std::function<void(const StoredFinding&)>& visit) const;
+
+    /// All the copies of its message, itself among them, with the best first.
+    FindingIds copies_of(const StoredFinding& stored) const;
+    /// All of its thread, by date.
+    FindingIds thread_of(const StoredFinding& stored) const;
+
+    /// The stored bytes of the detached attachment at that position; none unless its file was found.
+    std::optional<Buffer> detached_bytes(std::int64_t finding_id, std::size_t position) const;
+    /// A finding's attachments with their bytes, detached ones too. It must have its content.
+    std::vector<Attachment> attachments_with_bytes(const StoredFinding& stored) const;
 
 private:
     std::unique_ptr<sql::Database> database_;
+    /// Reports go through a selection several times.
+    mutable Filter last_filter_;
+    mutable std::shared_ptr<const FindingIds> last_selection_;
 };
 
 }  // namespace mailcarve

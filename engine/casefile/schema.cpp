@@ -188,6 +188,44 @@ CREATE TABLE finding_properties (
 ) STRICT, WITHOUT ROWID;
 )";
 
+// The search index holds no text and no positions: see search.cpp. A large hash and lazy merging keep it from
+// rewriting itself as it grows.
+constexpr const char* mail_tables = R"(
+CREATE TABLE detached_files (
+    id INTEGER PRIMARY KEY,
+    file_id INTEGER NOT NULL REFERENCES files,
+    sha256 TEXT NOT NULL,
+    transform TEXT,
+    assumed INTEGER NOT NULL,
+    bytes BLOB NOT NULL,
+    UNIQUE (file_id, sha256)
+) STRICT;
+CREATE TABLE detached_runs (
+    detached_id INTEGER NOT NULL REFERENCES detached_files, position INTEGER NOT NULL,
+    offset INTEGER NOT NULL, length INTEGER NOT NULL,
+    PRIMARY KEY (detached_id, position)
+) STRICT, WITHOUT ROWID;
+CREATE TABLE attachments (
+    finding_id INTEGER NOT NULL REFERENCES findings, position INTEGER NOT NULL,
+    name TEXT NOT NULL, type TEXT NOT NULL, encoding TEXT NOT NULL, content_id TEXT,
+    size INTEGER NOT NULL, sha256 TEXT, cut INTEGER NOT NULL,
+    stated_path TEXT, detached_id INTEGER REFERENCES detached_files,
+    PRIMARY KEY (finding_id, position)
+) STRICT, WITHOUT ROWID;
+CREATE TABLE group_keys (
+    finding_id INTEGER PRIMARY KEY REFERENCES findings,
+    heading INTEGER NOT NULL, content TEXT NOT NULL, length INTEGER NOT NULL, integrity_rank INTEGER NOT NULL,
+    links BLOB NOT NULL
+) STRICT;
+CREATE TABLE finding_groups (
+    finding_id INTEGER PRIMARY KEY REFERENCES findings,
+    copy_group INTEGER NOT NULL REFERENCES findings,
+    thread INTEGER NOT NULL REFERENCES findings
+) STRICT;
+CREATE VIRTUAL TABLE words USING fts5 (text, content = '', detail = none, columnsize = 0, tokenize = ascii);
+INSERT INTO words (words, rank) VALUES ('hashsize', 16777216), ('automerge', 0), ('crisismerge', 64), ('pgsz', 16000);
+)";
+
 constexpr const char* views = R"(
 CREATE VIEW messages AS
 SELECT f.id, f.evidence_id, e.path AS evidence, f.format, f.carver, f.integrity, f.allocation, f.deleted_in_client,
@@ -198,8 +236,12 @@ SELECT f.id, f.evidence_id, e.path AS evidence, f.format, f.carver, f.integrity,
        (SELECT count(*) FROM runs WHERE finding_id = f.id) AS run_count,
        (SELECT count(*) FROM anomalies WHERE finding_id = f.id) AS anomaly_count,
        f.volume, v.file_system, l.path, l.inode, f.file_offset, l.modified AS file_modified,
-       l.accessed AS file_accessed, l.changed AS file_changed, l.created AS file_created
+       l.accessed AS file_accessed, l.changed AS file_changed, l.created AS file_created,
+       coalesce(f.date, f.delivered) AS effective_date,
+       (SELECT count(*) FROM attachments WHERE finding_id = f.id) AS attachment_count,
+       coalesce(g.copy_group, f.id) AS copy_group, coalesce(g.thread, f.id) AS thread
 FROM findings f
+LEFT JOIN finding_groups g ON g.finding_id = f.id
 JOIN evidence e ON e.id = f.evidence_id
 LEFT JOIN volumes v ON v.evidence_id = f.evidence_id AND v.position = f.volume
 LEFT JOIN files l ON l.id = f.file_id;
@@ -211,6 +253,14 @@ FROM findings f JOIN evidence e ON e.id = f.evidence_id JOIN runs r ON r.finding
 CREATE VIEW message_anomalies AS
 SELECT f.id, f.evidence_id, e.path AS evidence, f.integrity, f.subject, a.code, a.offset, a.detail
 FROM findings f JOIN evidence e ON e.id = f.evidence_id JOIN anomalies a ON a.finding_id = f.id;
+
+CREATE VIEW message_attachments AS
+SELECT a.finding_id AS id, a.position, a.name, a.type, a.encoding, a.size, a.sha256, a.cut, a.stated_path,
+       e.path AS found_evidence, l.path AS found_path, l.deleted AS found_deleted, d.assumed AS found_assumed
+FROM attachments a
+LEFT JOIN detached_files d ON d.id = a.detached_id
+LEFT JOIN files l ON l.id = d.file_id
+LEFT JOIN evidence e ON e.id = l.evidence_id;
 
 CREATE VIEW message_index_records AS
 SELECT f.id, f.integrity, r.evidence_id, e.path AS evidence, r.path, r.format, r.mailbox_offset, r.length, r.date,
@@ -233,7 +283,7 @@ LEFT JOIN (SELECT evidence_id, count(*) AS total FROM findings GROUP BY evidence
 void create_schema(sql::Database& database) {
     database.execute("PRAGMA application_id = " + std::to_string(case_application_id));
     database.execute("PRAGMA user_version = " + std::to_string(case_format_version));
-    for (const char* script : {scan_tables, evidence_tables, index_tables, finding_tables, views}) {
+    for (const char* script : {scan_tables, evidence_tables, index_tables, finding_tables, mail_tables, views}) {
         database.execute(script);
     }
 }

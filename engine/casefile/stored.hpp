@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/casefile/records.hpp"
-#include "engine/mail/summary.hpp"
+#include "engine/mail/decoded.hpp"
 
 // Records as a case gives them back: what was written, and what the case added.
 namespace mailcarve {
@@ -33,8 +33,17 @@ struct StoredFinding {
     std::int64_t evidence_id = 0;
     Finding finding;
     MailSummary mail;
-    std::optional<VolumeInfo> volume;  ///< the one that `finding.volume` names
+    std::optional<VolumeInfo> volume;     ///< the one that `finding.volume` names
+    std::vector<Attachment> attachments;  ///< without their bytes
+    std::int64_t copy_group = 0;          ///< the lowest id among the copies of its message
+    std::int64_t thread = 0;              ///< the lowest id in its thread
+
+    /// For ordering, filters and display: the Date header, or else the container's time, as for sent mail with no Date.
+    const std::optional<std::string>& effective_date() const { return mail.date ? mail.date : finding.delivered; }
+    bool is_dated_by_container() const { return !mail.date && finding.delivered; }
 };
+
+using FindingIds = std::vector<std::int64_t>;
 
 /// Whether to read Finding::content, which is most of a case's size.
 enum class Content : std::uint8_t { omit, load };

@@ -3,9 +3,11 @@
 #include <set>
 
 #include "engine/base/error.hpp"
+#include "engine/casefile/attachment_rows.hpp"
 #include "engine/casefile/case_file.hpp"
 #include "engine/casefile/evidence_rows.hpp"
 #include "engine/casefile/finding_rows.hpp"
+#include "engine/casefile/groups.hpp"
 #include "engine/casefile/scan_rows.hpp"
 #include "engine/casefile/schema.hpp"
 
@@ -19,7 +21,6 @@ PRAGMA page_size = 16384;
 PRAGMA cache_size = -16384;
 PRAGMA journal_mode = DELETE;
 PRAGMA secure_delete = OFF;
-PRAGMA foreign_keys = ON;
 PRAGMA trusted_schema = OFF;
 )";
 
@@ -27,25 +28,7 @@ PRAGMA trusted_schema = OFF;
 constexpr int seconds_to_wait_at_start = 5;
 constexpr int seconds_to_wait_later = 3600;
 
-MailSummary summary_of(const Finding& finding) {
-    if (finding.integrity == Integrity::index_only) {
-        if (!finding.index) return {};
-        const IndexEntry& entry = finding.index->entry;
-        return {entry.subject, entry.sender, entry.recipient, entry.message_id, entry.date};
-    }
-    if (finding.headless) return {};
-    const Framing& framing = finding.framing;
-    if (!framing.quote_marks.empty()) return summarize(unframe(finding.content, framing));
-    const std::size_t end = finding.content.size() - std::min<std::size_t>(framing.suffix, finding.content.size());
-    return summarize(slice(slice(finding.content, 0, end), framing.prefix));
-}
-
 }  // namespace
-
-PreparedFinding prepare_for_case(Finding finding) {
-    MailSummary mail = summary_of(finding);
-    return {std::move(finding), std::move(mail)};
-}
 
 struct CaseWriter::State {
     explicit State(const std::filesystem::path& path) : lock(path), database(path) {}
@@ -71,9 +54,21 @@ struct CaseWriter::State {
         return last_file.id;
     }
 
+    std::optional<std::int64_t> detached_id(const Attachment& attachment) {
+        if (!attachment.found) return std::nullopt;
+        const DetachedFile& found = *attachment.found;
+        const std::int64_t file = find_or_insert_file(database, evidence_id(found.evidence), found.volume, found.file);
+        if (const auto known = find_detached_file(database, file, attachment.sha256)) return known;
+        if (attachment.bytes.size() != attachment.size) {
+            throw Error(database.name() + ": the bytes of " + found.file.path + " are not in the case");
+        }
+        return insert_detached_file(database, file, attachment, found);
+    }
+
     WriterLock lock;
     sql::Database database;
     bool in_transaction = false;
+    bool regroup_due = false;
     std::int64_t scan_id = 0;
     std::set<std::int64_t> scans_with_same_options;
     std::int64_t last_committed_evidence = 0;
@@ -126,18 +121,31 @@ void CaseWriter::add(const EvidenceRecord& evidence) {
 }
 
 void CaseWriter::add(const PreparedFinding& finding) {
-    const auto& [found, mail] = finding;
+    const Finding& found = finding.finding;
     state_->begin();
     FindingLinks links{.scan = state_->scan_id, .evidence = state_->evidence_id(found.evidence)};
     if (found.file) links.file = state_->file_id(links.evidence, found.volume, *found.file);
     if (const auto& index = found.index) {
         links.index_record = insert_index_record(state_->database, state_->evidence_id(index->evidence), *index);
     }
-    insert_finding(state_->database, links, found, mail);
+    const std::int64_t id = insert_finding(state_->database, links, finding);
+    std::size_t position = 0;
+    for (const Attachment& attachment : finding.attachments) {
+        insert_attachment(state_->database, id, position++, attachment, state_->detached_id(attachment));
+    }
+    state_->regroup_due = true;
+}
+
+void CaseWriter::add_detached(const Attachment& attachment) {
+    state_->begin();
+    state_->detached_id(attachment);
 }
 
 void CaseWriter::commit() {
     if (!state_->in_transaction) return;
+    state_->begin();
+    if (state_->regroup_due) regroup(state_->database);
+    state_->regroup_due = false;
     const std::int64_t last_evidence = state_->database.integer("SELECT max(id) FROM evidence").value_or(0);
     state_->database.execute("COMMIT");
     state_->in_transaction = false;

@@ -4,18 +4,9 @@
 #include <memory>
 
 #include "engine/casefile/records.hpp"
-#include "engine/mail/summary.hpp"
+#include "engine/casefile/understanding.hpp"
 
 namespace mailcarve {
-
-/// A finding with its mail decoded.
-struct PreparedFinding {
-    Finding finding;
-    MailSummary mail;
-};
-
-/// The slow half of storing a finding. Safe to call from many threads.
-PreparedFinding prepare_for_case(Finding finding);
 
 /// Adds one scan to a case. Until finish(), the case shows that scan as unfinished. For one thread at a time.
 class CaseWriter {
@@ -31,7 +22,10 @@ public:
     void add(const EvidenceRecord& evidence);
     /// Ids follow the order of these calls.
     void add(const PreparedFinding& finding);
-    /// Keeps all that was added since the last call. Without it, none of that is kept.
+    /// Stores the bytes of the file that an attachment was linked to, once. add() does so too, for an attachment that
+    /// has them; this lets the caller drop them first.
+    void add_detached(const Attachment& attachment);
+    /// Regroups copies and threads, and keeps all that was added since the last call. Without it, none of that is kept.
     void commit();
 
     /// Commits, and records the scan's end.

@@ -94,7 +94,7 @@ std::string hz_to_gb(std::string_view text) {
     return out;
 }
 
-enum class BadBytes : std::uint8_t { fail, read_as_latin1 };
+enum class BadBytes : std::uint8_t { fail, read_as_latin1, replace_a_few };
 
 std::optional<std::string> convert(std::string_view text, const std::string& name, BadBytes bad_bytes) {
     iconv_t converter = name.empty() ? nullptr : converter_from(name);
@@ -103,6 +103,11 @@ std::optional<std::string> convert(std::string_view text, const std::string& nam
     std::string out;
     char* in = const_cast<char*>(text.data());
     std::size_t in_left = text.size();
+    // Text in another charset altogether fails far more often than this.
+    constexpr std::ptrdiff_t bytes_per_fault = 12;
+    const auto is_telling = [](char c) { return (c & 0x80) != 0 || c == '\x1B'; };
+    std::ptrdiff_t faults_left =
+        bad_bytes == BadBytes::replace_a_few ? std::ranges::count_if(text, is_telling) / bytes_per_fault : 0;
     std::array<char, 4096> chunk;
     for (bool flushed = false; !flushed;) {
         char* to = chunk.data();
@@ -111,11 +116,20 @@ std::optional<std::string> convert(std::string_view text, const std::string& nam
         flushed = in_left == 0;
         const bool stopped = iconv(converter, flushed ? nullptr : &in, &in_left, &to, &room) == SIZE_MAX;
         const bool bad = stopped && errno != E2BIG;
+        const bool cut = bad && errno == EINVAL;
         out.append(chunk.data(), to);
         if (!bad) continue;
         if (bad_bytes == BadBytes::fail) return std::nullopt;
         if (in_left == 0) continue;
-        append_latin1(out, *in++);
+        if (bad_bytes == BadBytes::read_as_latin1) {
+            append_latin1(out, *in);
+        } else if (cut ? !is_ascii(out) : faults_left-- > 0) {
+            append_utf8(out, U'\uFFFD');
+            if (cut) break;
+        } else {
+            return std::nullopt;
+        }
+        ++in;
         --in_left;
     }
     if (!is_utf8(out)) return std::nullopt;
@@ -139,6 +153,15 @@ std::string to_utf8(std::string_view text, std::string_view charset, std::string
     std::string out;
     for (const char c : text) append_latin1(out, c);
     return out;
+}
+
+std::string body_to_utf8(std::string_view text, std::string_view charset, std::string_view fallback) {
+    const std::string name = canonical_name(charset);
+    if (!is_utf8(text) || (hides_in_ascii(name) && is_ascii(text))) {
+        auto mended = convert(text, name.empty() ? "utf-8" : name, BadBytes::replace_a_few);
+        if (mended) return std::move(*mended);
+    }
+    return to_utf8(text, charset, fallback);
 }
 
 }  // namespace mailcarve

@@ -2,9 +2,22 @@
 
 #include <vector>
 
+#include "engine/base/finding.hpp"
 #include "engine/mail/summary.hpp"
 
 namespace mailcarve {
+
+/// The file in the evidence that a detached attachment was linked to.
+struct DetachedFile {
+    std::string evidence;  ///< path of the evidence item that `runs` count in
+    std::optional<std::uint32_t> volume;
+    FileInfo file;
+    Runs runs;
+    std::optional<std::string> transform;  ///< what turns the runs' bytes into the file's, where they differ
+    bool assumed = false;  ///< its record gives only the first cluster, and the next free ones were taken for the rest
+
+    bool operator==(const DetachedFile&) const = default;
+};
 
 struct Attachment {
     std::string name;      ///< decoded, as the message gives it: not safe as a file name. May be empty.
@@ -12,9 +25,11 @@ struct Attachment {
     std::string encoding;  ///< "base64", "uuencode", "binhex" and so on; "detached" for a file kept outside the message
     std::optional<std::string> content_id;
     std::uint64_t size = 0;
-    std::string sha256;  ///< empty for a detached file that was not found
-    bool cut = false;    ///< only what survives is counted
-    Buffer bytes;        ///< where they were asked for
+    std::string sha256;                      ///< empty for a detached file that was not found
+    bool cut = false;                        ///< only what survives is counted
+    Buffer bytes;                            ///< where they were asked for
+    std::optional<std::string> stated_path;  ///< of a detached file, as the message gives it
+    std::optional<DetachedFile> found;       ///< only a case knows this
 
     bool operator==(const Attachment&) const = default;
 };
@@ -27,14 +42,24 @@ struct DecodedMail {
     std::string text;                 ///< the body; made from the HTML where there is no plain text
     std::optional<std::string> html;  ///< as its sender wrote it, and so hostile
     std::vector<Attachment> attachments;
+    std::string unseen_text;         ///< what `text` leaves out: other alternatives, link targets, text between parts
+    std::vector<Anomaly> anomalies;  ///< limits reached and checksums failed; their offsets are 0
 };
 
 struct DecodeOptions {
     bool headless = false;  ///< the bytes start in the body
     bool attachment_bytes = false;
+    bool searched_headers_only = false;
+    bool ends_early = false;
+    std::vector<std::size_t> gaps;  ///< where in the message bytes are missing
 };
 
 /// Never fails on account of the message. Safe to call from many threads.
 DecodedMail decode_mail(Bytes message, const DecodeOptions& options = {});
+/// For a caller that has read the message's headers already.
+DecodedMail decode_mail(Bytes message, const Headers& headers, const DecodeOptions& options);
+
+/// What a search looks at. A phrase lies within one of them.
+std::vector<std::string_view> searched_texts(const DecodedMail& mail);
 
 }  // namespace mailcarve

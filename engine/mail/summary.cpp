@@ -7,6 +7,22 @@
 #include "engine/mail/utf8.hpp"
 
 namespace mailcarve {
+namespace {
+
+/// The declared charset is the body's, and only a hint for headers: one that is valid UTF-8 (or ASCII, above a UTF-16
+/// body) is taken as it is.
+std::string_view hint_for(std::string_view value, const TextCharsets& charsets) {
+    const bool wide = starts_with_ignoring_case(charsets.declared, "utf");
+    return wide || is_utf8(value) ? std::string_view() : charsets.declared;
+}
+
+}  // namespace
+
+std::string TextCharsets::decode(std::string_view value) const {
+    const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '='; };
+    if (std::ranges::all_of(value, is_plain)) return std::string(trimmed(value));
+    return decode_header(value, hint_for(value, *this), fallback);
+}
 
 TextCharsets charsets_of(std::string_view message, const Headers& headers) {
     const Line first = line_at(message.substr(0, limits::header_size), 0);
@@ -17,22 +33,19 @@ TextCharsets charsets_of(std::string_view message, const Headers& headers) {
 
 MailSummary summarize(Bytes message) {
     const Headers headers(as_text(message));
-    const TextCharsets charsets = charsets_of(as_text(message), headers);
-    // The declared charset is the body's, and only a hint for headers: one that is valid UTF-8 (or ASCII, above a
-    // UTF-16 body) is taken as it is.
-    const auto hint_for = [&](std::string_view value) {
-        const bool wide = starts_with_ignoring_case(charsets.declared, "utf");
-        return wide || is_utf8(value) ? std::string_view() : charsets.declared;
-    };
+    return summarize(headers, charsets_of(as_text(message), headers));
+}
+
+MailSummary summarize(const Headers& headers, const TextCharsets& charsets) {
     const auto decoded = [&](std::string_view name) -> std::optional<std::string> {
         const auto value = headers.find(name);
         if (!value) return std::nullopt;
-        return decode_header(*value, hint_for(*value), charsets.fallback);
+        return charsets.decode(*value);
     };
 
     MailSummary summary{.subject = decoded("Subject"), .from = decoded("From"), .to = decoded("To")};
     if (const auto id = headers.find("Message-ID"); id && !id->empty()) {
-        std::string text = to_utf8(*id, hint_for(*id), charsets.fallback);
+        std::string text = to_utf8(*id, hint_for(*id, charsets), charsets.fallback);
         std::erase_if(text, is_line_break);
         summary.message_id = std::move(text);
     }

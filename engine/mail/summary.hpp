@@ -20,10 +20,14 @@ struct MailSummary {
 struct TextCharsets {
     std::string declared;
     std::string_view fallback;  ///< MacRoman where lines end in CR alone
+
+    /// A header's value, unfolded and decoded.
+    std::string decode(std::string_view value) const;
 };
 
 TextCharsets charsets_of(std::string_view message, const Headers& headers);
 
 MailSummary summarize(Bytes message);
+MailSummary summarize(const Headers& headers, const TextCharsets& charsets);
 
 }  // namespace mailcarve

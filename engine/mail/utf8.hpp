@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
+#include <string>
 #include <string_view>
 
 namespace mailcarve {
@@ -28,15 +30,29 @@ constexpr Utf8Character first_character(std::string_view text) {
     return {code, length};
 }
 
-constexpr bool is_ascii(std::string_view text) {
-    unsigned bits = 0;
-    for (const char c : text) bits |= static_cast<std::uint8_t>(c);
-    return bits < 0x80;
+inline void append_utf8(std::string& text, char32_t code) {
+    const unsigned following = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    text += static_cast<char>(following == 0 ? code : 0xFF80U >> following | code >> 6 * following);
+    for (unsigned i = following; i-- > 0;) text += static_cast<char>(0x80 | (code >> 6 * i & 0x3F));
 }
 
-constexpr bool is_utf8(std::string_view text) {
+/// How many bytes of ASCII `text` starts with.
+inline std::size_t ascii_length(std::string_view text) {
+    std::size_t at = 0;
+    for (std::uint64_t eight = 0; at + sizeof eight <= text.size(); at += sizeof eight) {
+        std::memcpy(&eight, &text[at], sizeof eight);
+        if ((eight & 0x8080808080808080) != 0) break;
+    }
+    while (at < text.size() && static_cast<std::uint8_t>(text[at]) < 0x80) ++at;
+    return at;
+}
+
+inline bool is_ascii(std::string_view text) { return ascii_length(text) == text.size(); }
+
+inline bool is_utf8(std::string_view text) {
     while (!text.empty()) {
-        const std::size_t length = first_character(text).length;
+        const std::size_t ascii = ascii_length(text);
+        const std::size_t length = ascii > 0 ? ascii : first_character(text).length;
         if (length == 0) return false;
         text.remove_prefix(length);
     }

@@ -2,6 +2,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/base/parallel.hpp"
+#include "engine/recover/attachments.hpp"
 #include "engine/recover/citations.hpp"
 #include "engine/recover/findings.hpp"
 
@@ -54,8 +55,12 @@ void store(Survey& survey, const Tools& tools, CaseWriter& writer, Tally& tally)
         writer.add(prepared);
         count(prepared.finding, tally);
     };
+    AttachmentLinker linker(survey, tools.options.scope, writer);
     const auto consume = [&](std::size_t batch, std::size_t /*consumer*/) {
-        std::ranges::for_each(slots[batch % slots.size()], add);
+        for (PreparedFinding& prepared : slots[batch % slots.size()]) {
+            linker.link(prepared);
+            add(prepared);
+        }
         tools.options.progress("Storing", batches[batch].end, survey.messages.size(), false);
     };
     Pipeline{batches.size(), slots.size(), 1, produce, consume}.run(tools.options.threads);

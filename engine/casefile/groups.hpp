@@ -1,0 +1,21 @@
+#pragma once
+
+#include "engine/casefile/database.hpp"
+#include "engine/casefile/stored.hpp"
+
+// Copies and threads. Each is named by the lowest id in it.
+namespace mailcarve {
+
+/// Works both out afresh for the whole case, inside the caller's transaction. It holds about 20 bytes for each
+/// finding, and sorts about `keys_at_once` keys at a time.
+void regroup(sql::Database& database, std::size_t keys_at_once = 1'000'000);
+
+/// The best first: by integrity, then length, then id.
+FindingIds select_copies(const sql::Database& database, std::int64_t copy_group);
+/// By date, then id.
+FindingIds select_thread(const sql::Database& database, std::int64_t thread);
+
+/// Of the rising `ids`, those that have no better copy among them.
+FindingIds best_copies(const sql::Database& database, const FindingIds& ids);
+
+}  // namespace mailcarve

@@ -1,0 +1,125 @@
+#include "engine/casefile/understanding.hpp"
+
+#include "engine/base/hash.hpp"
+#include "engine/base/text.hpp"
+#include "engine/mail/identity.hpp"
+#include "engine/mail/words.hpp"
+
+namespace mailcarve {
+namespace {
+
+/// A finding's message, which is copied only if it has quoting to lose.
+class Message {
+public:
+    explicit Message(const Finding& finding)
+        : finding_(finding),
+          unquoted_(finding.framing.quote_marks.empty() ? Buffer() : unframe(finding.content, finding.framing)),
+          text_(as_text(finding.framing.quote_marks.empty() ? inside_framing() : Bytes(unquoted_))),
+          headers_(finding.headless || is_index_only() ? "" : text_) {}
+    Message(const Message&) = delete;
+    Message& operator=(const Message&) = delete;
+
+    const Headers& headers() const { return headers_; }
+
+    DecodedMail decode(DecodeOptions options) const {
+        if (is_index_only()) return from_index_record();
+        options.headless = finding_.headless;
+        options.gaps = gaps();
+        const auto has = [&](std::string_view code) {
+            return std::ranges::count(finding_.anomalies, code, &Anomaly::code) > 0;
+        };
+        const bool explained = (!options.gaps.empty() || has("start-not-found")) && !has("end-not-found");
+        options.ends_early = finding_.integrity == Integrity::partial && !explained;
+        return decode_mail(as_bytes(text_), headers_, options);
+    }
+
+    std::string comparable() const {
+        return is_index_only() ? "index record " + std::string(text_) : comparable_form(text_, headers_);
+    }
+
+private:
+    bool is_index_only() const { return finding_.integrity == Integrity::index_only; }
+
+    Bytes inside_framing() const {
+        const std::size_t size = finding_.content.size();
+        return slice(slice(finding_.content, 0, size - std::min<std::size_t>(finding_.framing.suffix, size)),
+                     finding_.framing.prefix);
+    }
+
+    std::vector<std::size_t> gaps() const {
+        const Framing& framing = finding_.framing;
+        std::vector<std::size_t> places;
+        std::uint64_t at = 0;
+        for (std::size_t i = 0; i < std::min(finding_.joins.size(), finding_.runs.size()); ++i) {
+            at += finding_.runs[i].length;
+            if (!finding_.joins[i].gap) continue;
+            const std::uint64_t dropped =
+                framing.prefix + (std::ranges::lower_bound(framing.quote_marks, at) - framing.quote_marks.begin());
+            places.push_back(at - std::min(at, dropped));
+        }
+        return places;
+    }
+
+    DecodedMail from_index_record() const {
+        if (!finding_.index) return {};
+        const IndexEntry& entry = finding_.index->entry;
+        DecodedMail mail{.summary = {entry.subject, entry.sender, entry.recipient, entry.message_id, entry.date}};
+        for (const auto& [name, value] : {std::pair("Subject", entry.subject),
+                                          {"From", entry.sender},
+                                          {"To", entry.recipient},
+                                          {"Message-ID", entry.message_id}}) {
+            if (value) mail.headers.emplace_back(name, *value);
+        }
+        return mail;
+    }
+
+    const Finding& finding_;
+    Buffer unquoted_;
+    std::string_view text_;
+    Headers headers_;
+};
+
+void append_link(std::string_view written, Buffer& links) {
+    std::string id(without_brackets(written));
+    std::erase_if(id, is_space);
+    const std::uint64_t key = id.empty() ? 0 : quick_hash(id);
+    for (unsigned shift = 0; shift < 64; shift += 8) links.push_back(static_cast<std::uint8_t>(key >> shift));
+}
+
+GroupKeys keys_of(const Message& message, const DecodedMail& mail) {
+    std::string form = message.comparable();
+    GroupKeys keys{.length = form.size(), .heading = heading_key(message.headers())};
+    // Some indexes keep a record's text apart from it, so its own bytes do not tell it from others.
+    if (message.headers().fields().empty()) {
+        for (const auto& [name, value] : mail.headers) form += '\n' + value;
+    }
+    keys.content = sha256(as_bytes(form));
+    if (keys.heading == 0) keys.heading = quick_hash(keys.content);
+    append_link(mail.summary.message_id.value_or(""), keys.links);
+    for (const std::string& reference : mail.references) append_link(reference, keys.links);
+    return keys;
+}
+
+}  // namespace
+
+DecodedMail decode_finding(const Finding& finding, DecodeOptions options) {
+    return Message(finding).decode(std::move(options));
+}
+
+std::string comparable_form(const Finding& finding) { return Message(finding).comparable(); }
+
+PreparedFinding prepare_for_case(Finding finding) {
+    const Message message(finding);
+    DecodedMail mail = message.decode({.searched_headers_only = true});
+    std::string words = distinct_words(searched_texts(mail));
+    GroupKeys keys = keys_of(message, mail);
+    for (Anomaly& anomaly : mail.anomalies) {
+        anomaly.offset = finding.runs.empty() ? 0 : finding.runs.front().offset;
+        // A finding that comes from another case has it already.
+        if (std::ranges::count(finding.anomalies, anomaly) == 0) finding.anomalies.push_back(std::move(anomaly));
+    }
+    return {std::move(finding), std::move(mail.summary), std::move(mail.attachments), std::move(words),
+            std::move(keys)};
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "engine/mail/decoded.hpp"
+
+// What a case works out from a finding's bytes.
+namespace mailcarve {
+
+/// Decodes the message without its framing, knowing where bytes are missing. For an index-only finding, it gives what
+/// the record says.
+DecodedMail decode_finding(const Finding& finding, DecodeOptions options = {});
+
+/// What copies have in common: see comparable_form().
+std::string comparable_form(const Finding& finding);
+
+/// What regrouping needs to know of a finding.
+struct GroupKeys {
+    std::string content;        ///< SHA-256 of the comparable form
+    std::uint64_t length = 0;   ///< of that form
+    std::uint64_t heading = 0;  ///< the same for all copies, whole or cut
+    Buffer links;  ///< hashes of its Message-ID, or 0, and then of its references: 8 bytes each, little-endian
+};
+
+/// A finding with its mail decoded.
+struct PreparedFinding {
+    Finding finding;
+    MailSummary mail;
+    std::vector<Attachment> attachments;
+    std::string words;  ///< for the search index
+    GroupKeys keys;
+};
+
+/// The slow half of storing a finding. Safe to call from many threads.
+PreparedFinding prepare_for_case(Finding finding);
+
+}  // namespace mailcarve

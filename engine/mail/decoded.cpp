@@ -1,0 +1,249 @@
+#include "engine/mail/decoded.hpp"
+
+#include <array>
+
+#include "engine/base/hash.hpp"
+#include "engine/mail/charset.hpp"
+#include "engine/mail/file_names.hpp"
+#include "engine/mail/find.hpp"
+#include "engine/mail/flattened.hpp"
+#include "engine/mail/identity.hpp"
+#include "engine/mail/inline_files.hpp"
+#include "engine/mail/markup.hpp"
+#include "engine/mail/multipart.hpp"
+#include "engine/mail/part.hpp"
+#include "engine/mail/passages.hpp"
+#include "engine/mail/structure.hpp"
+#include "engine/mail/transfer.hpp"
+
+// The parts are walked here, not by GMime's parser, which cannot read CR line ends, bounds neither parts nor headers,
+// and does not say where a message is cut.
+namespace mailcarve {
+namespace {
+
+/// Gathers the text and the attachments of one message.
+class Decoder {
+public:
+    Decoder(std::string_view message, const DecodeOptions& options, DecodedMail& mail)
+        : message_(message), options_(options), mail_(mail) {}
+
+    void read(const Headers& headers, std::string_view fallback_charset) {
+        fallback_ = fallback_charset;
+        const Place place{.cut = options_.ends_early, .whole_message = true};
+        if (!options_.headless) {
+            read_part(headers, message_, place);
+        } else if (const Multipart found = split(message_, guess_delimiter(message_)); found.parts.empty()) {
+            read_text(body_to_utf8(message_, "", fallback_), {}, place);
+        } else {
+            read_text(body_to_utf8(found.preamble, "", fallback_), {}, place);
+            read_parts(found, "multipart/mixed", place);
+        }
+        passages_.finish(mail_);
+    }
+
+private:
+    struct Place {
+        std::size_t depth = 0;
+        bool cut = false;            ///< its end was not seen
+        bool whole_message = false;  ///< not a part of a multipart
+        std::string_view default_type = "text/plain";
+    };
+
+    void note(std::string_view code, std::string detail) {
+        if (std::ranges::count(mail_.anomalies, code, &Anomaly::code) > 0) return;
+        mail_.anomalies.push_back({std::string(code), 0, std::move(detail)});
+    }
+
+    /// Counts one more part, and says whether it is within the limit.
+    bool admit_part() {
+        if (++parts_ <= limits::mime_parts) return true;
+        note("too-many-parts", "only the first " + std::to_string(limits::mime_parts) + " parts were decoded");
+        return false;
+    }
+    std::size_t parts_left() const { return limits::mime_parts - std::min(parts_, limits::mime_parts); }
+
+    /// Every level reads the bytes of those inside it once more.
+    bool admit_level(const Place& place, std::size_t size) {
+        work_ += size;
+        if (place.depth < limits::mime_depth && work_ <= limits::mime_work) return true;
+        note("nested-too-deep", "parts below level " + std::to_string(place.depth) + " were not decoded");
+        return false;
+    }
+
+    Multipart split(std::string_view body, std::string_view delimiter) const {
+        return split_multipart(body, delimiter, parts_left() + 1);
+    }
+
+    bool has_gap(std::string_view body) const {
+        const std::less<> before;
+        return std::ranges::any_of(options_.gaps, [&](std::size_t gap) {
+            const char* at = message_.data() + std::min(gap, message_.size());
+            return before(body.data(), at) && before(at, body.data() + body.size());
+        });
+    }
+
+    void read_part(const Headers& headers, std::string_view whole, Place place) {
+        Part part = part_of(headers, whole, place.default_type);
+        if (part.header_too_long) {
+            note("header-too-long", "headers past " + std::to_string(limits::header_size) + " bytes were not decoded");
+        }
+        if (part.type.starts_with("multipart/")) {
+            if (!admit_level(place, part.body.size())) return passages_.add_unseen(to_utf8(part.body));
+            const Multipart multipart = split(part.body, multipart_delimiter(part.content_type));
+            if (!multipart.parts.empty()) return read_parts(multipart, part.type, place);
+            part.type = "text/plain";
+        }
+        const bool gap = has_gap(part.body);
+        Content content = content_of(part, place.whole_message);
+        place.cut = gap || content.cut || (place.cut && !content.ended);
+        if (content.flattened && !part.type.starts_with("text/")) part.type = "text/plain";
+
+        const TextCharsets charsets{field_parameter(part.content_type, "charset").value_or(""), fallback_};
+        Attachment file{.type = part.type, .encoding = content.encoding, .cut = place.cut};
+        if (!content.flattened) file.name = file_name_of(headers, charsets);
+        if (file.name.empty()) file.name = charsets.decode(content.name);
+        if (const auto id = headers.find("Content-ID")) file.content_id = to_utf8(without_brackets(*id));
+        if (part.type == "message/rfc822" || part.type == "message/news" || part.type == "message/global") {
+            return read_attached_message(std::move(file), content.bytes, place);
+        }
+        if (part.type.find("binhex") != std::string::npos) {
+            const std::string text = with_lf_line_ends(content.bytes);
+            if (const auto inner = find_binhex(text, 0, expansion_left_)) return add_inline(*inner, "binhex");
+        }
+        const std::optional<TextStyle> style = text_style_of(part);
+        const bool attached = !content.flattened && starts_with_ignoring_case(part.disposition, "attachment");
+        const bool shown = style && !attached && (file.name.empty() || passages_.empty());
+        if (!shown || !file.name.empty()) add_attachment(std::move(file), content.bytes);
+        if (!shown) return;
+        const std::string charset = charsets.declared.empty() ? charset_in_html(content.bytes) : charsets.declared;
+        read_text(body_to_utf8(content.bytes, charset, fallback_), *style, place);
+    }
+
+    void read_parts(const Multipart& multipart, std::string_view type, const Place& outer) {
+        const std::size_t first = passages_.size();
+        for (const std::string_view& part : multipart.parts) {
+            if (trimmed(part).empty()) continue;
+            if (!admit_part()) break;
+            const Place place{.depth = outer.depth + 1,
+                              .cut = !multipart.closed && &part == &multipart.parts.back(),
+                              .default_type = type == "multipart/digest" ? "message/rfc822" : "text/plain"};
+            read_part(headers_of_part(part), part, place);
+        }
+        if (type == "multipart/alternative") passages_.join_alternatives(first);
+        passages_.add_unseen(to_utf8(multipart.preamble, "", fallback_));
+        std::string epilogue = to_utf8(multipart.epilogue, "", fallback_);
+        if (outer.whole_message) take_detached_files(epilogue);
+        passages_.add_unseen(epilogue);
+    }
+
+    void read_attached_message(Attachment file, std::string_view message, const Place& outer) {
+        const Headers headers = headers_of_part(message);
+        const TextCharsets charsets{charsets_of(message, headers).declared, fallback_};
+        const std::string subject = charsets.decode(headers.find("Subject").value_or(""));
+        if (file.name.empty() && !subject.empty()) file.name = subject + ".eml";
+        add_attachment(std::move(file), message);
+        if (!admit_level(outer, 2 * message.size()) || !admit_part()) return;
+        std::string heading = "----- Attached message -----\n";
+        for (const std::string_view name : {"From", "To", "Cc", "Date", "Subject"}) {
+            if (const auto value = headers.find(name)) heading.append(name) += ": " + charsets.decode(*value) + "\n";
+        }
+        passages_.add(with_lf_line_ends(std::move(heading)), {});
+        read_part(headers, message, {.depth = outer.depth + 1, .cut = outer.cut, .whole_message = true});
+    }
+
+    void read_text(std::string text, TextStyle style, const Place& place) {
+        text = with_lf_line_ends(std::move(text));
+        if (place.whole_message) take_detached_files(text);
+        if (style.markup != Markup::html) {
+            take_inline_files(text, "uuencode", [&](std::size_t from) { return find_uuencoded(text, from); });
+            take_inline_files(text, "binhex",
+                              [&](std::size_t from) { return find_binhex(text, from, expansion_left_); });
+        }
+        if (!place.whole_message) return passages_.add(text, style);
+        for (const MarkedText& piece : split_at_wrappers(text, style.markup)) {
+            passages_.add(piece.text, {piece.markup, style.delete_space});
+        }
+    }
+
+    void take_detached_files(std::string& text) {
+        for (std::string& path : take_detached_paths(text, parts_left() + 1)) {
+            if (!admit_part()) break;
+            const std::string name(path_components(path).back());
+            mail_.attachments.push_back(
+                {.name = name, .type = type_from_name(name), .encoding = "detached", .stated_path = std::move(path)});
+        }
+    }
+
+    template <typename Find>
+    void take_inline_files(std::string& text, std::string_view encoding, const Find& find) {
+        std::string kept;
+        std::size_t done = 0;
+        for (std::optional<InlineFile> file = find(0); file && admit_part(); file = find(done)) {
+            kept.append(text, done, file->begin - done);
+            done = file->end;
+            add_inline(*file, encoding);
+        }
+        if (done > 0) text = kept.append(text, done);
+    }
+
+    void add_inline(const InlineFile& file, std::string_view encoding) {
+        expansion_left_ -= std::min(expansion_left_, file.bytes.size());
+        if (file.checksum_fails) note("attachment-checksum-mismatch", "the CRC of " + file.name + " does not match");
+        add_attachment(
+            {.name = file.name, .type = type_from_name(file.name), .encoding = std::string(encoding), .cut = file.cut},
+            file.bytes);
+    }
+
+    void add_attachment(Attachment file, std::string_view bytes) {
+        file.size = bytes.size();
+        file.sha256 = sha256(as_bytes(bytes));
+        if (options_.attachment_bytes) file.bytes.assign(bytes.begin(), bytes.end());
+        mail_.attachments.push_back(std::move(file));
+    }
+
+    std::string_view message_;
+    const DecodeOptions& options_;
+    DecodedMail& mail_;
+    std::string_view fallback_;
+    Passages passages_;
+    std::size_t parts_ = 0;
+    std::uint64_t work_ = 0;
+    std::size_t expansion_left_ = limits::message_size;
+};
+
+bool is_searched(std::string_view name) {
+    static constexpr auto searched =
+        std::to_array<std::string_view>({"Subject", "From", "To", "Cc", "Bcc", "Reply-To", "Sender", "Message-ID",
+                                         "Resent-From", "Resent-To", "Resent-Cc", "Apparently-To", "Newsgroups",
+                                         "Organization", "Keywords", "Comments", "X-Attachments", "X-Originating-IP"});
+    return std::ranges::any_of(searched, [name](std::string_view known) { return equal_ignoring_case(known, name); });
+}
+
+}  // namespace
+
+DecodedMail decode_mail(Bytes message, const DecodeOptions& options) {
+    return decode_mail(message, Headers(options.headless ? "" : as_text(message)), options);
+}
+
+DecodedMail decode_mail(Bytes message, const Headers& headers, const DecodeOptions& options) {
+    const TextCharsets charsets = charsets_of(as_text(message), headers);
+    DecodedMail mail{.summary = summarize(headers, charsets), .references = references_of(headers)};
+    for (const auto& [name, value] : headers.fields()) {
+        if (!options.searched_headers_only || is_searched(name))
+            mail.headers.emplace_back(name, charsets.decode(value));
+    }
+    Decoder(as_text(message), options, mail).read(headers, charsets.fallback);
+    return mail;
+}
+
+std::vector<std::string_view> searched_texts(const DecodedMail& mail) {
+    std::vector<std::string_view> texts = {mail.text, mail.unseen_text};
+    for (const auto& [name, value] : mail.headers) {
+        if (is_searched(name)) texts.emplace_back(value);
+    }
+    for (const Attachment& file : mail.attachments)
+        texts.emplace_back(file.stated_path ? *file.stated_path : file.name);
+    return texts;
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "engine/mail/flattened.hpp"
+#include "engine/mail/headers.hpp"
+
+// One MIME part, or a whole message: what its headers say, and its body with the transfer encoding undone.
+namespace mailcarve {
+
+struct Part {
+    std::string type;  ///< in lower case
+    std::string_view content_type, disposition, transfer_encoding;
+    std::string_view body;
+    bool header_too_long = false;
+};
+
+/// None where a part starts straight with its text.
+Headers headers_of_part(std::string_view whole);
+Part part_of(const Headers& headers, std::string_view whole, std::string_view default_type);
+
+struct Content {
+    std::string bytes;
+    std::string encoding;    ///< the one that was undone, or "none"
+    std::string name;        ///< where the encoding carries one
+    bool ended = false;      ///< the encoding shows that this is all
+    bool cut = false;        ///< it shows that this is not
+    bool flattened = false;  ///< text that a mail program left in place of what the headers describe
+};
+
+Content content_of(const Part& part, bool whole_message);
+
+struct TextStyle {
+    Markup markup = Markup::plain;
+    bool delete_space = false;
+};
+
+/// None for a type that is not read as a message's text.
+std::optional<TextStyle> text_style_of(const Part& part);
+
+/// What a <meta> tag declares, for text that is not UTF-8.
+std::string charset_in_html(std::string_view text);
+
+}  // namespace mailcarve

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "engine/casefile/writer.hpp"
+#include "engine/recover/survey.hpp"
+
+namespace mailcarve {
+
+/// Finds the files that a survey's messages name as their detached attachments. For one thread at a time.
+class AttachmentLinker {
+public:
+    AttachmentLinker(const Survey& survey, Scope scope, CaseWriter& writer)
+        : survey_(survey), scope_(scope), writer_(writer) {}
+
+    /// Adds each file to the case when it is first named, so that only one is ever in memory.
+    void link(PreparedFinding& prepared);
+
+private:
+    struct Candidate {
+        std::string key;  ///< its path, backwards: "plan.doc\attach\eudora\"
+        Origin origin;    ///< with no file, for an evidence item that is itself one
+    };
+    struct Choice {
+        const Candidate* candidate = nullptr;
+        bool tied = false;
+    };
+
+    void list_files();
+    std::span<const Candidate> starting_with(const std::string& key) const;
+    Choice choose(const std::string& stated_path, const Finding& finding) const;
+    const Attachment& stored(const Candidate& candidate);
+
+    const Survey& survey_;
+    Scope scope_;
+    CaseWriter& writer_;
+    bool listed_ = false;
+    std::vector<Candidate> candidates_;  // sorted by key
+    std::map<const Candidate*, Attachment> stored_;
+};
+
+}  // namespace mailcarve

@@ -4,8 +4,9 @@
 
 namespace mailcarve::cli {
 
-CaseReader open_case(const Arguments& arguments) {
-    const std::string path = arguments.text(case_argument.name);
+CaseReader open_case(const Arguments& arguments) { return open_case(arguments.text(case_argument.name)); }
+
+CaseReader open_case(const std::string& path) {
     CaseReader reader(path);
     for (const StoredScan& scan : reader.scans()) {
         if (scan.outcome != scan_outcome::unfinished) continue;

@@ -10,5 +10,6 @@ constexpr Positional case_argument = {.name = "CASE", .help = "a case written by
 
 /// Opens CASE, and warns of each unfinished scan in it.
 CaseReader open_case(const Arguments& arguments);
+CaseReader open_case(const std::string& path);
 
 }  // namespace mailcarve::cli

@@ -9,6 +9,7 @@ Command scan_command();
 Command list_command();
 Command show_command();
 Command export_command();
+Command merge_command();
 Command report_command();
 Command validate_command();
 Command repair_command();

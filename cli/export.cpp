@@ -23,7 +23,8 @@ ExitStatus run_export(const Arguments& arguments) {
     const Format& format = *std::ranges::find(formats, arguments.text("format"), &Format::name);
     const std::string folder = arguments.text("out");
     const CaseReader reader = open_case(arguments);
-    const ExportCounts counts = format.write({.reader = reader, .folder = folder, .readable = arguments.has("readable")});
+    const ExportCounts counts =
+        format.write({.reader = reader, .folder = folder, .readable = arguments.has("readable")});
     print("Wrote " + counted(counts.written, format.noun) + " to " + printable(folder) + "\n");
     if (counts.cut > 0) print("Cut short, and written as far as they survive: " + std::to_string(counts.cut) + "\n");
     if (counts.index_only > 0) {
@@ -46,12 +47,13 @@ Command export_command() {
         .usage = "CASE [--format FORMAT] --out PATH [--readable]",
         .example = "mailcarve export case.db --format mbox --readable --out mail",
         .positionals = {case_argument},
-        .options = {{.name = "format", .value = "FORMAT", .help = "what to write", .choices = names, .default_value = "eml"},
-                    {.name = "out",
-                     .value = "PATH",
-                     .help = "a folder, new or empty except for eml; no file in it is overwritten",
-                     .required = true},
-                    {.name = "readable", .help = "mend what stops today's mail programs from showing a message"}},
+        .options =
+            {{.name = "format", .value = "FORMAT", .help = "what to write", .choices = names, .default_value = "eml"},
+             {.name = "out",
+              .value = "PATH",
+              .help = "a folder, new or empty except for eml; no file in it is overwritten",
+              .required = true},
+             {.name = "readable", .help = "mend what stops today's mail programs from showing a message"}},
         .run = run_export,
     };
 }

@@ -29,8 +29,8 @@ ExitStatus run_merge(const Arguments& arguments) {
         total.findings += counts.findings;
     }
     writer.commit();
-    print(fmt::format("Added {} of {} to {}\n", counted(total.findings, "finding"), counted(total.items, "evidence item"),
-                      printable(target)));
+    print(fmt::format("Added {} of {} to {}\n", counted(total.findings, "finding"),
+                      counted(total.items, "evidence item"), printable(target)));
     return ExitStatus::done;
 }
 

@@ -24,12 +24,8 @@ void write_csv_for_excel(const ReportRequest& request, const Output& out) {
 }
 
 constexpr Format formats[] = {
-    {"html", write_html},
-    {"pdf", write_pdf},
-    {"csv", write_csv_for_excel},
-    {"dfxml", write_dfxml},
-    {"case-uco", write_case_uco},
-    {"bodyfile", write_bodyfile},
+    {"html", write_html},   {"pdf", write_pdf},           {"csv", write_csv_for_excel},
+    {"dfxml", write_dfxml}, {"case-uco", write_case_uco}, {"bodyfile", write_bodyfile},
 };
 
 ExitStatus run_report(const Arguments& arguments) {

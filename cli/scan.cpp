@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <sched.h>
 
 #include "carvers/all.hpp"
 #include "cli/commands.hpp"
@@ -7,21 +6,13 @@
 #include "cli/magic_option.hpp"
 #include "cli/progress.hpp"
 #include "engine/base/error.hpp"
+#include "engine/base/parallel.hpp"
 #include "engine/base/text.hpp"
 #include "engine/recover/recover.hpp"
 #include "reports/safe_text.hpp"
 
 namespace mailcarve::cli {
 namespace {
-
-constexpr unsigned most_threads = 256;
-
-/// The cores that this process may use, which a scheduler may have made fewer than the machine's.
-unsigned usable_cores() {
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? std::clamp<unsigned>(CPU_COUNT(&cores), 1, most_threads)
-                                                           : 1;
-}
 
 std::vector<std::string> read_hashes(const Arguments& arguments) {
     if (arguments.has("no-hash") && arguments.has("hash")) throw UsageError("--hash and --no-hash exclude each other");

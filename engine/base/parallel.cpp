@@ -1,5 +1,7 @@
 #include "engine/base/parallel.hpp"
 
+#include <sched.h>
+
 #include <algorithm>
 #include <atomic>
 #include <condition_variable>
@@ -72,6 +74,12 @@ private:
 };
 
 }  // namespace
+
+unsigned usable_cores() {
+    cpu_set_t cores;
+    if (sched_getaffinity(0, sizeof cores, &cores) != 0) return 1;
+    return std::clamp<unsigned>(CPU_COUNT(&cores), 1, most_threads);
+}
 
 void run_workers(unsigned threads, const std::function<void(unsigned)>& work) {
     std::mutex mutex;

@@ -30,7 +30,8 @@ public:
             prepared[i].attachments = std::move(batch_[i].attachments);
             std::size_t position = 0;
             for (Attachment& attachment : prepared[i].attachments) {
-                if (attachment.found) attachment.bytes = source_.detached_bytes(batch_[i].id, position).value_or(Buffer());
+                if (attachment.found)
+                    attachment.bytes = source_.detached_bytes(batch_[i].id, position).value_or(Buffer());
                 ++position;
             }
             writer_.add(prepared[i]);

@@ -22,6 +22,14 @@ std::int64_t insert_scan(sql::Database& database, const ScanInfo& scan) {
     return id;
 }
 
+std::int64_t copy_scan(sql::Database& database, const StoredScan& scan) {
+    const std::optional<std::int64_t> held = database.integer("SELECT id FROM scans WHERE uid = ?", {scan.uid});
+    const std::int64_t id = held ? *held : insert_scan(database, scan.info);
+    database.run("UPDATE scans SET uid = ?, started = ?, ended = ?, outcome = ? WHERE id = ? AND ended IS NULL",
+                 {scan.uid, scan.started, scan.ended, scan.outcome, id});
+    return id;
+}
+
 void end_scan(sql::Database& database, std::int64_t id, std::string_view outcome) {
     database.run("UPDATE scans SET ended = ?, outcome = ? WHERE id = ?", {now(), outcome, id});
 }

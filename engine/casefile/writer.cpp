@@ -82,19 +82,32 @@ struct CaseWriter::State {
     } last_file;
 };
 
-CaseWriter::CaseWriter(const std::filesystem::path& path, const ScanInfo& scan)
-    : state_(std::make_unique<State>(path)) {
+CaseWriter::CaseWriter(const std::filesystem::path& path) : state_(std::make_unique<State>(path)) {
     sql::Database& database = state_->database;
     database.set_patience(seconds_to_wait_at_start);
     database.execute(settings);
     state_->begin();
     if (database.integer("PRAGMA application_id") == 0) create_schema(database);
-    state_->scan_id = insert_scan(database, scan);
+}
+
+CaseWriter::CaseWriter(const std::filesystem::path& path, const ScanInfo& scan) : CaseWriter(path) {
+    sql::Database& database = state_->database;
     for (const StoredScan& other : select_scans(database)) {
-        if (other.info.options == scan.options) state_->scans_with_same_options.insert(other.id);
+        if (other.info.options != scan.options) continue;
+        state_->scans_with_same_options.insert(other.id);
+        const bool same_job = other.info.command_line == scan.command_line && other.info.version == scan.version;
+        if (same_job && other.outcome == scan_outcome::unfinished) state_->scan_id = other.id;
     }
+    if (state_->scan_id == 0) state_->scan_id = insert_scan(database, scan);
+    state_->scans_with_same_options.insert(state_->scan_id);
     commit();
     database.set_patience(seconds_to_wait_later);
+}
+
+std::uint64_t CaseWriter::adopt(const StoredScan& scan) {
+    state_->begin();
+    state_->scan_id = copy_scan(state_->database, scan);
+    return state_->database.integer("SELECT count(*) FROM evidence WHERE scan_id = ?", {state_->scan_id}).value_or(0);
 }
 
 CaseWriter::~CaseWriter() = default;

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <memory>
 
-#include "engine/casefile/records.hpp"
+#include "engine/casefile/stored.hpp"
 #include "engine/casefile/understanding.hpp"
 
 namespace mailcarve {
@@ -12,8 +12,15 @@ namespace mailcarve {
 class CaseWriter {
 public:
     /// Creates the case, or opens it to add to. Throws Error, having changed nothing, if the file is not a case.
+    /// An unfinished scan with the same command line and options is taken up again.
     CaseWriter(const std::filesystem::path& path, const ScanInfo& scan);
+    /// Likewise, for adding the scans of other cases: see adopt().
+    explicit CaseWriter(const std::filesystem::path& path);
     ~CaseWriter();
+
+    /// Records another case's scan, or renews its outcome, and makes it the one that items and findings are added to.
+    /// Gives the number of its items that this case holds already.
+    std::uint64_t adopt(const StoredScan& scan);
 
     /// Whether the case already holds the findings of this item, scanned with the same options.
     bool holds(const EvidenceInfo& evidence) const;

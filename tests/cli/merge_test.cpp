@@ -9,7 +9,10 @@ protected:
     void SetUp() override {
         scratch.write("one.mbox", mbox_of({letter(1), letter(2, "The prism is cracked.\n")}));
         scratch.write("two.mbox", mbox_of({letter(3), letter(2, "The prism is cracked.\n")}));
-        ASSERT_EQ(shell("set -e; for name in one two; do mailcarve scan $name.mbox --case $name.db --examiner $name; done").status, 0);
+        ASSERT_EQ(
+            shell("set -e; for name in one two; do mailcarve scan $name.mbox --case $name.db --examiner $name; done")
+                .status,
+            0);
     }
 
     std::string output(const std::string& commands) const { return shell(commands).out; }
@@ -21,9 +24,11 @@ TEST_F(Merge, MergedCasesListAsOneScanOfTheSameEvidenceDoes) {
                     "mailcarve scan sample.E01 one.mbox two.mbox --case single.db")
                   .status,
               0);
-    const std::string listing = " --format jsonl | python3 -c 'import json, sys\n"
-                                "for line in sys.stdin:\n"
-                                "    print({k: v for k, v in json.loads(line).items() if k not in (\"scan\", \"scan_id\", \"file\", \"file_times\")})'";
+    const std::string listing =
+        " --format jsonl | python3 -c 'import json, sys\n"
+        "for line in sys.stdin:\n"
+        "    print({k: v for k, v in json.loads(line).items() if k not in (\"scan\", \"scan_id\", \"file\", "
+        "\"file_times\")})'";
     const std::string merged = output("mailcarve list all.db" + listing);
     EXPECT_EQ(std::ranges::count(merged, '\n'), 44);
     EXPECT_EQ(merged, output("mailcarve list single.db" + listing));
@@ -32,8 +37,10 @@ TEST_F(Merge, MergedCasesListAsOneScanOfTheSameEvidenceDoes) {
 }
 
 TEST_F(Merge, ScanRecordsAreKeptAndCopiesAreRegroupedAcrossEvidence) {
-    EXPECT_EQ(output("mailcarve merge one.db two.db --case all.db"), "Added 4 findings of 2 evidence items to all.db\n");
-    const std::string scans = " 'SELECT uid, command_line, started, ended, outcome, value FROM scans JOIN scan_fields ON scan_id = id'";
+    EXPECT_EQ(output("mailcarve merge one.db two.db --case all.db"),
+              "Added 4 findings of 2 evidence items to all.db\n");
+    const std::string scans =
+        " 'SELECT uid, command_line, started, ended, outcome, value FROM scans JOIN scan_fields ON scan_id = id'";
     EXPECT_EQ(output("sqlite3 all.db" + scans), output("sqlite3 one.db" + scans + "; sqlite3 two.db" + scans));
     EXPECT_EQ(output("sqlite3 all.db 'SELECT group_concat(copy_group) FROM messages'"), "1,2,3,2\n");
     EXPECT_EQ(output("mailcarve list all.db --search prism --format jsonl | wc -l"), "2\n");

@@ -18,7 +18,7 @@ struct Row {
 /// "/work/2001/", so that only whole names match.
 std::string folder_key(std::string_view folder) {
     std::string key = caseless(to_utf8(folder));
-    if (!key.starts_with('/')) key.insert(0, "/");
+    if (!key.starts_with('/')) key.insert(0, 1, '/');
     return key.ends_with('/') ? key : key + "/";
 }
 

@@ -24,11 +24,7 @@ TEST_F(Merge, MergedCasesListAsOneScanOfTheSameEvidenceDoes) {
                     "mailcarve scan sample.E01 one.mbox two.mbox --case single.db")
                   .status,
               0);
-    const std::string listing =
-        " --format jsonl | python3 -c 'import json, sys\n"
-        "for line in sys.stdin:\n"
-        "    print({k: v for k, v in json.loads(line).items() if k not in (\"scan\", \"scan_id\", \"file\", "
-        "\"file_times\")})'";
+    const std::string listing = " --format jsonl";
     const std::string merged = output("mailcarve list all.db" + listing);
     EXPECT_EQ(std::ranges::count(merged, '\n'), 44);
     EXPECT_EQ(merged, output("mailcarve list single.db" + listing));

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "tests/support/mbox_builder.hpp"
 #include "tests/support/program.hpp"
 

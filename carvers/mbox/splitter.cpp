@@ -15,7 +15,7 @@ constexpr std::uint64_t farthest_boundary = 64 * mebibyte;
 std::size_t next_candidate(std::string_view text, std::size_t at, char line_break) {
     const std::size_t word = std::min(text.find(separator_word, at), text.size());
     const std::string_view before = text.substr(0, word);
-for (at = before.find(line_break, at); at < word; at = before.find(line_break, at + 1)) {
+    for (at = before.find(line_break, at); at < word; at = before.find(line_break, at + 1)) {
         if (opens_nearly_with_from(text.substr(at + 1))) return at + 1;
     }
     return word;

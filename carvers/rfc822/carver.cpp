@@ -60,6 +60,7 @@ std::optional<std::size_t> section_start(const Hit& hit) {
         const bool continues = field ? *field == line : first && line < end && is_blank(text[line]);
         if (!continues || line == 0 || !is_line_break(text[line - 1])) return first;
         end = line - closing_of(text.substr(0, line)).last_length;
+        if (end < floor) return std::nullopt;
     }
 }
 

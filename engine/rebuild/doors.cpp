@@ -21,7 +21,9 @@ Bits nth_prior(Bits first, std::size_t n) { return first - 1.3F * std::log2(stat
 }  // namespace
 
 Bits Doors::entry_cost(std::uint64_t boundary) {
-    return boundary > 0 && board_.free().contains(boundary - 1) ? std::max(0.0F, seams_.bond(boundary)) : 0;
+    if (boundary == 0 || !board_.free().contains(boundary - 1)) return 0;
+    // Among the pieces that are left over, mere neighbourhood says less than it does on the disk as a whole.
+    return std::max(0.0F, seams_.bond(boundary) - std::max(0.0F, seams_.neighbour_odds() - 2));
 }
 
 bool Doors::is_door(std::uint64_t boundary, std::optional<LineEnd> line_end) {
@@ -94,7 +96,9 @@ std::uint64_t Doors::find_sure_start(std::uint64_t end, std::uint64_t trailer) {
             return std::min(at, block.offset + (to_sector < 128 ? text + to_sector : line_at(view.text, text).next));
         }
         at = block.offset;
-        if (at == free->offset || end - at > limits::message_size || seams_.bond(at) < sure) return at;
+        if (at == free->offset || end - at > limits::message_size ||
+            seams_.bond(at) < std::max(sure, seams_.neighbour_odds() + 1))
+            return at;
     }
 }
 

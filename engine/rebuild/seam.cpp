@@ -249,12 +249,15 @@ Bits Seams::bond(std::uint64_t boundary) {
     return entry->second;
 }
 
+Bits Seams::neighbour_odds() const {
+    const float size = static_cast<float>(std::min(space_.geometry.size, 8 * kibibyte));
+    return 1.5F * std::log2(16 * kibibyte / size);
+}
+
 Bits Seams::measure_bond(std::uint64_t boundary) {
     constexpr Bits beyond_doubt = 12;
     constexpr Bits file_record = 14;
-    // Most neighbours do belong together, and the smaller the blocks, the more of them.
-    const float size = static_cast<float>(std::min(space_.geometry.size, 8 * kibibyte));
-    Bits bond = 1.5F * std::log2(16 * kibibyte / size);
+    Bits bond = neighbour_odds();
     if (const auto recorded = space_.recorded_after(boundary))
         bond += recorded == boundary ? file_record : -file_record;
     bond += fit(boundary, boundary).total();

@@ -51,6 +51,8 @@ public:
     Bits join(std::uint64_t from, std::uint64_t to);
     /// The odds that the blocks on both sides of a boundary follow each other in one file.
     Bits bond(std::uint64_t boundary);
+    /// The same, before their content is looked at: the smaller the blocks, the more neighbours belong together.
+    Bits neighbour_odds() const;
     /// Bounds the cache. No Side may be in use.
     void tidy();
 

@@ -28,6 +28,16 @@ TEST(Rfc822, OtherTextWithFieldsIsNotMail) {
     EXPECT_EQ(split("From: ann@example.org\nSubject: Mend the build\n\n--- a/file\n"), Runs());
 }
 
+TEST(Rfc822, AFieldFarIntoTheHeadersIsNoStartWhereverALineEndFalls) {
+    for (std::size_t length = 1400; length < 1600; ++length) {
+        const std::string text =
+            std::string(2000, 'x') + "\r\nX-Long: " + std::string(length, 'y') + "\r\nSubject: Lens\r\n";
+        Sightings found;
+        make_rfc822_carver()->probe({.bytes = as_bytes(text), .at = text.rfind("Subject:"), .signature = 3}, found);
+        EXPECT_TRUE(found.starts.empty()) << length;
+    }
+}
+
 TEST(Rfc822, AMaildirNameGivesTheState) {
     EXPECT_EQ(read_at("box/cur/857466307.1.host:2,RS").read, true);
     EXPECT_EQ(read_at("box/cur/857466307.1.host:2,RS").deleted_in_client, false);

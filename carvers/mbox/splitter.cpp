@@ -2,6 +2,7 @@
 
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
+#include "engine/mail/find.hpp"
 #include "engine/mail/structure.hpp"
 
 namespace mailcarve::mbox {
@@ -13,7 +14,7 @@ constexpr std::uint64_t farthest_boundary = 64 * mebibyte;
 
 /// The next place from `at` on that may hold a separator: "From " anywhere, or a line that opens nearly so.
 std::size_t next_candidate(std::string_view text, std::size_t at, char line_break) {
-    const std::size_t word = std::min(text.find(separator_word, at), text.size());
+    const std::size_t word = std::min(find_text(text, separator_word, at), text.size());
     const std::string_view before = text.substr(0, word);
     for (at = before.find(line_break, at); at < word; at = before.find(line_break, at + 1)) {
         if (opens_nearly_with_from(text.substr(at + 1))) return at + 1;

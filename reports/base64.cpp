@@ -16,7 +16,8 @@ std::string from_base64(std::string_view text) {
     int state = 0;
     unsigned saved = 0;
     if (text.empty()) return {};
-    bytes.resize(g_base64_decode_step(text.data(), text.size(), reinterpret_cast<guchar*>(bytes.data()), &state, &saved));
+    bytes.resize(
+        g_base64_decode_step(text.data(), text.size(), reinterpret_cast<guchar*>(bytes.data()), &state, &saved));
     return bytes;
 }
 

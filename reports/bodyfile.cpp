@@ -15,13 +15,16 @@ std::string escaped(std::string_view text) {
 }
 
 /// 0 means "no time", and the format has none before 1970.
-std::int64_t seconds_of(const std::optional<DateTime>& time) { return time ? std::max<std::int64_t>(time->utc(), 0) : 0; }
+std::int64_t seconds_of(const std::optional<DateTime>& time) {
+    return time ? std::max<std::int64_t>(time->utc(), 0) : 0;
+}
 
 std::string line_of(const StoredFinding& stored) {
     const Finding& finding = stored.finding;
     const auto sent = from_iso(stored.mail.date.value_or(""));
     const auto delivered = from_iso(finding.delivered.value_or(""));
-    std::string name = fmt::format("[mail {}, {}, {}", stored.id, name_of(finding.integrity), name_of(finding.allocation));
+    std::string name =
+        fmt::format("[mail {}, {}, {}", stored.id, name_of(finding.integrity), name_of(finding.allocation));
     if (finding.deleted_in_client.value_or(false)) name += ", deleted in client";
     if (sent && !sent->zone) name += ", b has no zone";
     if (delivered && !delivered->zone) name += ", m has no zone";

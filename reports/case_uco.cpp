@@ -93,10 +93,11 @@ Node content_facet(const Node& owner, std::uint64_t size, const Digests& digests
     Node facet = owner.part("uco-observable:ContentDataFacet");
     std::vector<Node> hashes;
     for (const auto& [algorithm, digest] : digests) {
-        hashes.push_back(
-            facet.part("uco-types:Hash", algorithm)
-                .set("uco-types:hashMethod", algorithm == "md5" ? "MD5" : algorithm == "sha1" ? "SHA1" : "SHA256")
-                .set_typed("uco-types:hashValue", "xsd:hexBinary", digest));
+        hashes.push_back(facet.part("uco-types:Hash", algorithm)
+                             .set("uco-types:hashMethod", algorithm == "md5"    ? "MD5"
+                                                          : algorithm == "sha1" ? "SHA1"
+                                                                                : "SHA256")
+                             .set_typed("uco-types:hashValue", "xsd:hexBinary", digest));
     }
     return facet.set("uco-observable:sizeInBytes", size).set_nodes("uco-observable:hash", hashes);
 }
@@ -107,8 +108,9 @@ Node evidence_node(const StoredEvidence& item) {
     for (const auto& [algorithm, digest] : record.hashes) key += " " + digest;
     Node node(identifier("Evidence", key), "uco-observable:File");
     if (!record.unreadable.empty()) node.set("uco-core:tag", "has-unreadable-ranges");
-    return node.set("uco-core:description", "Evidence in a container of type " + record.info.container +
-                                                ". Size, hashes and offsets are those of the media that it holds.")
+    return node
+        .set("uco-core:description", "Evidence in a container of type " + record.info.container +
+                                         ". Size, hashes and offsets are those of the media that it holds.")
         .set_nodes("uco-core:hasFacet",
                    {node.part("uco-observable:FileFacet").set("uco-observable:filePath", record.info.path),
                     content_facet(node, record.info.size, record.hashes)});
@@ -142,7 +144,8 @@ Node mail_facet(const Node& message, const StoredFinding& stored) {
 }
 
 std::vector<std::string> tags_of(const Finding& finding) {
-    std::vector<std::string> tags = {"format:" + finding.format, fmt::format("integrity:{}", name_of(finding.integrity)),
+    std::vector<std::string> tags = {"format:" + finding.format,
+                                     fmt::format("integrity:{}", name_of(finding.integrity)),
                                      fmt::format("allocation:{}", name_of(finding.allocation))};
     if (finding.deleted_in_client) tags.push_back(fmt::format("deleted_in_client:{}", *finding.deleted_in_client));
     if (finding.file) tags.push_back("path:" + finding.file->path);
@@ -208,8 +211,8 @@ private:
 
     void add_scan(const StoredScan& scan) {
         Node action(identifier("Scan", scan.uid), "case-investigation:InvestigativeAction");
-        const Node tool = action.part("uco-tool:Tool").set("uco-core:name", "mailcarve").set("uco-tool:version",
-                                                                                            scan.info.version);
+        const Node tool =
+            action.part("uco-tool:Tool").set("uco-core:name", "mailcarve").set("uco-tool:version", scan.info.version);
         add(tool.text());
         std::vector<std::string> tags = {"outcome:" + scan.outcome};
         for (const auto& [name, value] : scan.info.case_fields) tags.push_back(fmt::format("{}:{}", name, value));

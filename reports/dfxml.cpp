@@ -54,9 +54,9 @@ std::string scan_of(const StoredScan& scan) {
 
 std::string evidence_of(const StoredEvidence& item) {
     const EvidenceRecord& record = item.record;
-    std::string xml = fmt::format("  <mail:evidence id=\"{}\" scan=\"{}\" size=\"{}\">\n", item.id, item.scan_id,
-                                  record.info.size) +
-                      element("mail:path", record.info.path);
+    std::string xml =
+        fmt::format("  <mail:evidence id=\"{}\" scan=\"{}\" size=\"{}\">\n", item.id, item.scan_id, record.info.size) +
+        element("mail:path", record.info.path);
     for (const auto& [algorithm, digest] : record.hashes)
         xml += fmt::format("    <mail:hash type=\"{}\">{}</mail:hash>\n", escaped(algorithm), escaped(digest));
     for (const auto& [run, cause] : record.unreadable) {
@@ -84,7 +84,8 @@ std::string file_object_of(const StoredFinding& stored) {
     std::string xml = "  <fileobject>\n" + element("filename", "finding-" + id) + element("id", id) +
                       element("filesize", std::to_string(total_length(finding.runs)));
     if (finding.allocation != Allocation::unknown) xml += flag("alloc", finding.allocation == Allocation::allocated);
-    xml += byte_runs_of(finding.runs) + "    <hashdigest type=\"sha256\">" + escaped(finding.sha256) + "</hashdigest>\n";
+    xml +=
+        byte_runs_of(finding.runs) + "    <hashdigest type=\"sha256\">" + escaped(finding.sha256) + "</hashdigest>\n";
     xml += element("mail:evidence_id", std::to_string(stored.evidence_id)) +
            element("mail:image_filename", finding.evidence);
     if (finding.file) xml += element("mail:path", finding.file->path);
@@ -96,8 +97,8 @@ std::string file_object_of(const StoredFinding& stored) {
            element("mail:to", stored.mail.to) + element("mail:subject", stored.mail.subject) +
            element("mail:message_id", stored.mail.message_id);
     for (const Join& join : finding.joins) {
-        xml += fmt::format("    <mail:join from=\"{}\" to=\"{}\" reason=\"{}\" gap=\"{:d}\">{}</mail:join>\n", join.from,
-                           join.to, escaped(join.reason), join.gap, escaped(join.explanation));
+        xml += fmt::format("    <mail:join from=\"{}\" to=\"{}\" reason=\"{}\" gap=\"{:d}\">{}</mail:join>\n",
+                           join.from, join.to, escaped(join.reason), join.gap, escaped(join.explanation));
     }
     for (const Anomaly& anomaly : finding.anomalies) {
         xml += fmt::format("    <mail:anomaly code=\"{}\" img_offset=\"{}\">{}</mail:anomaly>\n", escaped(anomaly.code),

@@ -69,7 +69,8 @@ std::string UniqueNames::claim_file(std::string_view wanted) {
     wanted = trimmed(wanted.substr(wanted.find_last_of("/\\") + 1));
     const std::size_t dot = wanted.rfind('.');
     std::string extension;
-    if (dot != std::string_view::npos && dot > 0 && dot + 1 < wanted.size() && wanted.size() - dot <= longest_extension) {
+    if (dot != std::string_view::npos && dot > 0 && dot + 1 < wanted.size() &&
+        wanted.size() - dot <= longest_extension) {
         extension = without_unsafe_characters(wanted.substr(dot), longest_name);
         wanted = wanted.substr(0, dot);
     }

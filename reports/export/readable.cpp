@@ -35,7 +35,8 @@ Runs parts_of(const Entity& entity) {
     Runs parts;
     for (std::size_t at = 0; !delimiter.empty() && at < body.size();) {
         const Line line = line_at(body, at);
-        const std::string_view rest = line.text.starts_with(delimiter) ? trimmed(line.text.substr(delimiter.size())) : "x";
+        const std::string_view rest =
+            line.text.starts_with(delimiter) ? trimmed(line.text.substr(delimiter.size())) : "x";
         if (rest.empty() || rest == "--") {
             if (!parts.empty()) parts.back() = run_between(parts.back().offset, at);
             if (!rest.empty()) break;
@@ -84,7 +85,8 @@ public:
         mend_charsets(message, 0);
         attach(message, detached);
         if (notes_.empty()) return std::string(stored_);
-        if (notes_.size() > notes_before_mime && message.value("MIME-Version").empty()) message.add("MIME-Version", "1.0");
+        if (notes_.size() > notes_before_mime && message.value("MIME-Version").empty())
+            message.add("MIME-Version", "1.0");
         message.set_aside("Content-Length");
         // A sender's own must not pass for ours.
         message.set_aside("X-Mailcarve-Changed");
@@ -126,9 +128,9 @@ private:
 
     void undo_eudora(Entity& message) {
         if (!parts_of(message).empty()) return;
-        const bool flattened = is_type(message, "multipart/") ||
-                               (!is_type(message, "text/") &&
-                                starts_with_ignoring_case(trimmed(message.body), "Attachment Converted:"));
+        const bool flattened =
+            is_type(message, "multipart/") ||
+            (!is_type(message, "text/") && starts_with_ignoring_case(trimmed(message.body), "Attachment Converted:"));
         if (!flattened && finding_.format != "eudora" && !starts_with_wrapper(message.body)) return;
 
         const std::string body = with_line_ends(message.body, "\n");
@@ -233,7 +235,9 @@ private:
         Entity first{.blank_line = message.line_end, .body = std::move(message.body), .line_end = message.line_end};
         message.set_aside("Content-Length");
         message.end_last_field();
-        const auto describes_body = [](const Entity::Field& f) { return starts_with_ignoring_case(f.name, "Content-"); };
+        const auto describes_body = [](const Entity::Field& f) {
+            return starts_with_ignoring_case(f.name, "Content-");
+        };
         std::ranges::copy_if(message.fields, std::back_inserter(first.fields), describes_body);
         std::erase_if(message.fields, describes_body);
 

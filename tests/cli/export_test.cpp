@@ -78,7 +78,8 @@ head -1 m/Inbox; mailcarve export c.db --format mbox --out m)");
 TEST_F(Export, MboxNestsFoldersQuotesFromAndGivesAFragmentHeaders) {
     Finding fragment = found("Note: the end\nof a body", "Work");
     fragment.headless = true;
-    store({found(letter(1, "From here\n>From there\n From afar\n"), "Work/1997/May"), fragment, sample_index_only("a")});
+    store(
+        {found(letter(1, "From here\n>From there\n From afar\n"), "Work/1997/May"), fragment, sample_index_only("a")});
     EXPECT_EQ(read_back("--format mbox", R"(
 for row in manifest():
     [mail] = mailbox.mbox("m/" + row["file"])
@@ -113,10 +114,34 @@ TEST_F(Export, NoFolderNameLeavesTheOutputOrSharesAPlace) {
     for (int level = 0; level < 3000; ++level) deep += "d/";
     for (int level = 0; level < 60; ++level) wide += std::string(90, 'w') + "/";
     std::vector<Finding> findings;
-    for (const std::string& name : std::vector<std::string>{
-             "..", "../../up", "/root", "..\\..\\up", "a\0b"s, "a\0c"s, "\x1B[2J\n", "\xFF", "", ".", "CON", "Box", "box",
-             "box (2)", "Été", "éTÉ", "E\u0301te\u0301", "Box.sbd", "Box/x", "manifest.jsonl", "cur", "Inbox", "INBOX",
-             std::string(999, 'x') + "1", std::string(999, 'x') + "2", deep + "1", deep + "2", wide}) {
+    for (const std::string& name : std::vector<std::string>{"..",
+                                                            "../../up",
+                                                            "/root",
+                                                            "..\\..\\up",
+                                                            "a\0b"s,
+                                                            "a\0c"s,
+                                                            "\x1B[2J\n",
+                                                            "\xFF",
+                                                            "",
+                                                            ".",
+                                                            "CON",
+                                                            "Box",
+                                                            "box",
+                                                            "box (2)",
+                                                            "Été",
+                                                            "éTÉ",
+                                                            "E\u0301te\u0301",
+                                                            "Box.sbd",
+                                                            "Box/x",
+                                                            "manifest.jsonl",
+                                                            "cur",
+                                                            "Inbox",
+                                                            "INBOX",
+                                                            std::string(999, 'x') + "1",
+                                                            std::string(999, 'x') + "2",
+                                                            deep + "1",
+                                                            deep + "2",
+                                                            wide}) {
         findings.push_back(found(letter(static_cast<int>(findings.size())), name));
     }
     store(findings);
@@ -134,15 +159,17 @@ print(len({unicodedata.normalize("NFD", file.split("cur/8")[0].casefold()) for f
 TEST_F(Export, OverwritesNothing) {
     store({found(letter(1)), found(letter(2))});
     for (const std::string format : {"eml", "mbox", "maildir"}) {
-        const Result result = shell("rm -rf m; mkdir m; echo mine >kept; ln -s ../kept m/2.eml\n"
-                                    "for out in m kept; do mailcarve export c.db --out $out --format " +
-                                    format + "; echo $?; done; ls -A m; cat kept");
+        const Result result = shell(
+            "rm -rf m; mkdir m; echo mine >kept; ln -s ../kept m/2.eml\n"
+            "for out in m kept; do mailcarve export c.db --out $out --format " +
+            format + "; echo $?; done; ls -A m; cat kept");
         EXPECT_EQ(result.out, "3\n3\n2.eml\nmine\n") << format;
     }
 }
 
 TEST_F(Export, ReadableLeavesSoundMailAsItIs) {
-    const std::string parts = letter(1, "--b\n\n<x-html> is a tag\n--b--\n", "Content-Type: multipart/mixed; boundary=b\n");
+    const std::string parts =
+        letter(1, "--b\n\n<x-html> is a tag\n--b--\n", "Content-Type: multipart/mixed; boundary=b\n");
     const std::string encoded = letter(2, "a=3Db\n", "Content-Transfer-Encoding: quoted-printable\n");
     store({found(parts), from_eudora(encoded)});
     EXPECT_EQ(read_back("--readable", "print(*sorted(os.listdir('m')))"), "1.eml 2.eml\n");
@@ -171,7 +198,8 @@ text/plain None 'Plain words.\n' transfer-encoding
 text/html None '<b>Café\n' line-ends x-html charset
 text/plain None 'Only text\n' flattened
 )");
-    EXPECT_EQ(read_back("--readable --format mbox", "print(mailbox.mbox('m/In')[0].get_content_type())"), "text/html\n");
+    EXPECT_EQ(read_back("--readable --format mbox", "print(mailbox.mbox('m/In')[0].get_content_type())"),
+              "text/html\n");
     EXPECT_EQ(read_back("--readable --format maildir",
                         "print(sum(m.get_content_type() == 'text/html' for m in mailbox.Maildir('m/.In')))"),
               "2\n");
@@ -189,10 +217,13 @@ TEST_F(Export, ReadableDatesSentMailWithoutInventingAZone) {
 }
 
 TEST_F(Export, ReadableDeclaresTheCharsetOfHeadersAndOfEachPart) {
-    store({found("From: \"Garc\xED" "a, Jos\xE9\" <jose@example.org>\nSubject: Caf\xE9 =?utf-8?Q?cr=C3=A8me?=\nstray\n"
-                 "Content-Type: multipart/mixed; boundary=b\n\n--b\n\n\x80" "5\n--b\n"
-                 "Content-Transfer-Encoding: quoted-printable\n\nna=C3=\n=AFve\n--b\n"
-                 "Content-Type: text/plain; charset=koi8-r\n\n\xC4\xC1\n--b--\n")});
+    store(
+        {found("From: \"Garc\xED"
+               "a, Jos\xE9\" <jose@example.org>\nSubject: Caf\xE9 =?utf-8?Q?cr=C3=A8me?=\nstray\n"
+               "Content-Type: multipart/mixed; boundary=b\n\n--b\n\n\x80"
+               "5\n--b\n"
+               "Content-Transfer-Encoding: quoted-printable\n\nna=C3=\n=AFve\n--b\n"
+               "Content-Type: text/plain; charset=koi8-r\n\n\xC4\xC1\n--b--\n")});
     EXPECT_EQ(read_back("--readable", R"(
 mail = eml(1)
 [sender] = mail["From"].addresses
@@ -201,11 +232,13 @@ print(sender.display_name, sender.addr_spec, mail["Subject"], *map(text, mail.it
 }
 
 TEST_F(Export, ReadableTakesAMessageCutAtAnyByte) {
-    const std::string whole = "Subject: \xE9\nTo: \"\xE9\" <a@example.org>\nContent-Type: multipart/mixed; boundary=b\n\n"
-                              "<x-html><!x-stuff-for-pete>\xE9</x-html>\n--b\nContent-Transfer-Encoding: "
-                              "quoted-printable\n\n=E9=\n\n--b--\n";
+    const std::string whole =
+        "Subject: \xE9\nTo: \"\xE9\" <a@example.org>\nContent-Type: multipart/mixed; boundary=b\n\n"
+        "<x-html><!x-stuff-for-pete>\xE9</x-html>\n--b\nContent-Transfer-Encoding: "
+        "quoted-printable\n\n=E9=\n\n--b--\n";
     std::vector<Finding> findings;
-    for (std::size_t length = 1; length <= whole.size(); ++length) findings.push_back(from_eudora(whole.substr(0, length)));
+    for (std::size_t length = 1; length <= whole.size(); ++length)
+        findings.push_back(from_eudora(whole.substr(0, length)));
     store(findings);
     EXPECT_EQ(read_back("--readable --format mbox", "print(sum('Subject' in mail for mail in mailbox.mbox('m/In')))"),
               std::to_string(whole.size()) + "\n");

@@ -26,7 +26,8 @@ protected:
 
     /// Writes the report to r, and returns what the commands print.
     std::string after_report(const std::string& format, const std::string& commands) const {
-        const Result result = shell("rm -f r; mailcarve report c.db --out r --format " + format + " >&2 && " + commands);
+        const Result result =
+            shell("rm -f r; mailcarve report c.db --out r --format " + format + " >&2 && " + commands);
         EXPECT_EQ(result.status, 0) << result.err;
         return result.out;
     }

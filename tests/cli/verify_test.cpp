@@ -47,9 +47,10 @@ TEST_F(Verify, ChecksAnImagesStoredHashAgainstARawCopy) {
 }
 
 TEST_F(Verify, NamesAFindingWhoseBytesWereChangedInTheCase) {
-    expect("sqlite3 case.db \"UPDATE contents SET bytes = CAST(replace(bytes, 'lens', 'cash') AS BLOB)"
-           " WHERE finding_id = 3\"; mailcarve verify case.db",
-           1, "DIFFERS      finding 3: the bytes kept in the case do not give its sha256\nFindings: 3 agree, 1 differ");
+    expect(
+        "sqlite3 case.db \"UPDATE contents SET bytes = CAST(replace(bytes, 'lens', 'cash') AS BLOB)"
+        " WHERE finding_id = 3\"; mailcarve verify case.db",
+        1, "DIFFERS      finding 3: the bytes kept in the case do not give its sha256\nFindings: 3 agree, 1 differ");
 }
 
 TEST_F(Verify, NamesAFindingWhoseRunsWereChangedInTheCase) {
@@ -65,7 +66,7 @@ TEST_F(Verify, DoesNotVouchForAnUnfinishedScan) {
 
 TEST_F(Verify, StatesWhatCouldNotBeReadThenAndNow) {
     // One spoilt byte costs an uncompressed E01 a chunk of 32 KiB.
-    shell(R"(yes | head -c 262144 >disk; ewfacquire -u -q -c none -t good disk; cp good.E01 bad.E01
+    shell(R"(yes | head -c 262144 >disk.raw; ewfacquire -u -q -c none -t good disk.raw; cp good.E01 bad.E01
 printf X | dd of=bad.E01 bs=1 seek=100000 conv=notrunc
 mailcarve scan good.E01 --case good.db; mailcarve scan bad.E01 --case bad.db)");
     expect("mailcarve verify good.db bad.E01", 1, "32768 bytes could not be read now");

@@ -2,6 +2,7 @@
 #include "cli/case_argument.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/filters.hpp"
 #include "reports/html/html.hpp"
 #include "reports/interchange.hpp"
 #include "reports/listing.hpp"
@@ -20,7 +21,7 @@ struct Format {
 /// Without a byte-order mark, Excel reads UTF-8 as the system's code page.
 void write_csv_for_excel(const ReportRequest& request, const Output& out) {
     out("\xEF\xBB\xBF");
-    write_csv(request.reader, out);
+    write_csv(request.reader, out, request.filter);
 }
 
 constexpr Format formats[] = {
@@ -30,9 +31,12 @@ constexpr Format formats[] = {
 
 ExitStatus run_report(const Arguments& arguments) {
     const Format& format = *std::ranges::find(formats, arguments.text("format"), &Format::name);
+    const Filter filter = read_filter(arguments);
     const CaseReader reader = open_case(arguments);
     const ReportRequest request{
         .reader = reader,
+        .filter = filter,
+        .filter_words = describe(filter),
         .case_path = arguments.text(case_argument.name),
         .version = MAILCARVE_VERSION,
         .warn = warn,
@@ -54,8 +58,9 @@ Command report_command() {
         .usage = "CASE --format FORMAT --out FILE [filters]",
         .example = "mailcarve report case.db --format html --out report.html",
         .positionals = {case_argument},
-        .options = {{.name = "format", .value = "FORMAT", .help = "what to write", .choices = names, .required = true},
-                    {.name = "out", .value = "FILE", .help = "a new file; none is overwritten", .required = true}},
+        .options = with_filter_options(
+            {{.name = "format", .value = "FORMAT", .help = "what to write", .choices = names, .required = true},
+             {.name = "out", .value = "FILE", .help = "a new file; none is overwritten", .required = true}}),
         .run = run_report,
     };
 }

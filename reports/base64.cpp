@@ -11,14 +11,4 @@ std::string base64(Bytes bytes) {
     return text.get();
 }
 
-std::string from_base64(std::string_view text) {
-    std::string bytes(text.size() / 4 * 3 + 3, '\0');
-    int state = 0;
-    unsigned saved = 0;
-    if (text.empty()) return {};
-    bytes.resize(
-        g_base64_decode_step(text.data(), text.size(), reinterpret_cast<guchar*>(bytes.data()), &state, &saved));
-    return bytes;
-}
-
 }  // namespace mailcarve

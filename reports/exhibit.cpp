@@ -1,7 +1,7 @@
 #include "reports/exhibit.hpp"
 
 #include "engine/base/text.hpp"
-#include "engine/mail/charset.hpp"
+#include "engine/casefile/understanding.hpp"
 #include "reports/reproduce.hpp"
 #include "reports/safe_text.hpp"
 
@@ -9,21 +9,6 @@ namespace mailcarve {
 namespace {
 
 constexpr std::size_t most_listed_copies = 30;
-
-/// The headers, and the body as it is stored: MIME parts and transfer encodings are left as they are.
-DecodedMail read_as_stored(const Finding& finding) {
-    const Buffer message = unframe(finding.content, finding.framing);
-    const std::string_view text = as_text(message);
-    const Headers headers(finding.headless ? "" : text);
-    const TextCharsets charsets = charsets_of(text, headers);
-    DecodedMail mail;
-    for (const auto& [name, value] : headers.fields()) {
-        mail.headers.emplace_back(name, decode_header(value, charsets.declared, charsets.fallback));
-    }
-    mail.text = to_utf8(text.substr(headers.body_offset().value_or(0)), charsets.declared, charsets.fallback);
-    if (starts_with_ignoring_case(headers.find("Content-Type").value_or(""), "text/html")) mail.html = mail.text;
-    return mail;
-}
 
 /// "1997-03-04 09:05:07 -08:00"
 std::optional<std::string> spaced(const std::optional<std::string>& iso) {
@@ -60,6 +45,10 @@ Section describe_attachments(std::span<const Attachment> attachments) {
             text += ", not found";
         } else {
             text += ", " + quantity(file.size, "byte") + (file.cut ? ", cut short" : "") + "\nSHA-256 " + file.sha256;
+        }
+        if (const auto& found = file.found) {
+            text += "\nFound as " + printable(found->file.path) + (found->file.deleted ? " (deleted)" : "") + " in " +
+                    printable(found->evidence) + (found->assumed ? ". Clusters after its first are assumed." : "");
         }
         section.add("File " + std::to_string(section.fields.size() + 1), text, true);
     }
@@ -150,7 +139,7 @@ Section record_of(const IndexCitation& index) {
 
 }  // namespace
 
-Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary, bool /*with_pictures*/) {
+Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary, bool with_pictures) {
     const Finding& finding = stored.finding;
     const EvidenceRecord& evidence = summary.evidence.at(stored.evidence_id);
     Exhibit exhibit;
@@ -158,16 +147,18 @@ Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary, bool /
         exhibit.no_text = "The message was not found. These details come from its index record.";
     } else {
         exhibit.no_text = "The message has no text.";
-        exhibit.mail = read_as_stored(finding);
+        const bool has_pictures =
+            std::ranges::any_of(stored.attachments, [](const Attachment& file) { return file.content_id.has_value(); });
+        exhibit.mail = decode_finding(finding, {.attachment_bytes = with_pictures && has_pictures});
     }
     exhibit.text = printable_lines(exhibit.mail.text);
     exhibit.text.erase(exhibit.text.find_last_not_of("\n\t ") + 1);
     exhibit.heading = heading_of(stored, exhibit.mail);
     if (finding.headless) exhibit.heading.add("Headers", "missing: only a later part of the message was found");
-    exhibit.attachments = describe_attachments(exhibit.mail.attachments);
+    exhibit.attachments = describe_attachments(stored.attachments);
     exhibit.steps = steps_of(finding);
 
-    const std::vector<std::int64_t>& group = summary.copy_groups.at(stored.id);
+    const std::vector<std::int64_t>& group = summary.copy_groups.at(stored.copy_group);
     exhibit.copy_count = group.size() - 1;
     for (std::size_t i = 0; i < group.size() && exhibit.copies.size() < most_listed_copies; ++i) {
         if (group[i] != stored.id) exhibit.copies.push_back(group[i]);

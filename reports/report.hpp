@@ -8,13 +8,14 @@ namespace mailcarve {
 /// What to report on.
 struct ReportRequest {
     const CaseReader& reader;
+    Filter filter;
     std::string filter_words;  ///< the filter as the user gave it; empty if there is none
     std::string case_path;
     std::string version;
     std::function<void(std::string_view)> warn;
 
     void for_each_selected(Content content, const std::function<void(const StoredFinding&)>& visit) const {
-        reader.for_each_finding(content, visit);
+        reader.for_each_finding(filter, content, visit);
     }
 };
 

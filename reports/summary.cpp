@@ -39,7 +39,7 @@ void count_findings(const ReportRequest& request, Summary& summary, Counts& coun
         counts.deleted += finding.deleted_in_client.value_or(false);
         counts.joined += !finding.joins.empty();
         counts.cited_items.insert(stored.evidence_id);
-        counts.distinct.insert(stored.id);
+        counts.distinct.insert(stored.copy_group);
         if (const auto date = from_iso(stored.mail.date.value_or(""))) {
             counts.dates.emplace(date->clock, to_iso(*date).substr(0, 10));
             if (counts.dates.size() > 2) counts.dates.erase(std::next(counts.dates.begin()));
@@ -48,7 +48,7 @@ void count_findings(const ReportRequest& request, Summary& summary, Counts& coun
     const bool filtered = !request.filter_words.empty();
     request.reader.for_each_finding(Content::omit, [&](const StoredFinding& stored) {
         ++counts.in_case;
-        summary.copy_groups[stored.id].push_back(stored.id);
+        summary.copy_groups[stored.copy_group].push_back(stored.id);
         if (!filtered) count_reported(stored);
     });
     if (filtered) request.for_each_selected(Content::omit, count_reported);

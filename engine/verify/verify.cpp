@@ -78,6 +78,36 @@ bool check_finding(const Finding& finding, const ByteSource* evidence, const Ver
     return agrees;
 }
 
+/// Where each item that was found lies now, by its scan and its recorded path.
+using Places = std::map<std::pair<std::int64_t, std::string>, std::filesystem::path>;
+
+/// As check_finding(), for the files that its detached attachments were linked to.
+bool check_detached(const CaseReader& reader, const StoredFinding& stored, const ByteSource* evidence,
+                    const Places& places, const VerifyListener& say) {
+    bool agrees = true;
+    for (std::size_t position = 0; position < stored.attachments.size(); ++position) {
+        const Attachment& file = stored.attachments[position];
+        if (!file.found) continue;
+        const auto remark = [&](Verdict verdict, const std::string& line) {
+            say(verdict, "attachment " + file.name + ": " + line);
+            agrees &= verdict != Verdict::differs;
+        };
+        if (sha256(reader.detached_bytes(stored.id, position).value_or(Buffer())) != file.sha256)
+            remark(Verdict::differs, "the bytes kept in the case do not give its sha256");
+        const auto place = places.find({stored.scan_id, file.found->evidence});
+        if (place == places.end()) continue;
+        if (file.found->transform || total_length(file.found->runs) != file.size) {
+            remark(Verdict::unchecked, "the evidence holds it in another form than its sha256 covers");
+            continue;
+        }
+        const bool beside = evidence != nullptr && file.found->evidence == stored.finding.evidence;
+        const std::unique_ptr<Evidence> other = beside ? nullptr : open_evidence(place->second);
+        if (hash_of_runs(beside ? *evidence : *other, file.found->runs) != file.sha256)
+            remark(Verdict::differs, "its runs do not give its sha256");
+    }
+    return agrees;
+}
+
 }  // namespace
 
 VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesystem::path> evidence,
@@ -98,6 +128,7 @@ VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesyste
     reader.for_each_evidence([&](const StoredEvidence& item) { items.push_back(item); });
     const std::vector<std::shared_ptr<Copy>> copies = find_copies(items, evidence);
     std::map<std::int64_t, std::filesystem::path> paths;
+    Places places;
     for (std::size_t i = 0; i < items.size(); ++i) {
         const EvidenceRecord& record = items[i].record;
         const std::string& name = record.info.path;
@@ -115,6 +146,7 @@ VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesyste
         const bool elsewhere = !evidence.empty() && path != name;
         check_item(record, copies[i]->examine(), about(elsewhere ? name + " (at " + path.string() + ")" : name));
         paths[items[i].id] = path;
+        places[{items[i].scan_id, name}] = path;
     }
 
     std::optional<std::int64_t> open_id;
@@ -125,7 +157,9 @@ VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesyste
             const auto path = paths.find(stored.evidence_id);
             open = path == paths.end() ? nullptr : open_evidence(path->second);
         }
-        if (!check_finding(stored.finding, open.get(), about("finding " + std::to_string(stored.id)))) {
+        const VerifyListener say = about("finding " + std::to_string(stored.id));
+        const bool message_agrees = check_finding(stored.finding, open.get(), say);
+        if (!check_detached(reader, stored, open.get(), places, say) || !message_agrees) {
             ++tally.findings_differing;
         } else {
             ++(open ? tally.findings_agreeing : tally.findings_unchecked);

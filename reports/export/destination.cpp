@@ -65,6 +65,7 @@ void Destination::record(const StoredFinding& stored, const std::string& file, s
         json.member("type", attachment->type);
         json.member("encoding", attachment->encoding);
         json.member("cut", attachment->cut);
+        json.member("assumed", attachment->found && attachment->found->assumed);
     }
     json.end_object();
     append(manifest, json.text() + "\n");

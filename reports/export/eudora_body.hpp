@@ -3,7 +3,6 @@
 #include <string>
 #include <string_view>
 
-// What Eudora makes of a body when it stores it. Lines end in LF.
 namespace mailcarve {
 
 struct UnwrappedBody {
@@ -12,12 +11,7 @@ struct UnwrappedBody {
     std::string text;
 };
 
-bool starts_with_wrapper(std::string_view body);
-
-/// Removes <x-html>, <x-flowed> and <x-rich>. Text beside an HTML wrapper becomes part of the HTML.
+/// Removes <x-html>, <x-flowed> and <x-rich> from a body whose lines end in LF. Text beside HTML becomes part of it.
 UnwrappedBody unwrap_body(std::string_view body);
-
-/// Whether a body has been decoded, though its header still names this transfer encoding.
-bool is_stale_encoding(std::string_view encoding, std::string_view body);
 
 }  // namespace mailcarve

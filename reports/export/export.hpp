@@ -7,11 +7,12 @@ namespace mailcarve {
 
 struct ExportRequest {
     const CaseReader& reader;
+    Filter filter;
     std::filesystem::path folder;  ///< made if need be
     bool readable = false;
 
     void for_each_selected(Content content, const std::function<void(const StoredFinding&)>& visit) const {
-        reader.for_each_finding(content, visit);
+        reader.for_each_finding(filter, content, visit);
     }
 };
 

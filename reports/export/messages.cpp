@@ -3,6 +3,25 @@
 #include "reports/export/readable.hpp"
 
 namespace mailcarve {
+namespace {
+
+std::vector<Attachment> detached_files(const CaseReader& reader, const StoredFinding& stored, ExportCounts& counts) {
+    std::vector<Attachment> files;
+    for (std::size_t position = 0; position < stored.attachments.size(); ++position) {
+        if (stored.attachments[position].encoding != "detached") continue;
+        std::optional<Buffer> bytes = reader.detached_bytes(stored.id, position);
+        if (!bytes) {
+            ++counts.not_found;
+            continue;
+        }
+        Attachment& file = files.emplace_back(stored.attachments[position]);
+        file.bytes = std::move(*bytes);
+        counts.cut += file.cut;
+    }
+    return files;
+}
+
+}  // namespace
 
 void for_each_message(const ExportRequest& request, ExportCounts& counts,
                       const std::function<void(const StoredFinding&, const std::string&)>& visit) {
@@ -13,7 +32,9 @@ void for_each_message(const ExportRequest& request, ExportCounts& counts,
             return;
         }
         const Buffer message = unframe(finding.content, finding.framing);
-        visit(stored, request.readable ? make_readable(as_text(message), finding, {}) : std::string(as_text(message)));
+        visit(stored, request.readable
+                          ? make_readable(as_text(message), finding, detached_files(request.reader, stored, counts))
+                          : std::string(as_text(message)));
     });
 }
 

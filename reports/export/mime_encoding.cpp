@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
-
 #include "engine/base/text.hpp"
 #include "engine/mail/charset.hpp"
 #include "engine/mail/utf8.hpp"
@@ -95,27 +93,6 @@ std::string attachment_part(const Attachment& file) {
     for (std::size_t at = 0; at < file.bytes.size(); at += bytes_per_line)
         part.append(base64(slice(file.bytes, at, bytes_per_line))).append("\n");
     return part;
-}
-
-std::string transfer_decoded(const std::string& body, std::string_view encoding) {
-    if (encoding == "base64") return from_base64(body);
-    if (encoding != "quoted-printable") return body;
-    std::string text;
-    for (std::size_t at = 0; at < body.size(); ++at) {
-        const char* code = body.data() + at + 1;
-        std::uint8_t byte = 0;
-        if (body[at] != '=') {
-            text += body[at];
-        } else if (at + 2 < body.size() && std::from_chars(code, code + 2, byte, 16).ptr == code + 2) {
-            text += static_cast<char>(byte);
-            at += 2;
-        } else if (is_line_break(*code)) {
-            at = line_at(body, at).next - 1;
-        } else {
-            text += '=';
-        }
-    }
-    return text;
 }
 
 }  // namespace mailcarve

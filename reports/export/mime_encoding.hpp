@@ -20,7 +20,4 @@ std::string encoded_parameter(std::string_view name, std::string_view value);
 /// A MIME part, headers included, that holds the file in base64.
 std::string attachment_part(const Attachment& file);
 
-/// Undoes "base64" or "quoted-printable", well enough to tell the text's charset. Any other body is left as it is.
-std::string transfer_decoded(const std::string& body, std::string_view encoding);
-
 }  // namespace mailcarve

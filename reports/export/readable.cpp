@@ -5,7 +5,10 @@
 #include "engine/base/hash.hpp"
 #include "engine/mail/charset.hpp"
 #include "engine/mail/date.hpp"
+#include "engine/mail/multipart.hpp"
+#include "engine/mail/part.hpp"
 #include "engine/mail/structure.hpp"
+#include "engine/mail/transfer.hpp"
 #include "engine/mail/utf8.hpp"
 #include "reports/export/entity.hpp"
 #include "reports/export/eudora_body.hpp"
@@ -28,32 +31,15 @@ bool is_address_field(std::string_view name) {
     return std::ranges::find(names, lowered(name)) != std::end(names);
 }
 
-/// Where each part of a multipart lies in its body. None if no boundary appears.
-Runs parts_of(const Entity& entity) {
-    const std::string delimiter = multipart_delimiter(entity.value(content_type));
-    const std::string_view body = entity.body;
-    Runs parts;
-    for (std::size_t at = 0; !delimiter.empty() && at < body.size();) {
-        const Line line = line_at(body, at);
-        const std::string_view rest =
-            line.text.starts_with(delimiter) ? trimmed(line.text.substr(delimiter.size())) : "x";
-        if (rest.empty() || rest == "--") {
-            if (!parts.empty()) parts.back() = run_between(parts.back().offset, at);
-            if (!rest.empty()) break;
-            parts.push_back(run_between(line.next, body.size()));
-        }
-        at = line.next;
-    }
-    return parts;
+/// Views into its body. None if no boundary appears.
+std::vector<std::string_view> parts_of(const Entity& entity) {
+    return split_multipart(entity.body, multipart_delimiter(entity.value(content_type)), limits::mime_parts).parts;
 }
 
-/// The charset that an HTML page names for itself, or nothing.
-std::string own_charset(std::string_view html) {
-    const std::string head = lowered(html.substr(0, 2048));
-    const std::size_t at = head.find("charset=", head.find("<meta"));
-    if (at == std::string::npos) return {};
-    const std::size_t start = std::min(head.find_first_not_of("\"'", at + 8), head.size());
-    return head.substr(start, head.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_", start) - start);
+/// Whether a body has been decoded, though its header still names this transfer encoding.
+bool is_stale(std::string_view encoding, std::string_view body) {
+    if (encoding == "base64") return !looks_like_base64(body);
+    return encoding == "quoted-printable" && !looks_like_quoted_printable(body, true);
 }
 
 /// "Tue, 04 Mar 1997 09:05:07 -0800". RFC 5322 keeps -0000 for a zone that is not known.
@@ -128,14 +114,13 @@ private:
 
     void undo_eudora(Entity& message) {
         if (!parts_of(message).empty()) return;
-        const bool flattened =
-            is_type(message, "multipart/") ||
-            (!is_type(message, "text/") && starts_with_ignoring_case(trimmed(message.body), "Attachment Converted:"));
-        if (!flattened && finding_.format != "eudora" && !starts_with_wrapper(message.body)) return;
+        const bool marked = !is_type(message, "message/") && shows_flattening(message.body);
+        const bool flattened = is_type(message, "multipart/") || (marked && !is_type(message, "text/"));
+        if (!flattened && !marked && finding_.format != "eudora") return;
 
         const std::string body = with_line_ends(message.body, "\n");
         const std::string encoding = lowered(message.value(transfer_encoding));
-        if (is_stale_encoding(encoding, body)) {
+        if (is_stale(encoding, body)) {
             message.replace(transfer_encoding, "8bit");
             note("transfer-encoding", "the body was already decoded");
         }
@@ -169,13 +154,14 @@ private:
         const bool encloses = is_type(entity, "message/rfc822") && !lacks_headers(old, false);
         std::string body;
         std::size_t copied = 0;
-        for (const Run& run : encloses ? Runs{{0, old.size()}} : parts_of(entity)) {
+        for (const std::string_view text : encloses ? std::vector{old} : parts_of(entity)) {
             const std::uint64_t changes_before = changes_;
-            Entity part = Entity::of_part(old.substr(run.offset, run.length), entity.line_end);
+            Entity part = Entity::of_part(text, entity.line_end);
             mend_charsets(part, depth + 1);
             if (changes_ == changes_before) continue;
-            body.append(old.substr(copied, run.offset - copied)).append(part.text());
-            copied = run.end();
+            const std::size_t start = text.data() - old.data();
+            body.append(old.substr(copied, start - copied)).append(part.text());
+            copied = start + text.size();
         }
         if (copied > 0) entity.body = body.append(old.substr(copied));
     }
@@ -210,13 +196,15 @@ private:
             return;
         }
         const std::string encoding = lowered(entity.value(transfer_encoding));
-        const std::string text = transfer_decoded(entity.body, encoding);
+        const std::string text = encoding == "base64"             ? decode_base64(entity.body).bytes
+                                 : encoding == "quoted-printable" ? decode_quoted_printable(entity.body)
+                                                                  : entity.body;
         const bool japanese = text.find("\x1B$B") != std::string::npos;
         if (doubtful ? is_utf8(text) : is_ascii(text) && !japanese) return;
         std::string charset = is_ascii(text) ? "iso-2022-jp" : is_utf8(text) ? "utf-8" : std::string(fallback_);
         if (charset == "windows-1252" && is_type(entity, "text/html")) {
-            const std::string own = own_charset(text);
-            if (!own.empty() && !own.starts_with("utf") && own != "us-ascii") charset = own.substr(0, 40);
+            const std::string own = charset_in_html(text);
+            if (!own.empty() && !own.starts_with("utf") && own != "us-ascii") charset = own;
         }
 
         std::string type = old_type.empty() ? "text/plain" : old_type.substr(0, old_type.find_first_of("; \t\r\n"));
@@ -249,6 +237,8 @@ private:
                        with_line_ends(rest + "\n--" + boundary + "--\n", message.line_end);
         message.add(content_type, "multipart/mixed; boundary=\"" + boundary + "\"");
         note("attachments", "files kept outside the message were put back");
+        if (std::ranges::any_of(files, [](const Attachment& f) { return f.cut || (f.found && f.found->assumed); }))
+            note("attachments-unproved", "one of them is cut short, or was read from assumed clusters");
     }
 
     const Finding& finding_;

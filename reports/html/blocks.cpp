@@ -100,8 +100,8 @@ void write_row(JsonWriter& json, const StoredFinding& stored, std::size_t chunk)
     json.value(name_of(finding.integrity));
     json.value(name_of(finding.allocation));
     json.value(finding.deleted_in_client.value_or(false));
-    write_array(json, std::span<const Attachment>(), [&](const Attachment& file) { line(file.name); });
-    json.value(stored.id);
+    write_array(json, stored.attachments, [&](const Attachment& file) { line(file.name); });
+    json.value(stored.thread);
     write_runs(json, finding.runs);
     json.end_array();
 }

@@ -158,7 +158,7 @@ print(len({unicodedata.normalize("NFD", file.split("cur/8")[0].casefold()) for f
 
 TEST_F(Export, OverwritesNothing) {
     store({found(letter(1)), found(letter(2))});
-    for (const std::string format : {"eml", "mbox", "maildir"}) {
+    for (const std::string format : {"eml", "mbox", "maildir", "attachments"}) {
         const Result result = shell(
             "rm -rf m; mkdir m; echo mine >kept; ln -s ../kept m/2.eml\n"
             "for out in m kept; do mailcarve export c.db --out $out --format " +
@@ -190,7 +190,7 @@ TEST_F(Export, ReadableUndoesWhatEudoraDidToABody) {
     EXPECT_EQ(read_back("--readable", R"(
 for mail in map(eml, range(1, 7)):
     print(mail.get_content_type(), mail.get_param("format"), repr(text(mail)), changes(mail)))"),
-              R"(text/html None '<p>Café</p>\n<pre style="white-space: pre-wrap">\nBye &lt;all>\n</pre>\n' )"
+              R"(text/html None '<p>Café</p>\n<pre style="white-space:pre-wrap">\nBye &lt;all>\n</pre>\n' )"
               R"(flattened x-html charset
 text/plain flowed 'One \nline\n' x-flowed
 text/plain None 'See ?id=41&x=y\n' transfer-encoding
@@ -242,6 +242,59 @@ TEST_F(Export, ReadableTakesAMessageCutAtAnyByte) {
     store(findings);
     EXPECT_EQ(read_back("--readable --format mbox", "print(sum('Subject' in mail for mail in mailbox.mbox('m/In')))"),
               std::to_string(whole.size()) + "\n");
+}
+
+TEST_F(Export, WritesAttachmentsOfEveryEncodingUnderSafeNames) {
+    std::string body = "--b\n\nbegin 644 cat.txt\n#0V%T\n`\nend\n";
+    for (const std::string& name : std::vector<std::string>{"..%2F..%2Fup.txt", "C:%5Cx%5CUP.TXT", "..", "a%00%1B%0Ab",
+                                                            "nul.txt", std::string(400, 'x') + ".doc"}) {
+        body += "--b\nContent-Disposition: attachment; filename*=utf-8''" + name +
+                "\nContent-Transfer-Encoding: base64\n\nRG9n\n";
+    }
+    Finding cut = found(letter(2, "--b\nContent-Type: image/gif\nContent-Transfer-Encoding: base64\n\nR0lGOD",
+                               "Content-Type: multipart/mixed; boundary=b\n"));
+    cut.integrity = Integrity::partial;
+    store({found(letter(1, body + "--b--\n", "Content-Type: multipart/mixed; boundary=b\n")), cut});
+    EXPECT_EQ(read_back("--format attachments", R"(
+rows = manifest()
+assert sorted(str(path) for path in pathlib.Path("m").glob("*/*")) == sorted("m/" + row["file"] for row in rows)
+for row in rows:
+    print(row["file"].replace("x" * 100, "LONG"), open("m/" + row["file"]).read(), row["cut"]))"),
+              "1/cat.txt Cat False\n1/up.txt Dog False\n1/UP (2).TXT Dog False\n1/__ Dog False\n"
+              "1/a_x00_x1B_x0Ab Dog False\n1/_nul.txt Dog False\n1/LONG.doc Dog False\n2/unnamed GIF8 True\n");
+}
+
+TEST_F(Export, WritesADetachedFileAndPutsItBackInItsMessage) {
+    const std::string message =
+        letter(1,
+               "<x-html><p>Plan</p></x-html>\nAttachment Converted: \"C:\\E\\Attach\\pl\xE4n.bin\"\n"
+               "Attachment Converted: \"C:\\E\\Attach\\gone.bin\"\n",
+               "Content-Type: multipart/mixed; boundary=b\n");
+    scratch.write("In.mbx", with_line_ends("From ???@??? Tue Mar 04 09:05:07 1997\n" + message, "\r\n"));
+    ASSERT_EQ(
+        shell(R"(mkdir -p E/Attach; mv In.mbx E; printf 'A\0\r\n' >E/Attach/plän.bin; mailcarve scan E --case c.db)")
+            .status,
+        0);
+    EXPECT_EQ(read_back("--format attachments", "for row in manifest(): print(row['file'], row['length'])"),
+              "1/plän.bin 4\n");
+    EXPECT_EQ(read_back("--readable", R"(
+mail = eml(1)
+[file] = mail.iter_attachments()
+print(text(mail.get_body(["html"]))[:11], file.get_filename(), file.get_content(), changes(mail)))"),
+              "<p>Plan</p> plän.bin b'A\\x00\\r\\n' flattened x-html charset attachments\n");
+    EXPECT_PRED2(contains, shell("mailcarve export c.db --readable --out n").out, "Left out 1 detached attachment");
+}
+
+TEST_F(Export, TakesFiltersAndKeepsTheBestCopy) {
+    Finding worse = found(letter(1));
+    worse.integrity = Integrity::damaged;
+    store({worse, found(letter(1)), found(letter(3, "Boats\n"))});
+    EXPECT_EQ(read_back("--unique", "print(*sorted(os.listdir('m')))"), "2.eml 3.eml\n");
+    for (const std::string format : {"mbox", "maildir"}) {
+        EXPECT_EQ(
+            read_back("--unique --search lens --format " + format, "print([row['finding'] for row in manifest()])"),
+            "[2]\n");
+    }
 }
 
 }  // namespace

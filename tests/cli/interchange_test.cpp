@@ -94,5 +94,14 @@ print([row["id"] for row in rows], rows[0]["subject"][:4], open("r", "rb").read(
               "['1', '2'] '=1| 3\n");
 }
 
+TEST_F(ReportForTools, EveryFormatTakesAFilter) {
+    for (const std::string format : {"csv", "dfxml", "case-uco", "bodyfile"}) {
+        const std::string text = after_report(format + " --integrity index-only --unique", "cat r");
+        EXPECT_PRED2(contains, text, "Tea");
+        EXPECT_FALSE(contains(text, "ann@example.org")) << format;
+    }
+    EXPECT_EQ(after_report("case-uco --id 9", "python3 -m json.tool r | grep -c 'selection:--id 9'"), "1\n");
+}
+
 }  // namespace
 }  // namespace mailcarve::test

@@ -70,6 +70,15 @@ TEST_F(Report, StatesAnUnfinishedScanUnreadableRangesAndAContradictedHash) {
     }
 }
 
+TEST_F(Report, AFilterIsStatedAndLeavesTheRestOut) {
+    scan(mail("ann", "Wanted") + mail("bob", "Privileged"));
+    const std::string text = pdf_text("--search Wanted").out;
+    EXPECT_PRED2(contains, text, "This report is a selection: 1 of the case's 2 findings");
+    EXPECT_PRED2(contains, text, "ann@example.org");
+    EXPECT_PRED2(lacks, text, "bob@example.org");
+    EXPECT_PRED2(lacks, text, "Privileged");
+}
+
 TEST_F(Report, PdfFlowsLongTextOverNumberedPages) {
     std::string body = std::string(9000, '~');
     for (int line = 1; line <= 200; ++line) body += "\nRow " + std::to_string(line);

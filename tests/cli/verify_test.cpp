@@ -58,6 +58,17 @@ TEST_F(Verify, NamesAFindingWhoseRunsWereChangedInTheCase) {
            "DIFFERS      finding 1: its sha256 is");
 }
 
+TEST_F(Verify, ChecksDetachedAttachmentsInTheEvidenceAndInTheCase) {
+    scratch.write("In.mbx", mbox_of({letter(1, "Attachment Converted: \"C:\\Attach\\plan.txt\"\n")}));
+    expect(
+        "mkdir -p E/Attach; mv In.mbx E; echo old >E/Attach/plan.txt\n"
+        "mailcarve scan E --no-hash --case e.db >&2; mailcarve verify e.db",
+        0, "1 agree, 0 differ");
+    expect("echo new >E/Attach/plan.txt; mailcarve verify e.db", 1, "finding 1: attachment plan.txt: its runs do not");
+    expect("sqlite3 e.db \"UPDATE detached_files SET bytes = x'00'\"; mailcarve verify e.db", 1,
+           "attachment plan.txt: the bytes kept in the case");
+}
+
 TEST_F(Verify, DoesNotVouchForAnUnfinishedScan) {
     expect("sqlite3 case.db \"UPDATE scans SET outcome = 'unfinished', ended = NULL\"; mailcarve verify case.db", 0,
            "it is unfinished, so findings may be missing");

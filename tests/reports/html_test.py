@@ -1,4 +1,5 @@
 """Opens reports in Chromium. Usage: html_test.py PROGRAM"""
+import base64
 import pathlib
 import re
 import socket
@@ -10,6 +11,7 @@ import unittest
 from browser import Browser
 
 PROGRAM = str(pathlib.Path(sys.argv.pop(1)).resolve())
+PIXEL = "R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7"
 
 # URL stands for the test's listener, and RUN for a script that leaves a mark and calls the listener.
 HOSTILE_BODIES = [
@@ -124,11 +126,18 @@ class Page(unittest.TestCase):
         self.assertEqual(self.browser.evaluate("window.ran"), 1)
         self.assertTrue(connected(30))
 
+    def test_a_picture_in_the_message_is_shown(self):
+        body = ('--b\nContent-Type: text/html\n\n<p style="color:red">See <img src="cid:p@example.org">\n--b\n'
+                "Content-Type: image/gif\nContent-ID: <p@example.org>\nContent-Transfer-Encoding: base64\n\n"
+                f"{PIXEL}\n--b--")
+        self.open_report([message(1, "Plan", body, "Content-Type: multipart/related; boundary=b\n")])
+        self.assertIn(f'<p style="color:red">See <img src="data:image/gif;base64,{PIXEL}"', self.show_formatted())
+
     def test_the_list_searches_sorts_and_groups(self):
-        hidden = "The Ключ is under\nthe mat (really)."
+        hidden = base64.b64encode("The Ключ is under\nthe mat (really).".encode()).decode()
         self.open_report([
             message(1, "Lease", "Nothing here."),
-            message(2, "Boats", hidden, "Content-Type: text/plain; charset=utf-8\n"),
+            message(2, "Boats", hidden, "Content-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: base64\n"),
             message(3, "Re: Lease", "Agreed.", "References: <1@example.org>\n"),
         ])
         for query, ids in [("lease", ["1", "3"]), ("ключ boats", ["2"]), ('"under the mat (', ["2"]),
@@ -137,6 +146,8 @@ class Page(unittest.TestCase):
             self.assertEqual(self.texts("#window .id"), ids, query)
         self.browser.evaluate("document.querySelector('#columns .subject').click()")
         self.assertEqual(self.texts("#window .id"), ["2", "1", "3"])
+        self.enter("grouping", "thread", "change")
+        self.assertEqual(self.texts("#window .heading"), ["▾Boats1", "▾Lease2"])
         self.browser.evaluate("document.querySelector('#periods .stack').dispatchEvent(new Event('click'))")
         self.assertEqual(self.texts("#window .id"), ["1"])
 

@@ -61,11 +61,10 @@ std::size_t convert_character(std::string_view text, Form form, const Take& take
         stays ? 1 : g_unichar_fully_decompose(next.code, form == Form::folded, codes.data(), codes.size());
     for (const gunichar part : std::span(codes).first(count)) {
         const char32_t code = g_unichar_tolower(part);
-        if (form == Form::caseless) {
-            take(code);
-        } else if (const std::u32string_view spelling = plain_spelling(code); !spelling.empty()) {
+        const std::u32string_view spelling = form == Form::caseless ? U"" : plain_spelling(code);
+        if (!spelling.empty()) {
             std::ranges::for_each(spelling, take);
-        } else if (!is_ignored(code)) {
+        } else if (form == Form::caseless || !is_ignored(code)) {
             take(code);
         }
     }

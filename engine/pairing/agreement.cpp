@@ -1,6 +1,7 @@
 #include "engine/pairing/agreement.hpp"
 
 #include "engine/base/hash.hpp"
+#include "engine/base/sorted.hpp"
 
 namespace mailcarve {
 namespace {
@@ -137,7 +138,7 @@ std::vector<std::uint32_t> MessageLookup::similar(const IndexRecord& record, con
         seek(Facts::place_time, place, zoneless(time));
     }
     std::ranges::sort(found);
-    found.erase(std::ranges::unique(found).begin(), found.end());
+    drop_repeats(found);
     return found;
 }
 
@@ -147,7 +148,7 @@ std::vector<std::uint32_t> MessageLookup::of_length(const IndexRecord& record, c
         collect(key_of(Facts::length, record.entry.length + extra), record.sent, found);
     }
     std::ranges::sort(found);
-    found.erase(std::ranges::unique(found).begin(), found.end());
+    drop_repeats(found);
     return found;
 }
 

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "engine/base/sorted.hpp"
 #include "engine/base/text.hpp"
 
 namespace mailcarve {
@@ -50,7 +51,7 @@ public:
             guesses.insert(guesses.end(), {{box, converted, shift}, {box, converted, 0}});
         }
         std::ranges::sort(guesses);
-        guesses.erase(std::ranges::unique(guesses).begin(), guesses.end());
+        drop_repeats(guesses);
 
         std::optional<Placement> best;
         const auto rank = [&](const Placement& p) {

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "engine/base/sorted.hpp"
+
 namespace mailcarve {
 namespace {
 
@@ -34,8 +36,8 @@ std::vector<const MessageStart*> Board::at_length(const MessageStart& head, std:
     const auto place = [&](const MessageStart* start) {
         return std::pair(kind_of(*start), space_.geometry.phase(start->offset));
     };
-    const auto same_place = std::ranges::equal_range(
-        by_phase_, std::pair(kind_of(head), space_.geometry.phase(head.offset + length)), {}, place);
+    const auto same_place =
+        with_key(by_phase_, std::pair(kind_of(head), space_.geometry.phase(head.offset + length)), place);
     // The nearest in time from the head on; then, as mail is also moved between folders, those before it.
     const auto later = std::ranges::lower_bound(same_place, head.time, {}, &MessageStart::time);
     Orphans found;
@@ -46,7 +48,7 @@ std::vector<const MessageStart*> Board::at_length(const MessageStart& head, std:
 
 std::vector<std::uint64_t> Board::ends_for(const MessageStart& head, std::size_t most) const {
     std::vector<std::uint64_t> found;
-    for (const MessageEnd* end : std::ranges::equal_range(ends_, head.length, {}, &MessageEnd::length)) {
+    for (const MessageEnd* end : with_key(ends_, head.length, &MessageEnd::length)) {
         const bool in_phase = space_.geometry.phase(end->offset) == space_.geometry.phase(head.offset + head.length);
         if (in_phase && end->carver == head.carver && end->style == head.style) found.push_back(end->offset);
         if (found.size() == most) break;

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "engine/base/sorted.hpp"
+
 namespace mailcarve {
 namespace {
 
@@ -81,7 +83,7 @@ std::vector<Door> Expectations::doors(std::uint64_t boundary, const Trail& trail
         }
     }
     std::ranges::sort(found, {}, [](const Door& door) { return std::pair(door.offset, -door.prior); });
-    found.erase(std::ranges::unique(found, {}, &Door::offset).begin(), found.end());
+    drop_repeats(found, &Door::offset);
     return found;
 }
 

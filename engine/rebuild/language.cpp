@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "engine/base/parallel.hpp"
+#include "engine/base/sorted.hpp"
 #include "engine/base/text.hpp"
 #include "engine/scan/text_shape.hpp"
 
@@ -154,7 +155,7 @@ Language::Words Language::words_of(std::string_view text) {
         hash = length = 0;
     }
     std::ranges::sort(words);
-    words.erase(std::ranges::unique(words).begin(), words.end());
+    drop_repeats(words);
     return words;
 }
 

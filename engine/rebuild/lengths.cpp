@@ -1,5 +1,6 @@
 #include "engine/rebuild/lengths.hpp"
 
+#include "engine/base/sorted.hpp"
 #include "engine/pairing/keys.hpp"
 
 namespace mailcarve {
@@ -19,15 +20,14 @@ IndexLengths::IndexLengths(std::span<const IndexRecord* const> records, Geometry
                             record->arrived, keys.subject});
     }
     std::ranges::sort(entries_);
-    entries_.erase(std::ranges::unique(entries_).begin(), entries_.end());
+    drop_repeats(entries_);
 }
 
 bool IndexLengths::follows_record(std::uint64_t offset, std::uint64_t previous_length) const {
     if (previous_length == 0 || previous_length > offset) return false;
     const std::uint64_t previous = offset - previous_length;
-    const auto records =
-        std::ranges::equal_range(entries_, std::pair(previous % geometry_.size, previous), {},
-                                 [](const Entry& entry) { return std::pair(entry.phase, entry.offset); });
+    const auto records = with_key(entries_, std::pair(previous % geometry_.size, previous),
+                                  [](const Entry& entry) { return std::pair(entry.phase, entry.offset); });
     return std::ranges::any_of(records, [&](const Entry& entry) {
         return entry.length <= previous_length && previous_length - entry.length <= closing_blank_lines;
     });
@@ -35,7 +35,7 @@ bool IndexLengths::follows_record(std::uint64_t offset, std::uint64_t previous_l
 
 std::vector<LengthClaim> IndexLengths::claims(const MessageStart& start, std::string_view subject,
                                               std::uint64_t previous_length) const {
-    const auto same_phase = std::ranges::equal_range(entries_, geometry_.phase(start.offset), {}, &Entry::phase);
+    const auto same_phase = with_key(entries_, geometry_.phase(start.offset), &Entry::phase);
     const std::span<const Entry> entries(same_phase.begin(), std::min(same_phase.size(), most_records));
     const std::uint32_t subject_seen = entries.empty() ? 0 : subject_key(subject);
     const float by_chance = 0.5F / static_cast<float>(entries.size() + 1);

@@ -1,6 +1,7 @@
 #include "engine/recover/attachments.hpp"
 
 #include "engine/base/limits.hpp"
+#include "engine/base/sorted.hpp"
 #include "engine/mail/charset.hpp"
 #include "engine/mail/flattened.hpp"
 #include "engine/mail/words.hpp"
@@ -97,7 +98,7 @@ void AttachmentLinker::list_files() {
 
 std::span<const AttachmentLinker::Candidate> AttachmentLinker::starting_with(const std::string& key) const {
     const auto start = [&](const Candidate& file) { return std::string_view(file.key).substr(0, key.size()); };
-    return std::ranges::equal_range(candidates_, std::string_view(key), {}, start);
+    return with_key(candidates_, std::string_view(key), start);
 }
 
 AttachmentLinker::Choice AttachmentLinker::choose(const std::string& stated_path, const Finding& finding) const {

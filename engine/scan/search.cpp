@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "engine/base/error.hpp"
+#include "engine/base/sorted.hpp"
 
 namespace mailcarve {
 namespace {
@@ -69,7 +70,7 @@ void stamp(std::vector<Sighting>& sightings, std::size_t from, std::uint8_t carv
 template <typename Sighting, typename Order, typename Identity>
 void sort_unique(std::vector<Sighting>& sightings, Order order, Identity identity) {
     std::ranges::sort(sightings, {}, order);
-    sightings.erase(std::ranges::unique(sightings, {}, identity).begin(), sightings.end());
+    drop_repeats(sightings, identity);
 }
 
 }  // namespace

@@ -46,10 +46,10 @@ struct Mailbox {
     Runs messages;
 
     Run holding(std::uint64_t offset) const {
-return *std::ranges::find_if(messages, [&](const Run& run) { return run.contains(offset); });
-}
+        return *std::ranges::find_if(messages, [&](const Run& run) { return run.contains(offset); });
+    }
 
-void add(const std::string& stored) {
+    void add(const std::string& stored) {
         messages.push_back({bytes.size(), stored.size()});
         bytes += stored;
     }
@@ -179,10 +179,10 @@ TEST(Rebuild, APlainMailboxIsJoinedByItsTextAndItsTimesOnAnyNumberOfThreads) {
     const Mailbox box = mailbox(100, 1500);
     Disk disk(box.bytes, scattered(box));
     const std::vector<Runs> found = whole(disk.rebuilt({}, 1));
-EXPECT_TRUE(std::ranges::includes(disk.where(box.messages), found));
-// Half of the messages are in pieces. Some break in headers that all of them share, where pieces tie.
-EXPECT_GE(found.size(), 90U);
-EXPECT_EQ(whole(disk.rebuilt({}, 4)), found);
+    EXPECT_TRUE(std::ranges::includes(disk.where(box.messages), found));
+    // Half of the messages are in pieces. Some break in headers that all of them share, where pieces tie.
+    EXPECT_GE(found.size(), 90U);
+    EXPECT_EQ(whole(disk.rebuilt({}, 4)), found);
 }
 
 TEST(Rebuild, TheClusterSizeAndOriginAreInferredFromWhereMailBreaksOff) {

@@ -110,7 +110,8 @@ void pair_with_indexes(const Survey& survey, const CarverSet& carvers, Mailboxes
     }
     std::vector<IndexToPair> indexes;
     for (const SurveyedIndex& index : survey.indexes) {
-        IndexToPair& given = indexes.emplace_back(&index.index, index.is_file && !index.origin.file->info.deleted);
+        IndexToPair& given =
+            indexes.emplace_back(IndexToPair{&index.index, index.is_file && !index.origin.file->info.deleted});
         if (!given.live) continue;
         given.path = full_path(index.origin);
         given.mailbox_paths = carvers.indexes[index.carver]->mailbox_paths(given.path);

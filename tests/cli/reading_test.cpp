@@ -48,13 +48,15 @@ TEST_F(Reading, JsonlHasEveryKey) {
             R"("sender":"Ann","recipient":"Bob","message_id":"<1@example.org>","date":"1997-03-04T09:05:07",)"
             R"("offset":10,"length":71,"properties":{"label":"2"}},"joins":[{"from":80,"to":4,"reason":"index",)"
             R"("explanation":"the index places both runs","gap":true,"gap_length":0}],)"
-            R"("anomalies":[{"code":"odd","offset":61,"detail":"something"}]})"
+            R"("anomalies":[{"code":"odd","offset":61,"detail":"something"}],)"
+            R"("effective_date":"1997-03-04T09:06:00","attachments":[],"copy_group":1,"thread":1})"
             "\n"
             R"({"id":2,"evidence":"a","evidence_id":1,"format":"","carver":"","integrity":"partial",)"
             R"("allocation":"unknown","deleted_in_client":null,"read":null,"runs":[],"sha256":"","transform":null,)"
             R"("headless":false,"volume":null,"path":null,"file":null,"file_offset":null,"folder":null,)"
             R"("profile":null,"subject":null,"from":null,"to":null,"message_id":null,"date":null,)"
-            R"("envelope_sender":null,"delivered":null,"properties":{},"index":null,"joins":[],"anomalies":[]})"
+            R"("envelope_sender":null,"delivered":null,"properties":{},"index":null,"joins":[],"anomalies":[],)"
+            R"("effective_date":null,"attachments":[],"copy_group":2,"thread":2})"
             "\n");
 }
 
@@ -62,13 +64,14 @@ TEST_F(Reading, TheTableKeepsItsColumns) {
     Finding finding = sample_index_only("a");
     finding.folder = "日本語のフォルダー";
     write(sample_evidence("a"), {sample_finding("a"), finding});
-    EXPECT_EQ(shell("mailcarve list case.db").out,
-              "     ID  DATE        FORMAT    INTEGRITY   ALLOCATION    DELETED  FOLDER        FROM                    "
-              "  SUBJECT\n"
-              "      1  -           eudora    complete    deleted-file  no       In            ann@example.org         "
-              "  café\n"
-              "      2  1997-03-04  eudora    index-only  unknown       -        日本語のフ…   Ann                     "
-              "  Tea\n");
+    EXPECT_EQ(
+        shell("mailcarve list case.db").out,
+        "     ID  DATE         FORMAT    INTEGRITY   ALLOCATION    DELETED  FOLDER        FROM                    "
+        "  SUBJECT\n"
+        "      1  1997-03-04*  eudora    complete    deleted-file  no       In            ann@example.org         "
+        "  café\n"
+        "      2  1997-03-04   eudora    index-only  unknown       -        日本語のフ…   Ann                     "
+        "  Tea\n");
 }
 
 TEST_F(Reading, EvidenceTextStaysText) {
@@ -94,7 +97,8 @@ TEST_F(Reading, ShowGivesProvenanceAndThenTheMessage) {
     EXPECT_TRUE(contains(page, "80 to 4 (index, 0 bytes missing): the index places both runs\n"));
     EXPECT_TRUE(contains(page, "odd at offset 61: something\n"));
     EXPECT_TRUE(contains(page, "Priority:          high\n"));
-    EXPECT_TRUE(page.ends_with("\nMessage\n" + std::string(sample_message)));
+    EXPECT_TRUE(page.ends_with("\nMessage\nFrom: ann@example.org\nSubject: café\n\nFrom here\n"));
+    EXPECT_TRUE(shell("mailcarve show case.db 1 --raw").out.ends_with("\nMessage\n" + std::string(sample_message)));
 }
 
 TEST_F(Reading, TheDdCommandReproducesTheHashWhateverThePath) {

@@ -2,6 +2,7 @@
 
 #include "engine/base/text.hpp"
 #include "engine/mail/markup.hpp"
+#include "engine/mail/transfer.hpp"
 
 namespace mailcarve {
 namespace {
@@ -33,7 +34,7 @@ void Passages::add(std::string_view text, TextStyle style) {
 }
 
 void Passages::add_unseen(std::string_view text) {
-    if (!trimmed(text).empty()) unseen_.append(text) += '\n';
+    if (!trimmed(text).empty()) unseen_.append(with_lf_line_ends(std::string(trimmed(text)))) += '\n';
 }
 
 void Passages::join_alternatives(std::size_t first) {

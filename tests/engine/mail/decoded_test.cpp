@@ -49,7 +49,7 @@ TEST(Decoding, PartsAreTheSameWhateverTheLineEnds) {
         const DecodedMail mail = decoded(with_line_ends(mixed, line_end));
         EXPECT_EQ(mail.text, "café au lait");
         EXPECT_EQ(mail.html, "<p>th&eacute; <a href=\"http://example.org/x\">here</a>");
-        EXPECT_EQ(mail.unseen_text, "http://example.org/x\nthé here\n\npreamble\n");
+        EXPECT_EQ(mail.unseen_text, "http://example.org/x\nthé here\npreamble\n");
         ASSERT_EQ(files_of(mail), Texts{"résumé plan.pdf|application/pdf|0123456789"});
         EXPECT_EQ(mail.attachments[0].sha256, sha256(as_bytes("0123456789")));
         EXPECT_EQ(mail.attachments[0].content_id, "p@example.org");

@@ -50,11 +50,14 @@ void check_content_length(const Headers& headers, std::string_view stored, const
     if (*stated > body && closing_of(stored).line_ends < 2) reading.at_best = Integrity::partial;
 }
 
-/// An editor may leave out a file's last line end. Headers that stop within a line were cut.
-void check_last_line(std::string_view stored, bool has_body, Reading& reading) {
+/// An editor may leave out a file's last line end. Headers or a multipart that stop so were cut.
+void check_last_line(std::string_view stored, const Headers& headers, Reading& reading) {
     if (closing_of(stored).line_ends > 0 || (reading.habits & states_length) != 0) return;
     reading.anomalies.push_back({"last-line-unfinished", stored.size(), "the message stops in the middle of a line"});
-    if (!has_body) reading.at_best = Integrity::partial;
+    const std::string delimiter = multipart_delimiter(headers.find("Content-Type").value_or(""));
+    const std::size_t last_part = delimiter.empty() ? stored.npos : stored.rfind(delimiter);
+    const bool in_part = last_part != stored.npos && !stored.substr(last_part + delimiter.size()).starts_with("--");
+    if (!headers.body_offset() || in_part) reading.at_best = Integrity::partial;
 }
 
 void check_zeros(std::string_view stored, Reading& reading) {
@@ -121,7 +124,7 @@ public:
         read_status(headers, reading);
         if (flavour != nullptr) apply(*flavour, headers, reading);
         if (separator && !flattened) check_content_length(headers, stored, context, reading);
-        if (context.has_end && !flattened) check_last_line(stored, headers.body_offset().has_value(), reading);
+        if (context.has_end && !flattened) check_last_line(stored, headers, reading);
         check_zeros(stored, reading);
         unquote(stored, context.mailbox, flattened, reading);
         // UW-IMAP and Pine keep a folder's state in a first message of their own.

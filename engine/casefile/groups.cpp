@@ -165,6 +165,10 @@ private:
     std::size_t link_count_ = 0;
 };
 
+/// Of equal copies, the one that the mail program still shows is in the right folder and has the right flags.
+const std::string best_first =
+    "k.integrity_rank, k.length DESC, f.deleted_in_client IS 1, f.allocation <> 'allocated', f.read IS NULL, f.id";
+
 FindingIds ids_from(const sql::Database& database, const char* select, std::int64_t group) {
     FindingIds ids;
     sql::Rows rows = database.query(select, {group});
@@ -177,11 +181,11 @@ FindingIds ids_from(const sql::Database& database, const char* select, std::int6
 void regroup(sql::Database& database, std::size_t keys_at_once) { Regrouping(database).run(keys_at_once); }
 
 FindingIds select_copies(const sql::Database& database, std::int64_t copy_group) {
-    return ids_from(database,
-                    "SELECT finding_id FROM group_keys WHERE finding_id IN "
-                    "(SELECT ?1 UNION SELECT finding_id FROM finding_groups WHERE copy_group = ?1) "
-                    "ORDER BY integrity_rank, length DESC, finding_id",
-                    copy_group);
+    static const std::string select =
+        "SELECT k.finding_id FROM group_keys k JOIN findings f ON f.id = k.finding_id WHERE k.finding_id IN "
+        "(SELECT ?1 UNION SELECT finding_id FROM finding_groups WHERE copy_group = ?1) ORDER BY " +
+        best_first;
+    return ids_from(database, select.c_str(), copy_group);
 }
 
 FindingIds select_thread(const sql::Database& database, std::int64_t thread) {
@@ -193,9 +197,12 @@ FindingIds select_thread(const sql::Database& database, std::int64_t thread) {
 }
 
 FindingIds best_copies(const sql::Database& database, const FindingIds& ids) {
-    sql::Rows rows = database.query(
+    static const std::string select =
         "SELECT k.finding_id, coalesce(g.copy_group, k.finding_id) FROM group_keys k "
-        "LEFT JOIN finding_groups g USING (finding_id) ORDER BY 2, k.integrity_rank, k.length DESC, 1");
+        "JOIN findings f ON f.id = k.finding_id LEFT JOIN finding_groups g ON g.finding_id = k.finding_id ORDER BY "
+        "2, " +
+        best_first;
+    sql::Rows rows = database.query(select.c_str());
     FindingIds best;
     std::optional<std::int64_t> served;
     for (std::int64_t id = 0, group = 0; rows.next(id, group);) {

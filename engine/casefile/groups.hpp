@@ -10,7 +10,7 @@ namespace mailcarve {
 /// finding, and sorts about `keys_at_once` keys at a time.
 void regroup(sql::Database& database, std::size_t keys_at_once = 1'000'000);
 
-/// The best first: by integrity, then length, then id.
+/// The best first: by integrity, then length, then one that is not deleted, then id.
 FindingIds select_copies(const sql::Database& database, std::int64_t copy_group);
 /// By date, then id.
 FindingIds select_thread(const sql::Database& database, std::int64_t thread);

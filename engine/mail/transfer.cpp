@@ -97,12 +97,15 @@ bool looks_like_quoted_printable(std::string_view text, bool strict) {
             telling |= at > 0 && text[at - 1] != '=';
         } else if (next.size() >= 2 && is_upper_hex(next[0]) && is_upper_hex(next[1])) {
             telling |= next.starts_with("3D") || next == "20\n" || next == "20\r" || (ascii && next[0] >= 'A');
+            // No encoder escapes a letter or a digit, and mail has no use for most control characters.
+            const char byte = decode_quoted_printable(text.substr(at, 3)).at(0);
+            faulty |= is_letter(byte) || is_digit(byte) || (next[0] == '1' && byte != '\x1B');
         } else {
             faulty |= at + 2 < text.size();
         }
         if (telling && !strict) return true;
     }
-    return !faulty;
+    return !faulty && (!strict || telling);
 }
 
 }  // namespace mailcarve

@@ -168,7 +168,9 @@ private:
 
     void encode_headers(Entity& entity) {
         for (Entity::Field& field : entity.fields) {
-            if (field.name.empty() || is_ascii(field.rest)) continue;
+            const bool japanese =
+                equal_ignoring_case(field.name, "Subject") && field.rest.find("\x1B$B") != std::string::npos;
+            if (field.name.empty() || (is_ascii(field.rest) && !japanese)) continue;
             // A boundary has to match its body byte for byte.
             if (!multipart_delimiter(field.value()).empty()) continue;
             const std::string_view hint = is_utf8(field.rest) ? std::string_view() : header_charset_;
@@ -189,8 +191,10 @@ private:
     void declare_charset(Entity& entity) {
         const std::string old_type = entity.value(content_type);
         const std::string declared = lowered(field_parameter(old_type, "charset").value_or(""));
-        // Eudora turns UTF-8 into the system's code page, and leaves the label.
-        const bool doubtful = finding_.format == "eudora" && declared == "utf-8";
+        // Eudora, for one, turns UTF-8 into the system's code page and leaves the label. Cut text may end in half a
+        // character.
+        const bool doubtful =
+            declared == "utf-8" && (finding_.format == "eudora" || finding_.integrity != Integrity::partial);
         if (!doubtful && !declared.empty() && declared != "us-ascii" && declared != "unknown-8bit" &&
             declared != "x-unknown") {
             return;

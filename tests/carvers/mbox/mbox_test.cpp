@@ -117,7 +117,11 @@ TEST(Mbox, ContentLengthCountsOnlyWhereItLandsOnASeparator) {
     }
 }
 
-TEST(Mbox, AMissingLastLineEndIsNotedButOnlyCutHeadersMakeAMessagePartial) {
+TEST(Mbox, AMissingLastLineEndIsNotedButOnlyCutHeadersOrPartsMakeAMessagePartial) {
+    const std::string multipart = "Content-Type: multipart/mixed; boundary=part\n";
+    EXPECT_EQ(Mailbox(from_line + letter(1, "--part\n\nVGhl", multipart)).readings.at(0).at_best, Integrity::partial);
+    EXPECT_EQ(Mailbox(from_line + letter(1, "--part\n\n--part--", multipart)).readings.at(0).at_best,
+              Integrity::verified);
     EXPECT_EQ(Mailbox(from_line + "From: ann@example.org\nSubject: The le").readings.at(0).at_best, Integrity::partial);
     const Mailbox box(from_line + letter(1, "The lens has arr"));
     EXPECT_EQ(box.readings.at(0).at_best, Integrity::verified);

@@ -136,6 +136,27 @@ std::optional<std::string> convert(std::string_view text, const std::string& nam
     return out;
 }
 
+/// The commonest charset goes by a table: iconv is slow on it, and stops at each of its five unassigned bytes.
+std::string from_windows_1252(std::string_view text) {
+    static const auto upper_half = [] {
+        std::array<std::string, 128> characters;
+        for (std::size_t i = 0; i < characters.size(); ++i) {
+            const char byte = static_cast<char>(0x80 + i);
+            characters[i] = convert({&byte, 1}, "windows-1252", BadBytes::fail).value_or("");
+            if (characters[i].empty()) append_latin1(characters[i], byte);
+        }
+        return characters;
+    }();
+    std::string out;
+    out.reserve(text.size() + text.size() / 8);
+    while (!text.empty()) {
+        const std::size_t ascii = ascii_length(text);
+        out += ascii > 0 ? text.substr(0, ascii) : std::string_view(upper_half[text.front() & 0x7F]);
+        text.remove_prefix(std::max<std::size_t>(ascii, 1));
+    }
+    return out;
+}
+
 }  // namespace
 
 std::string to_utf8(std::string_view text, std::string_view charset, std::string_view fallback) {
@@ -149,6 +170,7 @@ std::string to_utf8(std::string_view text, std::string_view charset, std::string
         name == "hz" ? convert(hz_to_gb(text), "gb18030", BadBytes::fail) : convert(text, name, BadBytes::fail);
     if (declared) return std::move(*declared);
     if (is_utf8(text)) return std::string(text);
+    if (fallback == "windows-1252") return from_windows_1252(text);
     if (auto guessed = convert(text, canonical_name(fallback), BadBytes::read_as_latin1)) return std::move(*guessed);
     std::string out;
     for (const char c : text) append_latin1(out, c);
@@ -158,6 +180,7 @@ std::string to_utf8(std::string_view text, std::string_view charset, std::string
 std::string body_to_utf8(std::string_view text, std::string_view charset, std::string_view fallback) {
     const std::string name = canonical_name(charset);
     if (!is_utf8(text) || (hides_in_ascii(name) && is_ascii(text))) {
+        if (name == "windows-1252") return from_windows_1252(text);
         auto mended = convert(text, name.empty() ? "utf-8" : name, BadBytes::replace_a_few);
         if (mended) return std::move(*mended);
     }

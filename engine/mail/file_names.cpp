@@ -24,10 +24,8 @@ std::string percent_decoded(std::string_view text) {
 
 /// RFC 2231: `name*=charset'language'text`, or the same in sections `name*0`, `name*1*` and so on.
 std::string extended_parameter(std::string_view field, const std::string& name, const TextCharsets& charsets) {
-    constexpr int most_sections = 100;
-    constexpr std::size_t longest_field = 16 * kibibyte;
-    field = field.substr(0, longest_field);
-    if (field.find('*') == std::string_view::npos) return {};
+    const auto sections = field_parameters(field, name + "*");
+    if (sections.empty()) return {};
     std::string charset;
     std::string bytes;
     const auto add_encoded = [&](std::string_view text, bool first) {
@@ -38,16 +36,16 @@ std::string extended_parameter(std::string_view field, const std::string& name, 
         }
         bytes += percent_decoded(text);
     };
-    if (const auto whole = field_parameter(field, name + "*")) {
-        add_encoded(*whole, true);
+    if (const auto whole = sections.find(""); whole != sections.end()) {
+        add_encoded(whole->second, true);
         return to_utf8(bytes, charset, charsets.fallback);
     }
-    for (int section = 0; section < most_sections; ++section) {
-        const std::string key = name + "*" + std::to_string(section);
-        if (const auto encoded = field_parameter(field, key + "*")) {
-            add_encoded(*encoded, bytes.empty());
-        } else if (const auto plain = field_parameter(field, key)) {
-            bytes += *plain;
+    for (std::size_t section = 0;; ++section) {
+        const std::string key = std::to_string(section);
+        if (const auto encoded = sections.find(key + "*"); encoded != sections.end()) {
+            add_encoded(encoded->second, bytes.empty());
+        } else if (const auto plain = sections.find(key); plain != sections.end()) {
+            bytes += plain->second;
         } else if (section > 0) {
             break;
         }

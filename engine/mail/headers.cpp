@@ -47,6 +47,16 @@ std::string take_parameter_value(std::string_view& rest) {
     return value;
 }
 
+/// Reads the next parameter's name and value, and leaves `rest` just after them.
+std::optional<std::pair<std::string_view, std::string>> take_parameter(std::string_view& rest) {
+    const std::size_t equals = rest.find('=');
+    if (equals == std::string_view::npos) return std::nullopt;
+    std::string_view key = trimmed(rest.substr(0, equals));
+    key.remove_prefix(key.find_last_of("; \t\r\n") + 1);
+    rest.remove_prefix(equals + 1);
+    return std::pair(key, take_parameter_value(rest));
+}
+
 }  // namespace
 
 std::string_view field_name(std::string_view line) {
@@ -90,14 +100,19 @@ std::optional<std::string_view> Headers::find(std::string_view name) const {
 }
 
 std::optional<std::string> field_parameter(std::string_view value, std::string_view name) {
-    for (std::size_t equals = value.find('='); equals != std::string_view::npos; equals = value.find('=')) {
-        std::string_view key = trimmed(value.substr(0, equals));
-        key.remove_prefix(key.find_last_of("; \t\r\n") + 1);
-        value.remove_prefix(equals + 1);
-        std::string parameter = take_parameter_value(value);
-        if (equal_ignoring_case(key, name)) return parameter;
+    while (auto parameter = take_parameter(value)) {
+        if (equal_ignoring_case(parameter->first, name)) return std::move(parameter->second);
     }
     return std::nullopt;
+}
+
+std::map<std::string_view, std::string> field_parameters(std::string_view value, std::string_view prefix) {
+    std::map<std::string_view, std::string> found;
+    while (auto parameter = take_parameter(value)) {
+        if (!starts_with_ignoring_case(parameter->first, prefix)) continue;
+        found.emplace(parameter->first.substr(prefix.size()), std::move(parameter->second));
+    }
+    return found;
 }
 
 }  // namespace mailcarve

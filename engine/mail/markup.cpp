@@ -37,6 +37,7 @@ constexpr auto other_entities = std::to_array<std::pair<std::string_view, char32
 
 /// 0 for a name that means nothing.
 char32_t entity_code(std::string_view name) {
+    if (name.size() < 2) return 0;
     if (name.starts_with('#')) {
         const bool hex = starts_with_ignoring_case(name, "#x");
         std::uint32_t code = 0;

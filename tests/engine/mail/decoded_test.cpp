@@ -81,6 +81,7 @@ TEST(Decoding, LegacyCharsetsAreReadAndOneBadByteSpoilsNothingElse) {
     EXPECT_EQ(text("x-sjis", "\x93\xFA\x96\x7B\x8C"), "日本\uFFFD");
     EXPECT_EQ(text("iso-2022-jp", "\x1B$BF|K\\\x1B(B"), "日本");
     EXPECT_EQ(text("utf-8", "привет \xFF мир"), "привет \uFFFD мир");
+    EXPECT_EQ(text("iso-8859-1", "\x80\x81\xE9"), "€\u0081é");
     EXPECT_EQ(text("utf-8", "caf\xE9"), "café");
     EXPECT_EQ(decoded("Subject: x\r\rcaf\x8E\r").text, "café\n");
 }

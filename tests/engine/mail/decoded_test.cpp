@@ -127,9 +127,9 @@ TEST(Decoding, FlatteningIsUndoneByContent) {
 
 TEST(Decoding, AStaleTransferEncodingIsPassedOver) {
     for (const std::string encoding : {"base64", "quoted-printable"}) {
+        const std::string head = "Content-Transfer-Encoding: " + encoding + "\n\n";
         for (const std::string body : {"Dear Bob, x=41 and y = 2.\n", "caf\xE9 id=42\n"}) {
-            EXPECT_EQ(decoded("Content-Transfer-Encoding: " + encoding + "\n\n" + body).text,
-                      decoded("\n" + body).text);
+            EXPECT_EQ(decoded(head + body).text, decoded("\n" + body).text);
         }
     }
     const DecodedMail mail = decoded(

@@ -27,9 +27,7 @@ Bits Doors::entry_cost(std::uint64_t boundary) {
 }
 
 bool Doors::is_door(std::uint64_t boundary, std::optional<LineEnd> line_end) {
-    const Side& side = seams_.after(boundary);
-    if (side.text.empty() || (side.line_end && line_end && side.line_end != line_end)) return false;
-    return entry_cost(boundary) < firm;
+    return seams_.opens_with_text(boundary, line_end) && entry_cost(boundary) < firm;
 }
 
 const std::vector<Door>& Doors::ahead_of(std::uint64_t boundary) {

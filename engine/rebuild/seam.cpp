@@ -243,6 +243,13 @@ Bits Seams::join(std::uint64_t from, std::uint64_t to) {
     return entry->second;
 }
 
+bool Seams::opens_with_text(std::uint64_t boundary, std::optional<LineEnd> line_end) {
+    const auto [entry, is_new] = openings_.try_emplace(boundary);
+    Opening& opening = entry->second;
+    if (is_new) opening = {!after(boundary).text.empty(), after(boundary).line_end};
+    return opening.is_text && (!opening.line_end || !line_end || opening.line_end == line_end);
+}
+
 Bits Seams::bond(std::uint64_t boundary) {
     const auto [entry, is_new] = bonds_.try_emplace(boundary);
     if (is_new) entry->second = measure_bond(boundary);
@@ -266,10 +273,12 @@ Bits Seams::measure_bond(std::uint64_t boundary) {
 
 void Seams::tidy() {
     constexpr std::size_t most_sides = 32768;
-    if (sides_.size() < most_sides) return;
-    sides_.clear();
-    bonds_.clear();
-    joins_.clear();
+    // Verdicts are small, and save reading the blocks again.
+    constexpr std::size_t most_verdicts = 1 << 18;
+    if (sides_.size() >= most_sides) sides_.clear();
+    if (joins_.size() >= most_sides / 2) joins_.clear();
+    if (bonds_.size() >= most_verdicts) bonds_.clear();
+    if (openings_.size() >= most_verdicts) openings_.clear();
 }
 
 }  // namespace mailcarve

@@ -44,6 +44,8 @@ public:
     const Side& before(std::uint64_t boundary) { return side(boundary, false); }
     const Side& after(std::uint64_t boundary) { return side(boundary, true); }
 
+    /// Whether the block starts with text whose line ends, if it shows any, are those.
+    bool opens_with_text(std::uint64_t boundary, std::optional<LineEnd> line_end);
     /// Of the block that ends at `from` followed by the one that starts at `to`.
     Fit fit(std::uint64_t from, std::uint64_t to);
     Bits same_words(std::uint64_t from, std::uint64_t to);
@@ -57,6 +59,11 @@ public:
     void tidy();
 
 private:
+    struct Opening {
+        bool is_text = false;
+        std::optional<LineEnd> line_end;
+    };
+
     Side& side(std::uint64_t boundary, bool after);
     Side read_before(std::uint64_t boundary);
     Side read_after(std::uint64_t boundary);
@@ -66,6 +73,7 @@ private:
     const Language& language_;
     Pages pages_;
     std::unordered_map<std::uint64_t, Side> sides_;
+    std::unordered_map<std::uint64_t, Opening> openings_;
     std::unordered_map<std::uint64_t, Bits> bonds_;
     std::unordered_map<std::uint64_t, std::unordered_map<std::uint64_t, Bits>> joins_;
 };

@@ -17,7 +17,7 @@ std::optional<std::uint64_t> Space::recorded_after(std::uint64_t boundary) const
 }
 
 Pages::Pages(const Space& space)
-    : space_(space), pages_{std::max(space.geometry.size, 32 * kibibyte), space.geometry.origin} {
+    : space_(space), pages_{std::max(space.geometry.size, 16 * kibibyte), space.geometry.origin} {
     constexpr std::uint64_t cache_size = 24 * mebibyte;
     cache_.resize(std::min(cache_size, space.source.size()) / pages_.size + 2);
 }

@@ -4,6 +4,9 @@ include(GoogleTest)
 # Tests spend their time in the product, and compile three times as fast unoptimised.
 add_compile_options(-O0)
 
+# A sanitizer cannot start under a cap on address space, so tests that set one ask MAILCARVE_SANITIZED.
+add_compile_definitions(MAILCARVE_SANITIZED=$<BOOL:${SANITIZE}>)
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
 target_link_libraries(test_support PUBLIC carvers reports GTest::gtest_main)

@@ -30,7 +30,7 @@ Names parse_name_list(Bytes bytes) {
     const bool wide = raw.starts_with("\xFF\xFE") || raw.starts_with("\xFE\xFF");
     const std::string decoded = to_utf8(raw, wide ? "utf-16" : "");
     std::string_view text = decoded;
-    if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+    text.remove_prefix(mark_length(text));
 
     Names names;
     for (std::size_t at = 0; at < text.size();) {

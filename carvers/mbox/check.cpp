@@ -119,7 +119,7 @@ void check_bytes(std::string_view text, std::uint64_t origin, std::vector<Fault>
 void check_lead(const ByteSource& file, std::uint64_t length, std::vector<Fault>& faults) {
     const Buffer bytes = file.read({0, std::min(length, limits::message_size)});
     const std::string_view text = as_text(bytes);
-    if (trimmed(text.substr(text.starts_with("\xEF\xBB\xBF") ? 3 : 0)).empty()) return;
+    if (trimmed(text.substr(mark_length(text))).empty()) return;
     faults.push_back({"mbox-start-lost", 0, "a separator line", fmt::format("{} byte(s) without one", length),
                       length < file.size() ? "the messages after these bytes" : "no whole message"});
     check_bytes(text, 0, faults);

@@ -70,7 +70,7 @@ private:
 
     std::optional<std::uint64_t> first_separator() {
         const std::string_view text = text_at({0, first_window});
-        const std::size_t at = text.find_first_not_of(" \t\r\n", text.starts_with("\xEF\xBB\xBF") ? 3 : 0);
+        const std::size_t at = text.find_first_not_of(" \t\r\n", mark_length(text));
         if (at == npos) return std::nullopt;
         const std::string_view ahead = text.substr(at);
         if (opening_separator(ahead, 0)) return at;

@@ -11,7 +11,6 @@ namespace mailcarve {
 namespace {
 
 constexpr std::array<std::string_view, 5> anchors = {"Return-Path:", "Received:", "From:", "Subject:", "Message-ID:"};
-constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 
 bool is_mail(const HeaderShape& shape) {
     constexpr std::uint32_t origin_fields = field_from | field_received | field_message_id;
@@ -73,7 +72,7 @@ bool follows_text(const Hit& hit, std::size_t at) {
 
 /// What an editor may have put before the first header.
 std::size_t preamble_length(std::string_view text) {
-    const std::size_t mark = text.starts_with(byte_order_mark) ? byte_order_mark.size() : 0;
+    const std::size_t mark = mark_length(text);
     return std::min(text.find_first_not_of("\r\n", mark), text.size());
 }
 

@@ -21,7 +21,11 @@ inline std::string lowered(std::string_view text) {
 }
 
 constexpr bool equal_ignoring_case(std::string_view a, std::string_view b) {
-    return std::ranges::equal(a, b, {}, to_lower, to_lower);
+    if (a.size() != b.size()) return false;
+    for (std::size_t i = 0; i < a.size(); ++i) {
+        if (a[i] != b[i] && to_lower(a[i]) != to_lower(b[i])) return false;
+    }
+    return true;
 }
 
 constexpr bool starts_with_ignoring_case(std::string_view text, std::string_view prefix) {
@@ -38,6 +42,19 @@ constexpr std::string_view trimmed(std::string_view text) {
     return text;
 }
 
+constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+
+/// How many bytes at the start of the text are UTF-8's byte-order mark.
+constexpr std::size_t mark_length(std::string_view text) {
+    return text.starts_with(byte_order_mark) ? byte_order_mark.size() : 0;
+}
+
+/// As string_view::find(), in time that stays linear whatever the text.
+std::size_t find_text(std::string_view text, std::string_view wanted, std::size_t from = 0);
+
+/// The first CR or LF from `at` on, or else the text's size.
+std::size_t find_line_break(std::string_view text, std::size_t at = 0);
+
 struct Line {
     std::string_view text;  ///< without its line end
     std::size_t next = 0;   ///< where the following line starts
@@ -45,10 +62,9 @@ struct Line {
 };
 
 /// The line that starts at `at`. LF, CRLF and CR each end one.
-constexpr Line line_at(std::string_view text, std::size_t at) {
+inline Line line_at(std::string_view text, std::size_t at) {
     at = std::min(at, text.size());
-    std::size_t end = at;
-    while (end < text.size() && !is_line_break(text[end])) ++end;
+    const std::size_t end = find_line_break(text, at);
     if (end == text.size()) return {text.substr(at), end, false};
     const bool crlf = text[end] == '\r' && end + 1 < text.size() && text[end + 1] == '\n';
     return {text.substr(at, end - at), end + (crlf ? 2 : 1), true};

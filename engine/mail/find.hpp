@@ -1,18 +1,10 @@
 #pragma once
 
-#include <cstring>
 #include <string_view>
 
 #include "engine/base/text.hpp"
 
 namespace mailcarve {
-
-/// As string_view::find(), in time that stays linear whatever the text.
-inline std::size_t find_text(std::string_view text, std::string_view wanted, std::size_t from = 0) {
-    if (from >= text.size()) return std::string_view::npos;
-    const void* found = memmem(text.data() + from, text.size() - from, wanted.data(), wanted.size());
-    return found == nullptr ? std::string_view::npos : static_cast<const char*>(found) - text.data();
-}
 
 /// The first line at or after `from` that starts with `opening`.
 inline std::size_t find_line(std::string_view text, std::string_view opening, std::size_t from = 0) {

@@ -6,28 +6,6 @@
 namespace mailcarve {
 namespace {
 
-constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-
-/// line_at() for one pass over a text, at the speed of memchr. Remembering the next LF keeps CR-only text linear.
-class LineSplitter {
-public:
-    explicit LineSplitter(std::string_view text) : text_(text), next_lf_(find_lf(0)) {}
-
-    Line line_from(std::size_t at) {
-        if (next_lf_ < at) next_lf_ = find_lf(at);
-        const std::size_t end = std::min(text_.substr(0, next_lf_).find('\r', at), next_lf_);
-        if (end == text_.size()) return {text_.substr(at), end, false};
-        const bool crlf = end + 1 == next_lf_ && next_lf_ < text_.size();
-        return {text_.substr(at, end - at), end + (crlf ? 2 : 1), true};
-    }
-
-private:
-    std::size_t find_lf(std::size_t at) const { return std::min(text_.find('\n', at), text_.size()); }
-
-    std::string_view text_;
-    std::size_t next_lf_;
-};
-
 /// Reads the value at the start of `rest`, and leaves `rest` just after it.
 std::string take_parameter_value(std::string_view& rest) {
     rest = trimmed(rest);
@@ -71,10 +49,9 @@ Headers::Headers(std::string_view message) {
     constexpr std::size_t usual_field_count = 32;
     const std::string_view text = message.substr(0, limits::header_size);
     fields_.reserve(usual_field_count);
-    LineSplitter lines(text);
     bool in_field = false;
-    for (std::size_t at = text.starts_with(byte_order_mark) ? byte_order_mark.size() : 0; at < text.size();) {
-        const Line line = lines.line_from(at);
+    for (std::size_t at = mark_length(text); at < text.size();) {
+        const Line line = line_at(text, at);
         if (line.text.empty()) {
             body_offset_ = line_at(message, at).next;
             break;

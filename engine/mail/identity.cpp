@@ -65,7 +65,7 @@ std::string comparable_form(std::string_view message, const Headers& headers) {
     form.reserve(message.size() + 2);
     // Whatever lies between the fields counts too, so that no difference goes unseen.
     const std::vector<Headers::Field>& fields = headers.fields();
-    std::size_t done = fields.empty() || !message.starts_with("\xEF\xBB\xBF") ? 0 : 3;
+    std::size_t done = fields.empty() ? 0 : mark_length(message);
     for (const auto& [name, value] : fields) {
         if (!is_added_by_a_store(name)) continue;
         append_unquoted(message.substr(done, name.data() - message.data() - done), form);

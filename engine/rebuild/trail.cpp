@@ -14,12 +14,6 @@ void keep(std::string& kept, std::string_view more) {
     kept += more.substr(0, longest_kept - std::min(longest_kept, kept.size()));
 }
 
-std::size_t find_line_break(std::string_view bytes) {
-    const std::string_view near = bytes.substr(0, 256);
-    const std::size_t lf = std::min(near.find('\n'), near.size());
-    return std::min(near.substr(0, lf).find('\r'), lf);
-}
-
 }  // namespace
 
 Bits Trail::feed(std::string_view bytes) {
@@ -32,7 +26,7 @@ Bits Trail::feed(std::string_view bytes) {
         if (after_cr_ && bytes.front() == '\n') {
             if (body_ == length_) body_ = length_ + 1;
             after_cr_ = false;
-        } else if (const std::size_t end = find_line_break(bytes); end < bytes.size() && is_line_break(bytes[end])) {
+        } else if (const std::size_t end = find_line_break(bytes); end < bytes.size()) {
             used = end + 1;
             after_cr_ = bytes[end] == '\r';
             const bool had_body = in_body();

@@ -2,8 +2,8 @@
 
 #include <array>
 #include <bit>
-#include <cstring>
 
+#include "engine/base/lanes.hpp"
 #include "engine/base/text.hpp"
 #include "engine/mail/headers.hpp"
 
@@ -12,12 +12,9 @@ namespace {
 
 /// The position of the next byte that may be binary. Skips text sixteen bytes at a time.
 std::size_t next_suspect(std::string_view bytes, std::size_t at) {
-    using Lanes = std::uint8_t __attribute__((vector_size(16)));
-    for (; at + sizeof(Lanes) <= bytes.size(); at += sizeof(Lanes)) {
-        Lanes lanes;
-        std::memcpy(&lanes, bytes.data() + at, sizeof lanes);
-        const auto halves = std::bit_cast<std::array<std::uint64_t, 2>>((lanes < 7) | (Lanes(lanes - 16) < 16));
-        if ((halves[0] | halves[1]) != 0) break;
+    for (; at + lane_count <= bytes.size(); at += lane_count) {
+        const Lanes lanes = lanes_at(&bytes[at]);
+        if (bits_of((lanes < 7) | (Lanes(lanes - 16) < 16)) != 0) break;
     }
     return at;
 }

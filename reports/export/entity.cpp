@@ -6,9 +6,7 @@
 namespace mailcarve {
 namespace {
 
-std::string_view without_byte_order_mark(std::string_view text) {
-    return text.substr(text.starts_with("\xEF\xBB\xBF") ? 3 : 0);
-}
+std::string_view without_byte_order_mark(std::string_view text) { return text.substr(mark_length(text)); }
 
 }  // namespace
 

@@ -8,7 +8,7 @@ namespace mailcarve {
 
 using Lanes = std::uint8_t __attribute__((vector_size(16)));
 /// What comparing Lanes gives: all ones in each lane where it holds.
-using LaneMask = decltype(Lanes{} == Lanes{});
+using LaneMask = decltype(Lanes{} == 0);
 
 constexpr std::size_t lane_count = sizeof(Lanes);
 

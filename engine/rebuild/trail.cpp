@@ -1,7 +1,5 @@
 #include "engine/rebuild/trail.hpp"
 
-#include <cstring>
-
 #include "engine/mail/structure.hpp"
 
 namespace mailcarve {

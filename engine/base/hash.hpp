@@ -1,12 +1,10 @@
 #pragma once
 
+#include <array>
 #include <map>
-#include <memory>
 #include <string>
 
 #include "engine/base/bytes.hpp"
-
-struct evp_md_ctx_st;
 
 namespace mailcarve {
 
@@ -21,8 +19,16 @@ public:
     void update(Bytes bytes);
     std::string finish();
 
+    /// What it has taken in so far, which must be a whole number of 64-byte blocks.
+    Buffer state() const;
+    /// Goes on from a state(), and says whether that could be one of this algorithm.
+    bool restore(Bytes state);
+
+    struct Algorithm;
+
 private:
-    std::unique_ptr<evp_md_ctx_st, void (*)(evp_md_ctx_st*)> context_;
+    const Algorithm* algorithm_;
+    std::array<std::uint32_t, 28> context_{};
 };
 
 bool is_hash_algorithm(std::string_view name);

@@ -77,6 +77,11 @@ MailFile MailFiles::open(const fs::path& path) const {
         file.index = std::move(*index);
         return file;
     }
+    if (auto map = map_utf16(*file.bytes); map && mbox::is_mailbox(Utf16Text(*file.bytes, *map), mbox_carver())) {
+        file.kind = MailFile::Kind::mailbox;
+        file.utf16 = std::move(map);
+        return file;
+    }
     // Mail in an mbox may hold an mcff file, and zeros in one may look like a footer.
     const bool opens_as_mbox = as_text(file.bytes->read({0, 5})) == "From ";
     if (!opens_as_mbox) file.records = mcff::records_if_mcff(*file.bytes, magics_);
@@ -88,8 +93,20 @@ MailFile MailFiles::open(const fs::path& path) const {
     return file;
 }
 
+MailboxListing MailFiles::check(const MailFile& mailbox, const Index* index) const {
+    if (!mailbox.utf16) return mbox::check_mailbox(*mailbox.bytes, mbox_carver(), index);
+    const Utf16Text text(*mailbox.bytes, *mailbox.utf16);
+    MailboxListing listing = mbox::check_mailbox(text, mbox_carver(), index);
+    for (Fault& fault : listing.faults) fault.offset = text.stored_offset(fault.offset);
+    return listing;
+}
+
 MailboxListing MailFiles::list(const MailFile& mailbox, const Index* index) const {
-    return mbox::check_mailbox(*mailbox.bytes, mbox_carver(), index);
+    if (mailbox.utf16) {
+        throw Error(mailbox.path.string() +
+                    " is saved as UTF-16, which Eudora cannot read; convert it first, with iconv for example");
+    }
+    return check(mailbox, index);
 }
 
 const MailFiles::Folder& MailFiles::folder_of(const fs::path& file) {

@@ -5,6 +5,7 @@
 #include "carvers/mcff/layout.hpp"
 #include "cli/command.hpp"
 #include "engine/check/listing.hpp"
+#include "engine/evidence/utf16_text.hpp"
 #include "engine/scan/carver_set.hpp"
 
 // What validate and repair share: telling a file's format, and finding the file that goes with it.
@@ -16,8 +17,9 @@ struct MailFile {
     std::filesystem::path path;
     std::unique_ptr<ByteSource> bytes;
     Kind kind = Kind::unknown;
-    Index index;   ///< of an index file: its current generation
-    Runs records;  ///< of an mcff file
+    Index index;                            ///< of an index file: its current generation
+    Runs records;                           ///< of an mcff file
+    std::shared_ptr<const Utf16Map> utf16;  ///< of a mailbox that is saved as that
 
     const Index* index_if_any() const { return kind == Kind::index ? &index : nullptr; }
 };
@@ -33,6 +35,9 @@ public:
 
     /// Throws Error if it cannot be read.
     MailFile open(const std::filesystem::path& path) const;
+    /// Faults' offsets count in the file. In a UTF-16 mailbox the messages' count in its UTF-8, as an index's would.
+    MailboxListing check(const MailFile& mailbox, const Index* index) const;
+    /// As check(), for writing an index. Throws Error for UTF-16, which no index can describe.
     MailboxListing list(const MailFile& mailbox, const Index* index) const;
 
     std::optional<std::filesystem::path> mailbox_beside(const std::filesystem::path& index);

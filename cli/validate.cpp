@@ -29,7 +29,7 @@ void validate_index(MailFiles& files, const MailFile& file, Validation& validati
     add_faults(validation, file.path, index.faults);
     const auto mailbox = files.mailbox_beside(file.path);
     if (!mailbox) return;
-    const MailboxListing listing = files.list(files.open(*mailbox), &index);
+    const MailboxListing listing = files.check(files.open(*mailbox), &index);
     validation.companions.push_back(mailbox->string());
     add_faults(validation, file.path, cross_check(index, listing));
     add_faults(validation, *mailbox, listing.faults);
@@ -51,7 +51,7 @@ void validate_mailbox(MailFiles& files, const MailFile& file, Validation& valida
                     (can_rebuild ? "; 'mailcarve repair' can make a new index from the mailbox beside it"
                                  : "; validate takes .toc, .snm, mcff and mbox files"));
     }
-    const MailboxListing listing = files.list(file, guide);
+    const MailboxListing listing = files.check(file, guide);
     validation.format = "mbox";
     if (listing.format != "mbox") validation.variant = listing.format;
     validation.messages = listing.messages.size();

@@ -5,6 +5,7 @@
 #include "engine/base/text.hpp"
 #include "engine/mail/charset.hpp"
 #include "engine/mail/structure.hpp"
+#include "engine/scan/utf16_start.hpp"
 
 namespace mailcarve::mbox {
 namespace {
@@ -69,6 +70,19 @@ void check_zeros(std::string_view stored, Reading& reading) {
     reading.at_best = std::max(reading.at_best, Integrity::damaged);
 }
 
+/// A separator or a From field, in UTF-16. From their first letter on, the two byte orders spell ASCII alike.
+void probe_utf16(const Hit& hit, Sightings& found) {
+    constexpr std::size_t longest_line = 400;
+    std::string line;
+    for (std::size_t at = hit.at; at < hit.bytes.size() && line.size() < longest_line; at += 2) {
+        line += static_cast<char>(hit.bytes[at]);
+        if (is_line_break(line.back())) break;
+    }
+    const std::optional<Separator> separator = parse_separator(line);
+    if (separator && (separator->time || line.starts_with("From:") || line.find('@') != std::string::npos))
+        found.starts.push_back({.offset = hit.origin + hit.at, .style = utf16_style});
+}
+
 class MboxCarver final : public MessageCarver {
 public:
     explicit MboxCarver(Options options) : options_(std::move(options)) {}
@@ -76,10 +90,11 @@ public:
     std::string_view name() const override { return "mbox"; }
 
     std::vector<Signature> signatures() const override {
-        return {{std::string(separator_word), separator_word.size()}};
+        return {{std::string(separator_word), separator_word.size()}, {R"(F\x00r\x00o\x00m\x00[ :])", 9}};
     }
 
     void probe(const Hit& hit, Sightings& found) const override {
+        if (hit.signature == 1) return probe_utf16(hit, found);
         const std::string_view text = as_text(hit.bytes);
         const std::uint64_t offset = hit.origin + hit.at;
         // A file starts on a sector, whatever lies before it.

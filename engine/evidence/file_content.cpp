@@ -50,6 +50,28 @@ StoredAt locate_plain(const FileEntry& file, Run part) {
 
 }  // namespace
 
+RunSet stored_parts(const FileEntry& file) {
+    const std::uint64_t margin = 8 * kibibyte + file.compression_unit;
+    Runs parts;
+    for (const Extent& extent : file.extents) {
+        parts.push_back(intersection({extent.file_offset, extent.stored.length + margin}, {0, file.info.size}));
+    }
+    return RunSet(std::move(parts));
+}
+
+FileEntry dense_start(FileEntry file) {
+    std::uint64_t zeros_left = 16 * mebibyte;
+    const RunSet holes = RunSet({{0, file.info.size}}).without(stored_parts(file));
+    for (const Run& hole : holes.runs()) {
+        if (hole.length > zeros_left) {
+            file.info.size = hole.offset;
+            break;
+        }
+        zeros_left -= hole.length;
+    }
+    return file;
+}
+
 FileContent::FileContent(const ByteSource& evidence, const FileEntry& file) : evidence_(evidence), file_(file) {}
 
 void FileContent::read_into(std::uint64_t offset, std::span<std::uint8_t> out) const {

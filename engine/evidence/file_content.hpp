@@ -15,6 +15,13 @@ struct StoredAt {
     bool intact = true;
 };
 
+/// The parts of a file that are stored, each with the first of the zeros after it. A sparse file, or a damaged record,
+/// may claim more zeros than could ever be read.
+RunSet stored_parts(const FileEntry& file);
+
+/// The file up to where its holes add up to more than any mailbox has.
+FileEntry dense_start(FileEntry file);
+
 /// A file's bytes, read through its extent map. Both arguments must outlive it.
 class FileContent final : public ByteSource {
 public:

@@ -1,33 +1,10 @@
 #include "engine/evidence/names.hpp"
 
+#include "engine/evidence/utf16_text.hpp"
+
 namespace mailcarve {
-namespace {
 
-void append_utf8(std::string& text, std::uint32_t point) {
-    if (point < 0x80) return text.push_back(static_cast<char>(point));
-    constexpr std::uint8_t leads[] = {0x00, 0xC0, 0xE0, 0xF0};
-    const int trailing = point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
-    text += static_cast<char>(leads[trailing] | point >> 6 * trailing);
-    for (int i = trailing - 1; i >= 0; --i) text += static_cast<char>(0x80 | (point >> 6 * i & 0x3F));
-}
-
-}  // namespace
-
-std::string from_utf16le(Bytes text) {
-    const FieldReader units(text, ByteOrder::little);
-    std::string result;
-    for (std::size_t at = 0; units.has(at, 2); at += 2) {
-        std::uint32_t point = text[at] | text[at + 1] << 8;
-        if ((point & 0xFC00) == 0xD800 && (units.u16(at + 2) & 0xFC00) == 0xDC00) {
-            at += 2;
-            point = 0x10000 + ((point & 0x3FF) << 10 | (units.u16(at) & 0x3FF));
-        } else if ((point & 0xF800) == 0xD800) {
-            point = 0xFFFD;
-        }
-        append_utf8(result, point);
-    }
-    return result;
-}
+std::string from_utf16le(Bytes text) { return decode_utf16(text, ByteOrder::little).text; }
 
 std::string child_path(std::string_view folder, std::string_view name) {
     std::string path;

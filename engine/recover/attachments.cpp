@@ -109,7 +109,7 @@ AttachmentLinker::Choice AttachmentLinker::choose(const std::string& stated_path
     const auto weigh = [&](const std::string& key, bool exact) {
         const std::span<const Candidate> alike = starting_with(key);
         for (const Candidate& candidate : alike.first(std::min(alike.size(), most_compared))) {
-            const auto& [item, volume, file] = candidate.origin;
+            const auto& [item, volume, file, utf16] = candidate.origin;
             const bool deleted = file != nullptr && file->info.deleted;
             if (!exact && !deleted) continue;
             const std::string& path = file != nullptr ? file->info.path : item->record.info.path;

@@ -14,14 +14,25 @@ Allocation allocation_at(const Origin& origin, std::uint64_t offset) {
     return volume.unallocated.contains(offset) ? Allocation::unallocated : Allocation::allocated;
 }
 
+void add_transform(Finding& finding, std::string_view step) {
+    finding.transform = (finding.transform ? *finding.transform + "; then " : "").append(step);
+}
+
+void convert_from_utf16(ByteOrder order, Finding& finding) {
+    const DecodedUtf16 decoded = decode_utf16(finding.content, order);
+    finding.content.assign(decoded.text.begin(), decoded.text.end());
+    add_transform(finding, utf16_transform(order));
+    if (decoded.flaw) finding.anomalies.push_back({"not-utf-16", *decoded.flaw, "part of the message is not UTF-16"});
+}
+
 /// Starts a finding with where it lies, and reads its bytes.
-Finding located(const Origin& origin, const OriginReader& reader, const Runs& parts, const std::vector<Join>& joins) {
+Finding located(const Origin& origin, const OriginReader& reader, Runs parts, const std::vector<Join>& joins) {
+    for (Run& part : parts) part = reader.unconverted(part);
     Finding finding{.evidence = origin.item->record.info.path, .volume = origin.volume};
-    finding.content = reader.source().read_joined(parts);
+    finding.content = reader.unconverted().read_joined(parts);
     for (std::size_t part = 0; part < parts.size(); ++part) {
         const StoredAt stored = reader.locate(parts[part]);
-        if (stored.transform)
-            finding.transform = (finding.transform ? *finding.transform + "; then " : "") + *stored.transform;
+        if (stored.transform) add_transform(finding, *stored.transform);
         if (!stored.intact) {
             finding.anomalies.push_back(
                 {"file-data-missing", 0, "the file system has no sound data for part of the message"});
@@ -38,6 +49,7 @@ Finding located(const Origin& origin, const OriginReader& reader, const Runs& pa
             finding.runs.push_back(run);
         }
     }
+    if (origin.utf16) convert_from_utf16(origin.utf16->order, finding);
     finding.sha256 = finding.transform ? sha256(reader.evidence().read_joined(finding.runs)) : sha256(finding.content);
     finding.allocation = allocation_at(origin, finding.runs.empty() ? 0 : finding.runs.front().offset);
     if (origin.file != nullptr) {
@@ -95,7 +107,7 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
 
     Finding finding = located(haul.origin, reader, shape.runs, shape.joins);
     Context context = context_of(shape, mailbox.habits);
-    if (finding.file && finding.file->size == finding.content.size()) context.path = finding.file->path;
+    if (finding.file && reader.source().size() == finding.content.size()) context.path = finding.file->path;
     Reading reading = carver.read(finding.content, context);
     if (!reading.is_mail || finding.runs.empty()) return std::nullopt;
     finding.carver = carver.name();
@@ -125,8 +137,9 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
     }
     finding.folder = mailbox.place.folder;
     if (!finding.folder && finding.file && (haul.is_mailbox || haul.origin.file == nullptr)) {
-        finding.folder = folder_from_path(finding.file->path, !finding.envelope_sender && finding.framing.suffix == 0 &&
-                                                                  finding.file->size == finding.content.size());
+        const bool fills_file = !context.path.empty() || finding.file->size == finding.content.size();
+        finding.folder =
+            folder_from_path(finding.file->path, !finding.envelope_sender && finding.framing.suffix == 0 && fills_file);
     }
     finding.profile = mailbox.place.profile;
     finding.properties.insert(mailbox.place.properties.begin(), mailbox.place.properties.end());

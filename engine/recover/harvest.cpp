@@ -4,6 +4,7 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/rebuild/geometry.hpp"
+#include "engine/scan/utf16_start.hpp"
 
 namespace mailcarve {
 namespace {
@@ -46,7 +47,7 @@ std::vector<Rebuilt> carve_messages(const ByteSource& source, Ground ground, boo
                                     const Survey& survey, Haul& haul) {
     Space space{.source = source, .open = std::move(ground.open), .recorded = std::move(ground.recorded)};
     std::erase_if(ground.sightings.starts, [&](const MessageStart& start) {
-        return !space.open.contains(start.offset) && !space.open.contains(start.offset - 1);
+        return is_utf16(start) || (!space.open.contains(start.offset) && !space.open.contains(start.offset - 1));
     });
     if (ground.sightings.starts.empty()) return {};
     for (const MessageStart& start : ground.sightings.starts) {
@@ -103,15 +104,25 @@ void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile&
                   const Tools& tools, Survey& survey) {
     // A file is in order, but one that holds memory or a disk is so only page by page.
     constexpr Geometry pages{4 * kibibyte, 0};
-    Ground ground{.open = RunSet({{0, file.size()}}).without(RunSet(split.messages)), .geometry = pages};
+    const RunSet stored = origin.utf16 ? RunSet({{0, file.size()}}) : stored_parts(*origin.file);
+    Ground ground{.open = stored.without(RunSet(split.messages)), .geometry = pages};
     // One byte more takes in the start of the message after each stretch, which shows where the stretch's own end.
     Runs searched = ground.open.runs();
     for (Run& run : searched) run.length += run.end() < file.size() ? 1 : 0;
     ground.sightings = tools.search.search(file, RunSet(searched));
-    if (!is_index) carve_indexes(origin, file, ground, tools.carvers, survey);
+    if (!is_index && !origin.utf16) carve_indexes(origin, file, ground, tools.carvers, survey);
     Haul haul{.origin = origin, .is_mailbox = !split.messages.empty()};
     std::vector<Rebuilt> carved = carve_messages(file, std::move(ground), haul.is_mailbox, tools, survey, haul);
     add_haul(haul, split, std::move(carved), survey);
+}
+
+void harvest_utf16_file(Origin origin, const Tools& tools, Survey& survey) {
+    const FileEntry dense = dense_start(*origin.file);
+    const FileContent content(*origin.item->evidence, dense);
+    origin.utf16 = map_utf16(content);
+    if (!origin.utf16) return;
+    const Utf16Text text(content, *origin.utf16);
+    harvest_file(origin, text, split_file(text, tools.carvers), false, tools, survey);
 }
 
 void harvest_space(const Origin& origin, const ByteSource& evidence, Ground ground, const Tools& tools,

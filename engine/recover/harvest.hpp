@@ -19,6 +19,9 @@ bool harvest_index_file(const Origin& origin, const ByteSource& file, const Carv
 void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile& split, bool is_index,
                   const Tools& tools, Survey& survey);
 
+/// Adds the messages of the origin's file, if it is saved as UTF-16.
+void harvest_utf16_file(Origin origin, const Tools& tools, Survey& survey);
+
 /// What is known of a space before it is carved.
 struct Ground {
     RunSet open;

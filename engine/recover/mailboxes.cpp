@@ -105,8 +105,9 @@ void read_messages(const Survey& survey, const Tools& tools, Mailboxes& result) 
 void pair_with_indexes(const Survey& survey, const CarverSet& carvers, Mailboxes& result) {
     std::vector<MappedMailbox> mapped;
     for (const Haul& haul : survey.hauls) {
-        if (haul.is_mailbox)
-            mapped.push_back({full_path(haul.origin), haul.origin.file->info.size, haul.first, haul.count});
+        if (!haul.is_mailbox) continue;
+        const std::uint64_t size = haul.origin.utf16 ? haul.origin.utf16->starts.back() : haul.origin.file->info.size;
+        mapped.push_back({full_path(haul.origin), size, haul.first, haul.count});
     }
     std::vector<IndexToPair> indexes;
     for (const SurveyedIndex& index : survey.indexes) {

@@ -5,6 +5,7 @@
 #include "engine/mail/charset.hpp"
 #include "engine/recover/harvest.hpp"
 #include "engine/scan/pass.hpp"
+#include "engine/scan/utf16_start.hpp"
 
 namespace mailcarve {
 namespace {
@@ -38,7 +39,13 @@ public:
     }
 
     void take(const Sightings& found) {
-        for (const MessageStart& start : found.starts) route(start, start.offset, ground_.sightings.starts);
+        for (const MessageStart& start : found.starts) {
+            if (!is_utf16(start)) {
+                route(start, start.offset, ground_.sightings.starts);
+            } else if (volume_.info.extent.contains(start.offset)) {
+                utf16_sectors_.push_back({start.offset - start.offset % sector_size, sector_size});
+            }
+        }
         // Closing framing alone is too often chance to be worth reading a file for.
         for (const MessageEnd& end : found.ends) {
             if (ground_.open.contains(end.offset - 1)) ground_.sightings.ends.push_back(end);
@@ -49,19 +56,23 @@ public:
     /// Reads the files that showed a signature, and those whose bytes the pass could not see.
     void harvest_files(Origin origin, const Tools& tools, Survey& survey) {
         put_in_order(ground_.sightings);
+        const RunSet utf16(std::move(utf16_sectors_));
+        const auto shows_utf16 = [&](const Extent& extent) { return utf16.overlaps(extent.stored); };
         Runs read_whole;
         for (std::size_t i = 0; i < volume_.files.size(); ++i) {
             const FileEntry& file = volume_.files[i];
             if (scope_ == (file.info.deleted ? Scope::allocated : Scope::unallocated) || file.extents.empty()) continue;
             const bool is_packed = file.compression_unit != 0;
-            if (!is_packed && !(file.info.deleted ? is_readable_deleted(file) : sighted_[i])) continue;
             origin.file = &file;
-            const FileContent content(*origin.item->evidence, file);
+            if (is_packed || std::ranges::any_of(file.extents, shows_utf16)) harvest_utf16_file(origin, tools, survey);
+            if (!is_packed && !(file.info.deleted ? is_readable_deleted(file) : sighted_[i])) continue;
+            const FileEntry dense = dense_start(file);
+            const FileContent content(*origin.item->evidence, dense);
             const bool is_carved_too = file.info.deleted && !is_packed && !file.resident;
             const SplitFile split = is_carved_too ? SplitFile() : split_file(content, tools.carvers);
             const bool is_index = split.messages.empty() && harvest_index_file(origin, content, tools.carvers, survey);
             if (is_carved_too || (file.info.deleted && split.messages.empty() && !is_index)) continue;
-            harvest_file(origin, content, split, is_index, tools, survey);
+            harvest_file(origin, FileContent(*origin.item->evidence, file), split, is_index, tools, survey);
             for (const Extent& extent : file.extents) read_whole.push_back(extent.stored);
         }
         ground_.open = ground_.open.without(RunSet(std::move(read_whole)));
@@ -111,6 +122,7 @@ private:
     std::vector<std::pair<Run, std::uint32_t>> extents_;
     RunSet live_;
     std::vector<bool> sighted_;
+    Runs utf16_sectors_;
     Ground ground_;
 };
 
@@ -132,7 +144,8 @@ bool survey_loose_file(Item& item, const Tools& tools, Survey& survey) {
     const Origin origin{&item, 0, &files.front()};
     const bool is_index = split.messages.empty() && harvest_index_file(origin, evidence, tools.carvers, survey);
     if (split.messages.empty() && !is_index) {
-        files.clear();
+        // Text in UTF-16 stays a file, which is read once the pass has seen mail in it.
+        if (!utf16_order(evidence)) files.clear();
         return false;
     }
     harvest_file(origin, evidence, split, is_index, tools, survey);
@@ -173,9 +186,16 @@ std::shared_ptr<const Evidence> Item::open() const { return evidence ? evidence 
 
 OriginReader::OriginReader(const Origin& origin) : evidence_(origin.item->open()) {
     if (origin.file != nullptr) file_.emplace(*evidence_, *origin.file);
+    if (origin.utf16) text_.emplace(unconverted(), *origin.utf16);
 }
 
-const ByteSource& OriginReader::source() const {
+const ByteSource& OriginReader::source() const { return text_ ? *text_ : unconverted(); }
+
+Run OriginReader::unconverted(Run part) const {
+    return text_ ? run_between(text_->stored_offset(part.offset), text_->stored_offset(part.end())) : part;
+}
+
+const ByteSource& OriginReader::unconverted() const {
     if (file_) return *file_;
     return *evidence_;
 }

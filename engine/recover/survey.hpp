@@ -4,6 +4,7 @@
 
 #include "engine/casefile/records.hpp"
 #include "engine/evidence/file_content.hpp"
+#include "engine/evidence/utf16_text.hpp"
 #include "engine/rebuild/rebuild.hpp"
 #include "engine/recover/deleted_files.hpp"
 #include "engine/recover/options.hpp"
@@ -26,6 +27,7 @@ struct Origin {
     const Item* item = nullptr;
     std::uint32_t volume = 0;
     const FileEntry* file = nullptr;
+    std::shared_ptr<const Utf16Map> utf16;  ///< set where offsets count in the file's text, converted to UTF-8
 };
 
 /// An origin's bytes.
@@ -35,11 +37,16 @@ public:
 
     const Evidence& evidence() const { return *evidence_; }
     const ByteSource& source() const;
+    /// The bytes before any conversion from UTF-16, and where a part of source() lies in them.
+    const ByteSource& unconverted() const;
+    Run unconverted(Run part) const;
+    /// Takes a part of unconverted().
     StoredAt locate(Run part) const { return file_ ? file_->locate(part) : StoredAt{{part}}; }
 
 private:
     std::shared_ptr<const Evidence> evidence_;
     std::optional<FileContent> file_;
+    std::optional<Utf16Text> text_;
 };
 
 /// The messages of one file, or of one volume's remaining space.

@@ -1,6 +1,7 @@
 #include "engine/verify/verify.hpp"
 
 #include "engine/base/error.hpp"
+#include "engine/evidence/utf16_text.hpp"
 #include "engine/verify/copies.hpp"
 
 namespace mailcarve {
@@ -55,6 +56,14 @@ std::optional<std::string> hash_of_runs(const ByteSource& source, const Runs& ru
     return hasher.finish();
 }
 
+/// Set where converting from UTF-16 is all of the finding's transform.
+std::optional<ByteOrder> utf16_order_of(const Finding& finding) {
+    for (const ByteOrder order : {ByteOrder::little, ByteOrder::big}) {
+        if (finding.transform == utf16_transform(order)) return order;
+    }
+    return std::nullopt;
+}
+
 /// Says what is wrong, and returns whether nothing is. `evidence` is null where it is missing.
 bool check_finding(const Finding& finding, const ByteSource* evidence, const VerifyListener& say) {
     bool agrees = true;
@@ -70,7 +79,10 @@ bool check_finding(const Finding& finding, const ByteSource* evidence, const Ver
             differs("its sha256 is " + finding.sha256 + ", but its runs give " + *now);
         }
     }
-    if (finding.transform) {
+    if (const std::optional<ByteOrder> order = utf16_order_of(finding); order && evidence != nullptr && agrees) {
+        if (decode_utf16(evidence->read_joined(finding.runs), *order).text != as_text(finding.content))
+            differs("the bytes kept in the case are not those of its runs, converted from UTF-16");
+    } else if (finding.transform) {
         say(Verdict::unchecked, "the case holds its bytes decoded, and its sha256 does not cover that form");
     } else if (finding.integrity != Integrity::index_only || !finding.content.empty()) {
         if (sha256(finding.content) != finding.sha256) differs("the bytes kept in the case do not give its sha256");

@@ -1,11 +1,22 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
+# Ahead of -O0, as fuzz targets are run by the million.
+if(NOT SANITIZE STREQUAL "thread")
+    add_subdirectory(fuzz)
+endif()
+
 # Tests spend their time in the product, and compile three times as fast unoptimised.
 add_compile_options(-O0)
 
 # A sanitizer cannot start under a cap on address space, so tests that set one ask MAILCARVE_SANITIZED.
 add_compile_definitions(MAILCARVE_SANITIZED=$<BOOL:${SANITIZE}>)
+if(SANITIZE)
+    # CMake puts an "emulator" in front of each test's command, and so every test is watched.
+    add_compile_options(-fno-sanitize=fuzzer-no-link)
+    set(watcher ${CMAKE_CURRENT_SOURCE_DIR}/support/watch_sanitizers)
+    set(CMAKE_CROSSCOMPILING_EMULATOR ${watcher})
+endif()
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
@@ -13,13 +24,16 @@ target_link_libraries(test_support PUBLIC carvers reports GTest::gtest_main)
 
 # One test program per folder of *_test.cpp files: tests/engine/mail becomes engine_mail_tests.
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
+if(SANITIZE STREQUAL "thread")
+    set(test_sources cli/threads_test.cpp engine/base/base_test.cpp engine/scan/pass_test.cpp)
+endif()
 foreach(source IN LISTS test_sources)
     cmake_path(GET source PARENT_PATH folder)
     string(REPLACE "/" "_" program "${folder}_tests")
     if(NOT TARGET ${program})
         add_executable(${program})
         target_link_libraries(${program} PRIVATE test_support)
-        gtest_discover_tests(${program} DISCOVERY_MODE PRE_TEST)
+        gtest_discover_tests(${program} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 120)
     endif()
     target_sources(${program} PRIVATE ${source})
 endforeach()
@@ -30,5 +44,5 @@ target_compile_definitions(cli_tests PRIVATE MAILCARVE_PROGRAM="$<TARGET_FILE:ma
                                              MAILCARVE_CORPUS="${PROJECT_SOURCE_DIR}/corpus")
 
 add_test(NAME HtmlReport.InChromium
-         COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/reports/html_test.py $<TARGET_FILE:mailcarve>)
+         COMMAND ${watcher} python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/reports/html_test.py $<TARGET_FILE:mailcarve>)
 set_tests_properties(HtmlReport.InChromium PROPERTIES TIMEOUT 600)

@@ -109,6 +109,7 @@ TEST(Isolation, AnErrorACrashAndALoopAreAllResults) {
 }
 
 TEST(Isolation, AJobCannotTakeMoreMemoryThanItIsGiven) {
+    if (MAILCARVE_SANITIZED) GTEST_SKIP() << "a sanitizer reports a failed allocation as a fault";
     const auto hoard = [](const ByteSource&) {
         Buffer buffer;
         buffer.reserve(1024 * mebibyte);

@@ -1,0 +1,28 @@
+# Every build compiles the targets, so that they keep up with the code. Only -DSANITIZE=address links and runs them.
+add_library(fuzz_harness OBJECT harness.cpp sparse_disk.cpp)
+target_link_libraries(fuzz_harness PUBLIC test_support)
+
+add_executable(write_seeds write_seeds.cpp)
+target_link_libraries(write_seeds PRIVATE test_support)
+
+if(SANITIZE STREQUAL "address")
+    add_test(NAME Fuzz.SeedsAreWritten COMMAND write_seeds seeds)
+    set_tests_properties(Fuzz.SeedsAreWritten PROPERTIES FIXTURES_SETUP seeds)
+    add_custom_target(fuzzers DEPENDS write_seeds)
+endif()
+
+file(GLOB fuzzer_sources CONFIGURE_DEPENDS *_fuzzer.cpp)
+foreach(source IN LISTS fuzzer_sources)
+    cmake_path(GET source STEM program)
+    string(REPLACE "_fuzzer" "" name ${program})
+    if(SANITIZE STREQUAL "address")
+        add_executable(${program} ${source})
+        target_link_options(${program} PRIVATE -fsanitize=fuzzer)
+        add_dependencies(fuzzers ${program})
+        add_test(NAME Fuzz.TargetTakesItsSeeds.${name} COMMAND ${program} -runs=0 seeds/${name})
+        set_tests_properties(Fuzz.TargetTakesItsSeeds.${name} PROPERTIES FIXTURES_REQUIRED seeds)
+    else()
+        add_library(${program} OBJECT ${source})
+    endif()
+    target_link_libraries(${program} PRIVATE fuzz_harness)
+endforeach()

@@ -24,32 +24,45 @@ struct Reader {
     Bytes bytes;
 
     void raw(void* data, std::size_t length) {
-        require(length);
+        require(length <= bytes.size());
         if (length > 0) std::memcpy(data, bytes.data(), length);
         bytes = bytes.subspan(length);
     }
     std::size_t count(std::size_t value) {
         raw(&value, sizeof value);
-        require(value);
+        require(value <= bytes.size());
         return value;
     }
-    void require(std::size_t length) const {
-        if (length > bytes.size()) throw Error("its reader gave a broken answer");
+    static void require(bool is_sound) {
+        if (!is_sound) throw Error("its reader gave a broken answer");
     }
 };
+
+template <class Value>
+constexpr bool is_optional = false;
+template <class Value>
+constexpr bool is_optional<std::optional<Value>> = true;
 
 /// Writes or reads `values`, so that one list of fields serves both directions.
 template <class Stream, class Value, class... Rest>
 void carry(Stream& stream, Value& value, Rest&... rest) {
-    if constexpr (std::is_trivially_copyable_v<Value>) {
+    if constexpr (std::is_same_v<Value, bool>) {
+        std::uint8_t flag = value ? 1 : 0;
+        carry(stream, flag);
+        Reader::require(flag <= 1);
+        value = flag == 1;
+    } else if constexpr (is_optional<Value>) {
+        bool present = value.has_value();
+        carry(stream, present);
+        if (present) carry(stream, value ? *value : value.emplace());
+    } else if constexpr (std::is_same_v<Value, Geometry>) {
+        carry(stream, value.size, value.origin);
+        Reader::require(value.origin < value.size);
+    } else if constexpr (std::is_trivially_copyable_v<Value>) {
         stream.raw(&value, sizeof value);
     } else if constexpr (std::is_same_v<Value, std::string>) {
         value.resize(stream.count(value.size()));
         stream.raw(value.data(), value.size());
-    } else if constexpr (std::is_same_v<Value, std::optional<std::string>>) {
-        bool present = value.has_value();
-        carry(stream, present);
-        if (present) carry(stream, value ? *value : value.emplace());
     } else if constexpr (std::is_same_v<Value, RunSet>) {
         Runs runs = value.runs();
         carry(stream, runs);

@@ -2,7 +2,7 @@
 
 #include "engine/evidence/volume_map.hpp"
 
-// Carries a child process's results to its parent. Decoding throws Error if the bytes run out.
+// Carries a child process's results to its parent. Decoding throws Error if they are cut short or impossible.
 namespace mailcarve {
 
 Buffer encode(VolumeMap map);

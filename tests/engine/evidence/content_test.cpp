@@ -6,6 +6,7 @@
 #include "engine/evidence/lznt1.hpp"
 #include "engine/evidence/names.hpp"
 #include "engine/evidence/volume_map.hpp"
+#include "engine/evidence/wire.hpp"
 #include "tests/engine/evidence/workshop.hpp"
 
 namespace mailcarve::test {
@@ -106,6 +107,18 @@ TEST(Isolation, AnErrorACrashAndALoopAreAllResults) {
     EXPECT_EQ(run_isolated(source, fail).failure, "why");
     EXPECT_EQ(run_isolated(source, crash).failure, "its reader crashed");
     EXPECT_EQ(run_isolated(source, loop, {.patience_ms = 50}).failure, "its reader made no progress");
+}
+
+TEST(Isolation, AnAnswerWithAnImpossibleFlagOrClusterSizeIsRefused) {
+    const std::vector<VolumeInfo> partitions{{{512, 1024}, "", std::nullopt, Geometry{1, 0}}};
+    const Buffer sound = encode(partitions);
+    EXPECT_EQ(decode_partitions(sound), partitions);
+    constexpr std::size_t has_file_system = 32, has_geometry = 33, cluster_size = 34;
+    for (const auto& [at, value] : {std::pair{has_file_system, 60}, {has_geometry, 2}, {cluster_size, 0}}) {
+        Buffer broken = sound;
+        broken.at(at) = value;
+        EXPECT_THROW(decode_partitions(broken), Error) << at;
+    }
 }
 
 TEST(Isolation, AJobCannotTakeMoreMemoryThanItIsGiven) {

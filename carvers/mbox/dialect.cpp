@@ -30,8 +30,8 @@ Dialect dialect_of(Habits mailbox) {
 
 std::vector<FromLine> from_lines(std::string_view stored, std::size_t begin) {
     std::vector<FromLine> lines;
-    for (std::size_t word = stored.find(separator_word, begin); word != std::string_view::npos;
-         word = stored.find(separator_word, word + 1)) {
+    for (std::size_t word = find_text(stored, separator_word, begin); word != std::string_view::npos;
+         word = find_text(stored, separator_word, word + 1)) {
         std::size_t at = word;
         while (at > begin && stored[at - 1] == '>') --at;
         if (at > 0 && is_line_break(stored[at - 1])) lines.push_back({at, word - at});

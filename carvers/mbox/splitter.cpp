@@ -1,5 +1,8 @@
 #include "carvers/mbox/splitter.hpp"
 
+#include <bit>
+
+#include "engine/base/lanes.hpp"
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
 #include "engine/mail/find.hpp"
@@ -13,13 +16,24 @@ constexpr std::uint64_t first_window = 32 * kibibyte;
 constexpr std::uint64_t farthest_boundary = 64 * mebibyte;
 
 /// The next place from `at` on that may hold a separator: "From " anywhere, or a line that opens nearly so.
+/// `at` is not 0.
 std::size_t next_candidate(std::string_view text, std::size_t at, char line_break) {
-    const std::size_t word = std::min(find_text(text, separator_word, at), text.size());
-    const std::string_view before = text.substr(0, word);
-    for (at = before.find(line_break, at); at < word; at = before.find(line_break, at + 1)) {
-        if (opens_nearly_with_from(text.substr(at + 1))) return at + 1;
+    const auto is_candidate = [&, from = at](std::size_t place) {
+        const std::string_view ahead = text.substr(place);
+        return ahead.starts_with(separator_word) ||
+               (place > from && text[place - 1] == line_break && opens_nearly_with_from(ahead));
+    };
+    // One flipped bit leaves the F or the r.
+    for (; at + lane_count + separator_word.size() <= text.size(); at += lane_count) {
+        const LaneMask has_f = lanes_at(&text[at]) == 'F';
+        const LaneMask has_r = lanes_at(&text[at + 1]) == 'r';
+        const LaneMask opens_line = lanes_at(&text[at - 1]) == static_cast<std::uint8_t>(line_break);
+        for (auto bits = bits_of((has_f & has_r) | (opens_line & (has_f | has_r))); bits != 0; bits &= bits - 1) {
+            if (const std::size_t place = at + std::countr_zero(bits); is_candidate(place)) return place;
+        }
     }
-    return word;
+    while (at < text.size() && !is_candidate(at)) ++at;
+    return std::min(at, text.size());
 }
 
 /// Where the text's unfinished last line starts, if that is what a cut has left of the next message's separator.
@@ -33,9 +47,20 @@ std::optional<std::size_t> cut_separator(std::string_view text, const Separator&
     return text.starts_with(stub) || stub.find_first_of("@:") != npos ? std::optional(at) : std::nullopt;
 }
 
+/// The text as far as headers may reach. Separators with no blank line between them would each be read to its end.
+std::string_view header_room(std::string_view text) {
+    constexpr int most_from_lines = 8;
+    int from_lines = 0;
+    for (Line line = line_at(text, 0); line.ended && !line.text.empty(); line = line_at(text, line.next)) {
+        if (line.text.starts_with(separator_word) && ++from_lines == most_from_lines) return text.substr(0, line.next);
+    }
+    return text;
+}
+
 class Splitter {
 public:
-    Splitter(const ByteSource& file, const Options& options) : reader_(file), far_reader_(file, 0), options_(options) {}
+    Splitter(const ByteSource& file, const Options& options)
+        : reader_(file, 256 * kibibyte), far_reader_(file, 0), options_(options) {}
 
     Runs split() {
         Runs messages;
@@ -43,7 +68,7 @@ public:
             const Stretch stretch = measure(*at);
             if (stretch.whole) messages.push_back({*at, stretch.length});
             at = stretch.whole ? *at + stretch.length : next_separator(*at + stretch.length);
-            search_budget_ += 4 * stretch.length;
+            search_budget_ += stretch.length;
         }
         return messages;
     }
@@ -107,7 +132,7 @@ private:
     std::optional<Stretch> measure_within(std::string_view text, std::uint64_t offset, bool is_last) {
         const std::optional<Separator> separator = parse_separator(text);
         if (!separator) return Stretch{1, false};
-        const Headers headers(text.substr(separator->length));
+        const Headers headers(header_room(text.substr(separator->length)));
         Current current{offset, *separator, !headers.fields().empty()};
         if (headers.body_offset() && !options_.flattens(*separator) && !to_the_letter()) {
             current.body = separator->length + headers.body_offset().value_or(0);
@@ -176,20 +201,24 @@ private:
     /// How far past `at` the MIME part that holds it goes on; 0 if it lies in none. `passed` is the body before it.
     std::uint64_t enclosed_length(std::string_view passed, std::size_t at, const Current& current) {
         const std::string& delimiter = current.delimiter;
-        const std::size_t last = delimiter.empty() ? npos : passed.rfind(delimiter);
+        const std::size_t last = delimiter.empty() ? npos : find_last_text(passed, delimiter);
         if (last == npos || passed.substr(last + delimiter.size()).starts_with("--")) return 0;
         // A cut-off multipart never goes on, and the search for it is paid from a budget.
         const std::string_view boundary = std::string_view(delimiter).substr(2);
-        for (std::uint64_t window = 4 * kibibyte; window <= std::min(farthest_boundary, search_budget_); window *= 4) {
-            const std::string_view ahead = as_text(far_reader_.view({current.offset + at, window}));
-            search_budget_ -= window;
+        constexpr std::size_t before = 3;  // a line end and "--"
+        std::uint64_t step = 4 * kibibyte;
+        for (std::uint64_t done = 0; done < farthest_boundary && step <= search_budget_;) {
+            const Run window{current.offset + at + done - before, before + step + boundary.size()};
+            const std::string_view ahead = as_text(far_reader_.view(window));
+            search_budget_ -= step;
             // Where the boundary is not at the start of a line, another message is declaring it.
-            if (const std::size_t found = ahead.find(boundary); found != npos) {
-                const bool goes_on =
-                    found >= 3 && ahead.substr(found - 2, 2) == "--" && is_line_break(ahead[found - 3]);
-                return goes_on ? found - 3 : 0;
+            if (const std::size_t found = find_text(ahead, boundary, before); found != npos) {
+                const bool goes_on = ahead.substr(found - 2, 2) == "--" && is_line_break(ahead[found - before]);
+                return goes_on ? done + found - 2 * before : 0;
             }
-            if (ahead.size() < window) break;
+            if (ahead.size() < window.length) break;
+            done += step;
+            step = std::min(2 * step, 128 * kibibyte);
         }
         return 0;
     }

@@ -11,6 +11,8 @@
 #include <thread>
 #include <vector>
 
+#include "engine/base/heap.hpp"
+
 namespace mailcarve {
 namespace {
 
@@ -86,6 +88,7 @@ void run_workers(unsigned threads, const std::function<void(unsigned)>& work) {
     std::exception_ptr failure;
     const auto guarded = [&](unsigned worker) {
         try {
+            prepare_worker_heap(worker);
             work(worker);
         } catch (...) {
             const std::lock_guard lock(mutex);
@@ -108,6 +111,10 @@ void for_each_parallel(std::size_t count, unsigned threads, std::size_t batch,
             for (std::size_t item = first; item < std::min(count, first + batch); ++item) work(item, worker);
         }
     });
+}
+
+void side_by_side(unsigned threads, const std::function<void()>& first, const std::function<void()>& second) {
+    for_each_parallel(2, threads, 1, [&](std::size_t job, unsigned /*worker*/) { job == 0 ? first() : second(); });
 }
 
 void Pipeline::run(unsigned threads) const {

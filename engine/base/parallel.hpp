@@ -17,6 +17,9 @@ void run_workers(unsigned threads, const std::function<void(unsigned worker)>& w
 void for_each_parallel(std::size_t count, unsigned threads, std::size_t batch,
                        const std::function<void(std::size_t item, unsigned worker)>& work);
 
+/// Does the two jobs at once, if there is more than one thread.
+void side_by_side(unsigned threads, const std::function<void()>& first, const std::function<void()>& second);
+
 /// Items are made on any thread, at most `slots` ahead, and each consumer then gets them one at a time, in order.
 /// Item `i` may use slot `i % slots` of the caller's storage. Consuming goes first, as it cannot be shared out.
 struct Pipeline {

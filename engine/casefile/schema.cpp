@@ -188,8 +188,8 @@ CREATE TABLE finding_properties (
 ) STRICT, WITHOUT ROWID;
 )";
 
-// The search index holds no text and no positions: see search.cpp. A large hash and lazy merging keep it from
-// rewriting itself as it grows.
+// The search index holds no text and no positions: see search.cpp. FTS5's hash of new words is quick only while the
+// processor's cache holds it, so it is small, and the many segments that it makes are seldom merged.
 constexpr const char* mail_tables = R"(
 CREATE TABLE detached_files (
     id INTEGER PRIMARY KEY,
@@ -223,7 +223,7 @@ CREATE TABLE finding_groups (
     thread INTEGER NOT NULL REFERENCES findings
 ) STRICT;
 CREATE VIRTUAL TABLE words USING fts5 (text, content = '', detail = none, columnsize = 0, tokenize = ascii);
-INSERT INTO words (words, rank) VALUES ('hashsize', 16777216), ('automerge', 0), ('crisismerge', 64), ('pgsz', 16000);
+INSERT INTO words (words, rank) VALUES ('hashsize', 524288), ('automerge', 0), ('crisismerge', 900), ('pgsz', 16000);
 )";
 
 constexpr const char* views = R"(

@@ -1,7 +1,6 @@
 #include "engine/mail/date.hpp"
 
 #include <array>
-#include <cstdio>
 #include <cstdlib>
 
 #include "engine/base/text.hpp"
@@ -254,14 +253,24 @@ std::string to_iso(const DateTime& time) {
     int month = 1;
     for (; days >= days_in_month(year, month); ++month) days -= days_in_month(year, month);
 
-    std::array<char, 80> text{};
-    std::snprintf(text.data(), text.size(), "%04d-%02d-%02dT%02d:%02d:%02d", year, month, static_cast<int>(days) + 1,
-                  seconds / 3600, seconds / 60 % 60, seconds % 60);
-    std::string iso = text.data();
+    std::string iso = "0000-00-00T00:00:00+00:00";
+    const auto put = [&iso](std::size_t at, int value) {
+        iso[at] = static_cast<char>('0' + value / 10 % 10);
+        iso[at + 1] = static_cast<char>('0' + value % 10);
+    };
+    put(0, year / 100);
+    put(2, year);
+    put(5, month);
+    put(8, static_cast<int>(days) + 1);
+    put(11, seconds / 3600);
+    put(14, seconds / 60 % 60);
+    put(17, seconds % 60);
     if (time.zone) {
-        const int minutes = std::abs(*time.zone);
-        std::snprintf(text.data(), text.size(), "%c%02d:%02d", *time.zone < 0 ? '-' : '+', minutes / 60, minutes % 60);
-        iso += text.data();
+        if (*time.zone < 0) iso[19] = '-';
+        put(20, std::abs(*time.zone) / 60);
+        put(23, std::abs(*time.zone) % 60);
+    } else {
+        iso.resize(19);
     }
     return iso;
 }

@@ -6,6 +6,15 @@
 
 namespace mailcarve {
 
+/// The last of the places, none overlapping another, that hold `wanted`, which is not empty.
+inline std::size_t find_last_text(std::string_view text, std::string_view wanted) {
+    std::size_t last = std::string_view::npos;
+    for (std::size_t at = find_text(text, wanted); at != std::string_view::npos;) {
+        at = find_text(text, wanted, (last = at) + wanted.size());
+    }
+    return last;
+}
+
 /// The first line at or after `from` that starts with `opening`.
 inline std::size_t find_line(std::string_view text, std::string_view opening, std::size_t from = 0) {
     std::size_t at = find_text(text, opening, from);

@@ -63,14 +63,24 @@ public:
         while (at_ < html_.size()) {
             const char c = html_[at_];
             if ((c == '<' && read_tag()) || (c == '&' && read_entity())) continue;
-            ++at_;
-            is_space(c) && !preformatted_ ? separate() : text_.push_back(c);
+            if (is_space(c) && !preformatted_) {
+                ++at_;
+                separate();
+            } else {
+                copy_word();
+            }
         }
         break_line(1);
         return std::move(text_);
     }
 
 private:
+    void copy_word() {
+        const std::size_t start = at_++;
+        while (at_ < html_.size() && html_[at_] != '<' && html_[at_] != '&' && !is_space(html_[at_])) ++at_;
+        text_.append(html_, start, at_ - start);
+    }
+
     void separate() {
         if (!text_.empty() && !is_space(text_.back())) text_ += ' ';
     }

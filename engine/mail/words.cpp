@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "engine/base/lanes.hpp"
 #include "engine/base/text.hpp"
 #include "engine/mail/utf8.hpp"
 
@@ -179,7 +180,8 @@ std::string distinct_words(std::span<const std::string_view> texts) {
     std::string distinct(words.size(), ' ');
     std::size_t kept = 0;
     for (std::size_t at = 1; at < size;) {
-        const std::size_t end = words.find(' ', at);
+        const std::uint32_t spaces = bits_of(lanes_at(&words[at]) == ' ');
+        const std::size_t end = spaces != 0 ? at + std::countr_zero(spaces) : words.find(' ', at);
         const std::string_view word = indexed_part({&words[at], end - at});
         std::memcpy(&distinct[kept], word.data(), indexed_word_size);
         distinct[kept + word.size()] = ' ';

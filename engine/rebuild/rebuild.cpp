@@ -77,7 +77,7 @@ public:
         }
         settle_by_ends();
         mend_stubs();
-        settle_rest(trace_all(std::exchange(open_, {}), true));
+        settle_rest(trace_open());
         settle_bare(Certainty::bare);
         if (options_.tails) settle_tails();
         settle_bare(Certainty::quoted);
@@ -106,7 +106,15 @@ private:
         return attempts;
     }
 
+    std::vector<Attempt> trace_open() {
+        const std::vector<Head> heads = std::exchange(open_, {});
+        std::vector<Attempt> standing = std::exchange(standing_, {});
+        if (standing.size() == heads.size()) return standing;
+        return trace_all(heads, true);
+    }
+
     void keep(Rebuilt message) {
+        standing_.clear();
         taken_.add(message.runs);
         if (const MessageStart* next = message.next ? space_.start_at(*message.next) : nullptr) {
             const bool whole = message.has_start && !message.has_gap;
@@ -196,7 +204,7 @@ private:
     }
 
     void settle_joined(float certainty) {
-        std::vector<Attempt> attempts = trace_all(std::exchange(open_, {}), true);
+        std::vector<Attempt> attempts = trace_open();
         surest_first(attempts);
         const std::vector<bool> tied = find_ties(attempts);
         for (std::size_t i = 0; i < attempts.size(); ++i) {
@@ -207,6 +215,7 @@ private:
                 open_.push_back(attempts[i].head);
             }
         }
+        if (open_.size() == attempts.size()) standing_ = std::move(attempts);
         std::ranges::sort(open_, {}, [](const Head& head) { return head.start.offset; });
         begin_round();
     }
@@ -222,6 +231,7 @@ private:
         for (std::size_t i = 0; i < stubs.size(); ++i) {
             if (const std::optional<Head>& head = heads[i]) {
                 open_.push_back(*head);
+                standing_.clear();
             } else {
                 stubs_.push_back(stubs[i]);
             }
@@ -300,6 +310,7 @@ private:
     std::deque<Doors> doors_;
     Taken taken_;
     std::vector<Head> open_;
+    std::vector<Attempt> standing_;  // of a round that settled nothing, which the next would only repeat
     std::vector<Stub> stubs_;
     std::vector<Rebuilt> messages_;
 };

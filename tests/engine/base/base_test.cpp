@@ -1,12 +1,14 @@
 #include <gtest/gtest.h>
 
 #include <numeric>
+#include <random>
 
 #include "engine/base/error.hpp"
 #include "engine/base/finding.hpp"
 #include "engine/base/hash.hpp"
 #include "engine/base/parallel.hpp"
 #include "engine/base/source.hpp"
+#include "engine/base/text.hpp"
 
 namespace mailcarve::test {
 namespace {
@@ -55,6 +57,36 @@ TEST(Hashes, MatchThePublishedValues) {
     md5.update(as_bytes("bc"));
     EXPECT_EQ(md5.finish(), "900150983cd24fb0d6963f7d28e17f72");
     EXPECT_THROW(Hasher("crc"), Error);
+}
+
+TEST(Hashes, GoOnFromASavedState) {
+    const std::string text = std::string(128, 'a') + "bc";
+    for (const char* algorithm : {"sha256", "sha1", "md5"}) {
+        Hasher first(algorithm);
+        Hasher second(algorithm);
+        first.update(as_bytes(text).first(128));
+        EXPECT_FALSE(second.restore(Buffer(3)));
+        EXPECT_TRUE(second.restore(first.state()));
+        first.update(as_bytes("bc"));
+        second.update(as_bytes("bc"));
+        EXPECT_EQ(second.finish(), first.finish());
+    }
+}
+
+TEST(Texts, AreSearchedAsTheStandardLibrarySearchesThem) {
+    std::mt19937 random(1);
+    const auto some_text = [&](std::size_t size, std::string_view letters) {
+        std::string text;
+        while (text.size() < size) text += letters[random() % letters.size()];
+        return text;
+    };
+    for (int round = 0; round < 2000; ++round) {
+        const std::string text = some_text(random() % 600, round % 2 == 0 ? "aaab" : "aaaaaaaaabbbbbbbbb\xE9\r\n");
+        const std::string wanted = some_text(1 + random() % 12, "aab");
+        const std::size_t from = random() % 80;
+        ASSERT_EQ(find_text(text, wanted, from), text.find(wanted, from));
+        ASSERT_EQ(find_line_break(text, from), std::min(text.find_first_of("\r\n", from), text.size()));
+    }
 }
 
 TEST(Pipelines, HandEachConsumerEveryItemInOrder) {

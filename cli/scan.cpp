@@ -3,9 +3,11 @@
 #include "carvers/all.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/interruption.hpp"
 #include "cli/magic_option.hpp"
 #include "cli/progress.hpp"
 #include "engine/base/error.hpp"
+#include "engine/base/heap.hpp"
 #include "engine/base/parallel.hpp"
 #include "engine/base/text.hpp"
 #include "engine/recover/recover.hpp"
@@ -71,7 +73,11 @@ std::string listed(const Counts& counts, Name name) {
 void print_summary(const Tally& tally, const std::string& case_path) {
     std::uint64_t findings = 0;
     for (const auto& [integrity, count] : tally.by_integrity) findings += count;
-    if (tally.items_held > 0) {
+    if (tally.resumed) print("Resumed the unfinished scan, and finished it.\n");
+    if (tally.items_held > 0 && tally.items == 0 && !tally.resumed) {
+        print(fmt::format("This scan is already finished: {} holds {}. Nothing was changed.\n", printable(case_path),
+                          counted(tally.items_held, "item")));
+    } else if (tally.items_held > 0) {
         print(fmt::format("Already in {}, and not scanned again: {}.\n", printable(case_path),
                           counted(tally.items_held, "item")));
     }
@@ -92,6 +98,7 @@ void print_summary(const Tally& tally, const std::string& case_path) {
 }
 
 ExitStatus run_scan(const Arguments& arguments) {
+    prefer_huge_pages();
     const std::string scope = arguments.text("scope");
     const std::string case_path = arguments.text("case");
     ProgressBar bar(!arguments.has("quiet"));
@@ -103,7 +110,11 @@ ExitStatus run_scan(const Arguments& arguments) {
                                                 ? static_cast<unsigned>(arguments.number("threads", 1, most_threads))
                                                 : usable_cores(),
                                  .hashes = read_hashes(arguments),
-                                 .progress = [&](auto... state) { bar.show(state...); },
+                                 .progress =
+                                     [&](auto... state) {
+                                         throw_if_interrupted();
+                                         bar.show(state...);
+                                     },
                                  .warn =
                                      [&](const std::string& text) {
                                          bar.clear();
@@ -117,9 +128,15 @@ ExitStatus run_scan(const Arguments& arguments) {
                      read_magic(arguments, "mcff-footer-magic")});
     const EvidenceList evidence = read_evidence(arguments, case_path);
 
-    CaseWriter writer(case_path, describe_scan(arguments, options));
-    const Tally tally = recover(evidence, carvers, options, writer);
-    writer.finish(tally.all_readable);
+    Tally tally;
+    try {
+        catch_interruptions();
+        CaseWriter writer(case_path, describe_scan(arguments, options));
+        tally = recover(evidence, carvers, options, writer);
+    } catch (const Interrupted&) {
+        bar.clear();
+        end_interrupted();
+    }
     bar.clear();
     if (!arguments.has("quiet")) print_summary(tally, case_path);
     return tally.all_readable ? ExitStatus::done : ExitStatus::damage_found;

@@ -69,4 +69,6 @@ WriterLock::WriterLock(const std::filesystem::path& path) {
 
 WriterLock::~WriterLock() { close(descriptor_); }
 
+void WriterLock::start_writeback() const { sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE); }
+
 }  // namespace mailcarve

@@ -18,6 +18,9 @@ public:
     WriterLock(const WriterLock&) = delete;
     WriterLock& operator=(const WriterLock&) = delete;
 
+    /// Has the system start to write out what it holds of the file, so that a commit need not wait for all of it.
+    void start_writeback() const;
+
 private:
     int descriptor_;
 };

@@ -1,28 +1,18 @@
 #include "engine/casefile/writer.hpp"
 
-#include <set>
-
 #include "engine/base/error.hpp"
 #include "engine/casefile/attachment_rows.hpp"
 #include "engine/casefile/case_file.hpp"
 #include "engine/casefile/evidence_rows.hpp"
 #include "engine/casefile/finding_rows.hpp"
 #include "engine/casefile/groups.hpp"
+#include "engine/casefile/new_case.hpp"
+#include "engine/casefile/progress_rows.hpp"
 #include "engine/casefile/scan_rows.hpp"
 #include "engine/casefile/schema.hpp"
 
 namespace mailcarve {
 namespace {
-
-// A rollback journal, unlike a write-ahead log, writes new pages once and leaves one file that read-only media can
-// hold.
-constexpr const char* settings = R"(
-PRAGMA page_size = 16384;
-PRAGMA cache_size = -16384;
-PRAGMA journal_mode = DELETE;
-PRAGMA secure_delete = OFF;
-PRAGMA trusted_schema = OFF;
-)";
 
 // Once work is at stake, it is worth waiting for someone who is paging through the case.
 constexpr int seconds_to_wait_at_start = 5;
@@ -31,7 +21,21 @@ constexpr int seconds_to_wait_later = 3600;
 }  // namespace
 
 struct CaseWriter::State {
-    explicit State(const std::filesystem::path& path) : lock(path), database(path) {}
+    State(const std::filesystem::path& path, const std::optional<ScanInfo>& described)
+        : scan(described), is_new(scan && create_case(path, *scan)), lock(path), database(path) {
+        database.set_patience(seconds_to_wait_at_start);
+        prepare_for_writing(database);
+        begin();
+        if (database.integer("PRAGMA application_id") == 0) create_schema(database);
+        create_progress_tables(database);
+    }
+
+    /// The scan that things are added to, which is recorded when that is first needed.
+    std::int64_t own_scan() {
+        begin();
+        if (scan_id == 0 && scan) scans_with_same_options.insert(scan_id = insert_scan(database, *scan));
+        return scan_id;
+    }
 
     void begin() {
         if (!in_transaction) database.execute("BEGIN IMMEDIATE");
@@ -65,10 +69,13 @@ struct CaseWriter::State {
         return insert_detached_file(database, file, attachment, found);
     }
 
+    std::optional<ScanInfo> scan;
+    bool is_new;
     WriterLock lock;
     sql::Database database;
     bool in_transaction = false;
     bool regroup_due = false;
+    std::uint64_t bytes_since_writeback = 0;
     std::int64_t scan_id = 0;
     std::set<std::int64_t> scans_with_same_options;
     std::int64_t last_committed_evidence = 0;
@@ -82,26 +89,18 @@ struct CaseWriter::State {
     } last_file;
 };
 
-CaseWriter::CaseWriter(const std::filesystem::path& path) : state_(std::make_unique<State>(path)) {
-    sql::Database& database = state_->database;
-    database.set_patience(seconds_to_wait_at_start);
-    database.execute(settings);
-    state_->begin();
-    if (database.integer("PRAGMA application_id") == 0) create_schema(database);
-}
+CaseWriter::CaseWriter(const std::filesystem::path& path) : state_(std::make_unique<State>(path, std::nullopt)) {}
 
-CaseWriter::CaseWriter(const std::filesystem::path& path, const ScanInfo& scan) : CaseWriter(path) {
-    sql::Database& database = state_->database;
-    for (const StoredScan& other : select_scans(database)) {
-        if (other.info.options != scan.options) continue;
-        state_->scans_with_same_options.insert(other.id);
-        const bool same_job = other.info.command_line == scan.command_line && other.info.version == scan.version;
-        if (same_job && other.outcome == scan_outcome::unfinished) state_->scan_id = other.id;
+CaseWriter::CaseWriter(const std::filesystem::path& path, const ScanInfo& scan)
+    : state_(std::make_unique<State>(path, scan)) {
+    const std::vector<StoredScan> scans = select_scans(state_->database);
+    for (const StoredScan& other : scans) {
+        if (other.info.options == scan.options) state_->scans_with_same_options.insert(other.id);
     }
-    if (state_->scan_id == 0) state_->scan_id = insert_scan(database, scan);
-    state_->scans_with_same_options.insert(state_->scan_id);
+    if (state_->is_new) state_->scan_id = scans.front().id;
+    if (scans.empty()) state_->own_scan();
     commit();
-    database.set_patience(seconds_to_wait_later);
+    state_->database.set_patience(seconds_to_wait_later);
 }
 
 std::uint64_t CaseWriter::adopt(const StoredScan& scan) {
@@ -112,31 +111,66 @@ std::uint64_t CaseWriter::adopt(const StoredScan& scan) {
 
 CaseWriter::~CaseWriter() = default;
 
-bool CaseWriter::holds(const EvidenceInfo& evidence) const {
-    if (evidence.segments.empty()) return false;
+const std::string& CaseWriter::case_name() const { return state_->database.name(); }
+
+std::optional<HeldItem> CaseWriter::held(const EvidenceInfo& evidence) const {
+    if (evidence.segments.empty()) return std::nullopt;
+    const std::string& item = evidence.segments.front();
     sql::Rows rows = state_->database.query(
         "SELECT e.id, e.scan_id FROM segments s CROSS JOIN evidence e ON e.id = s.evidence_id "
-        "WHERE s.path = ? AND e.size = ? AND e.modified IS ? AND e.id <= ? ORDER BY s.evidence_id DESC",
-        {sql::text_or_blob(evidence.segments.front()), evidence.size, evidence.times.modified,
-         state_->last_committed_evidence});
+        "WHERE s.path = ? AND s.position = 0 AND e.id <= ? ORDER BY s.evidence_id DESC",
+        {sql::text_or_blob(item), state_->last_committed_evidence});
     for (std::int64_t id = 0, scan_id = 0; rows.next(id, scan_id);) {
         if (!state_->scans_with_same_options.contains(scan_id)) continue;
-        if (select_segments(state_->database, id) != evidence.segments) continue;
         state_->evidence_ids.try_emplace(evidence.path, id);
-        return true;
+        return HeldItem{select_evidence(state_->database, id).record, select_stamp(state_->database, scan_id, item)};
     }
-    return false;
+    return std::nullopt;
+}
+
+std::optional<Stamps> CaseWriter::take_up(const std::set<std::string>& items) {
+    if (state_->scan_id != 0 || !state_->scan) return std::nullopt;
+    const ScanInfo& own = *state_->scan;
+    for (const StoredScan& other : select_scans(state_->database)) {
+        const bool is_alike = other.info.options == own.options && other.info.version == own.version;
+        if (!is_alike || other.outcome != scan_outcome::unfinished) continue;
+        Stamps stamps = select_stamps(state_->database, other.id);
+        const bool is_covered =
+            !stamps.empty() && other.info.case_fields == own.case_fields &&
+            std::ranges::all_of(stamps, [&](const auto& entry) { return items.contains(entry.first); });
+        if (!is_covered && other.info.command_line != own.command_line) continue;
+        state_->scan_id = other.id;
+        return stamps;
+    }
+    return std::nullopt;
+}
+
+void CaseWriter::begin_scan(const Stamps& stamps) {
+    insert_stamps(state_->database, state_->own_scan(), stamps);
+    commit();
+}
+
+void CaseWriter::save_checkpoint(const std::string& item, Bytes checkpoint) {
+    insert_checkpoint(state_->database, state_->own_scan(), item, checkpoint);
+    commit();
+}
+
+std::vector<Buffer> CaseWriter::checkpoints(const std::string& item) const {
+    return select_checkpoints(state_->database, state_->scan_id, item);
+}
+
+void CaseWriter::drop_checkpoints(const std::string& item) {
+    delete_checkpoints(state_->database, state_->own_scan(), item);
 }
 
 void CaseWriter::add(const EvidenceRecord& evidence) {
-    state_->begin();
-    state_->evidence_ids[evidence.info.path] = insert_evidence(state_->database, state_->scan_id, evidence);
+    state_->evidence_ids[evidence.info.path] = insert_evidence(state_->database, state_->own_scan(), evidence);
+    if (!evidence.info.segments.empty()) drop_checkpoints(evidence.info.segments.front());
 }
 
 void CaseWriter::add(const PreparedFinding& finding) {
     const Finding& found = finding.finding;
-    state_->begin();
-    FindingLinks links{.scan = state_->scan_id, .evidence = state_->evidence_id(found.evidence)};
+    FindingLinks links{.scan = state_->own_scan(), .evidence = state_->evidence_id(found.evidence)};
     if (found.file) links.file = state_->file_id(links.evidence, found.volume, *found.file);
     if (const auto& index = found.index) {
         links.index_record = insert_index_record(state_->database, state_->evidence_id(index->evidence), *index);
@@ -147,6 +181,10 @@ void CaseWriter::add(const PreparedFinding& finding) {
         insert_attachment(state_->database, id, position++, attachment, state_->detached_id(attachment));
     }
     state_->regroup_due = true;
+    state_->bytes_since_writeback += found.content.size() + kibibyte;
+    if (state_->bytes_since_writeback < 16 * mebibyte) return;
+    state_->lock.start_writeback();
+    state_->bytes_since_writeback = 0;
 }
 
 void CaseWriter::add_detached(const Attachment& attachment) {
@@ -166,8 +204,7 @@ void CaseWriter::commit() {
 }
 
 void CaseWriter::finish(bool all_readable) {
-    state_->begin();
-    end_scan(state_->database, state_->scan_id,
+    end_scan(state_->database, state_->own_scan(),
              all_readable ? scan_outcome::finished : scan_outcome::finished_with_unreadable);
     commit();
 }

@@ -2,17 +2,25 @@
 
 #include <filesystem>
 #include <memory>
+#include <set>
 
 #include "engine/casefile/stored.hpp"
 #include "engine/casefile/understanding.hpp"
+#include "engine/evidence/stamp.hpp"
 
 namespace mailcarve {
+
+/// An item whose findings a case holds.
+struct HeldItem {
+    EvidenceRecord record;
+    std::optional<Stamp> stamp;
+};
 
 /// Adds one scan to a case. Until finish(), the case shows that scan as unfinished. For one thread at a time.
 class CaseWriter {
 public:
     /// Creates the case, or opens it to add to. Throws Error, having changed nothing, if the file is not a case.
-    /// An unfinished scan with the same command line and options is taken up again.
+    /// A case that exists is not changed until the scan begins.
     CaseWriter(const std::filesystem::path& path, const ScanInfo& scan);
     /// Likewise, for adding the scans of other cases: see adopt().
     explicit CaseWriter(const std::filesystem::path& path);
@@ -22,8 +30,22 @@ public:
     /// Gives the number of its items that this case holds already.
     std::uint64_t adopt(const StoredScan& scan);
 
-    /// Whether the case already holds the findings of this item, scanned with the same options.
-    bool holds(const EvidenceInfo& evidence) const;
+    const std::string& case_name() const;
+
+    // Here an item is named by the absolute path of its first file.
+
+    /// The item of that name that was last committed under the same options, if any.
+    std::optional<HeldItem> held(const EvidenceInfo& evidence) const;
+    /// Goes on with an unfinished scan by this version and with the same options, if one had the same command line or
+    /// named none but these items. Gives the stamps that they had then.
+    std::optional<Stamps> take_up(const std::set<std::string>& items);
+    /// Commits the scan's record, and the stamps of the items that it is to read.
+    void begin_scan(const Stamps& stamps);
+
+    /// Commits it. An item's checkpoints go when the item is added.
+    void save_checkpoint(const std::string& item, Bytes checkpoint);
+    std::vector<Buffer> checkpoints(const std::string& item) const;
+    void drop_checkpoints(const std::string& item);
 
     /// An item comes before the findings that lie in it or cite it.
     void add(const EvidenceRecord& evidence);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 
 #include "engine/scan/search.hpp"
@@ -13,8 +14,11 @@ struct RecoverOptions {
     bool use_file_systems = true;
     unsigned threads = 1;
     std::vector<std::string> hashes;
+    /// About how much reading an interruption may cost.
+    std::chrono::seconds checkpoint_interval{10};
 
     /// How far a step has come, in its own unit; bytes where `in_bytes`. May be called from any thread, one at a time.
+    /// What it throws ends the scan.
     std::function<void(std::string_view step, std::uint64_t done, std::uint64_t total, bool in_bytes)> progress =
         [](auto&&...) {};
     std::function<void(const std::string& text)> warn = [](const std::string&) {};

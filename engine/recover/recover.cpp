@@ -1,10 +1,11 @@
 #include "engine/recover/recover.hpp"
 
-#include "engine/base/error.hpp"
 #include "engine/base/parallel.hpp"
 #include "engine/recover/attachments.hpp"
+#include "engine/recover/checkpoints.hpp"
 #include "engine/recover/citations.hpp"
 #include "engine/recover/findings.hpp"
+#include "engine/recover/plan.hpp"
 
 namespace mailcarve {
 namespace {
@@ -24,11 +25,19 @@ void count(const Finding& finding, Tally& tally) {
         std::ranges::any_of(finding.joins, [](const Join& join) { return join.reason != "extent-map"; }) ? 1 : 0;
 }
 
-void store_items(Survey& survey, CaseWriter& writer, Tally& tally) {
+void note_change(Item& item, const RecoverOptions& options) {
+    const EvidenceInfo& info = item.record.info;
+    if (info.container == "device" || stamp_of_files(info).written == item.stamp.written) return;
+    item.record.warnings.emplace_back("it changed while it was being scanned, so its hash and findings may not fit it");
+    options.warn(info.path + ": " + item.record.warnings.back());
+}
+
+void store_items(Survey& survey, const RecoverOptions& options, CaseWriter& writer, Tally& tally) {
     std::map<const Item*, std::vector<IndexInfo>> indexes;
     for (const SurveyedIndex& index : survey.indexes) indexes[index.origin.item].push_back(describe_index(index));
     for (Item& item : survey.items) {
         item.record.indexes = std::move(indexes[&item]);
+        note_change(item, options);
         writer.add(item.record);
         ++tally.items;
         tally.bytes += item.record.info.size;
@@ -38,10 +47,10 @@ void store_items(Survey& survey, CaseWriter& writer, Tally& tally) {
 
 void store(Survey& survey, const Tools& tools, CaseWriter& writer, Tally& tally) {
     const Mailboxes mailboxes = gather_mailboxes(survey, tools);
-    store_items(survey, writer, tally);
+    store_items(survey, tools.options, writer, tally);
 
     const std::vector<Batch> batches = batches_of(survey);
-    std::vector<std::vector<PreparedFinding>> slots(2 * tools.options.threads + 2);
+    std::vector<std::vector<PreparedFinding>> slots(std::min(2 * tools.options.threads + 12, 48U));
     const auto produce = [&](std::size_t batch, unsigned /*worker*/) {
         const OriginReader reader(survey.hauls[survey.messages[batches[batch].first].haul].origin);
         std::vector<PreparedFinding>& slot = slots[batch % slots.size()];
@@ -66,52 +75,43 @@ void store(Survey& survey, const Tools& tools, CaseWriter& writer, Tally& tally)
     Pipeline{batches.size(), slots.size(), 1, produce, consume}.run(tools.options.threads);
     for (const RecordId record : mailboxes.pairing.without_message)
         add(prepare_for_case(index_only_finding(record, survey)));
-    writer.commit();
     for (const Item& item : survey.items)
         tally.bytes_read += item.evidence ? item.evidence->bytes_read() : item.record.bytes_read;
-}
-
-/// One file of a folder that cannot be read must not cost the others.
-std::optional<Item> open_item(const EvidenceList::Item& listed, const RecoverOptions& options) {
-    try {
-        Item item{.evidence = open_evidence(listed.path), .folder = listed.folder};
-        item.record.info = item.evidence->info();
-        return item;
-    } catch (const Error& error) {
-        if (!listed.folder) throw;
-        options.warn(error.what());
-        return std::nullopt;
-    }
+    // Freeing a disk's list of files takes as long as waiting for the commit.
+    side_by_side(
+        tools.options.threads, [&] { writer.commit(); }, [&] { survey = {}; });
 }
 
 }  // namespace
 
 Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const RecoverOptions& options,
               CaseWriter& writer) {
+    const Plan plan = plan_scan(evidence, options, writer);
+    Tally tally{.items_held = plan.items_held, .resumed = plan.resumes};
+    if (plan.changes_nothing()) return tally;
+    tally.all_readable = plan.all_readable;
+
     const SignatureSearch search(carvers);
     const Tools tools{carvers, search, options};
-    Tally tally{.all_readable = evidence.unreadable.empty()};
-    std::ranges::for_each(evidence.unreadable, options.warn);
     Survey loose;
-    for (const EvidenceList::Item& listed : evidence.items) {
-        std::optional<Item> item = open_item(listed, options);
-        tally.all_readable &= item.has_value();
-        if (!item) continue;
-        if (writer.holds(item->record.info)) {
-            ++tally.items_held;
-            continue;
-        }
-        item->layout = options.use_file_systems ? map_disk(*item->evidence) : raw_layout(*item->evidence);
-        if (is_image(*item)) {
+    for (const auto& [listed, stamp] : plan.items) {
+        Item item{.evidence = open_listed(listed, options), .folder = listed.folder, .stamp = stamp};
+        tally.all_readable &= item.evidence != nullptr;
+        if (!item.evidence) continue;
+        item.record.info = item.evidence->info();
+        item.layout = options.use_file_systems ? map_disk(*item.evidence) : raw_layout(*item.evidence);
+        if (is_image(item)) {
             Survey disk;
-            survey_item(std::move(*item), tools, disk);
+            Checkpoints checkpoints(*item.evidence, tools, writer);
+            survey_item(std::move(item), tools, disk, &checkpoints);
             store(disk, tools, writer, tally);
         } else {
-            survey_item(std::move(*item), tools, loose);
+            survey_item(std::move(item), tools, loose, nullptr);
             loose.items.back().evidence.reset();
         }
     }
     store(loose, tools, writer, tally);
+    writer.finish(tally.all_readable);
     return tally;
 }
 

@@ -15,9 +15,10 @@ struct Tally {
     std::uint64_t deleted_in_client = 0;
     std::uint64_t joined = 0;  ///< carved, and put together from several pieces
     bool all_readable = true;
+    bool resumed = false;
 };
 
-/// Scans the evidence, and commits each disk's findings, then those of the loose files, to the case.
+/// Scans the evidence, and commits each disk's findings, then those of the loose files, then the scan's end.
 Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const RecoverOptions& options,
               CaseWriter& writer);
 

@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "engine/base/parallel.hpp"
 #include "engine/mail/charset.hpp"
+#include "engine/recover/checkpoints.hpp"
 #include "engine/recover/harvest.hpp"
 #include "engine/scan/pass.hpp"
 #include "engine/scan/utf16_start.hpp"
@@ -152,11 +154,20 @@ bool survey_loose_file(Item& item, const Tools& tools, Survey& survey) {
     return true;
 }
 
-void complete_record(Item& item, const RecoverOptions& options) {
+/// A large file that opens with a message, and is not whole sectors as a dump is, will hardly have to be searched.
+bool looks_like_large_mailbox(const Evidence& evidence, const CarverSet& carvers) {
+    if (evidence.size() < 4 * mebibyte || evidence.size() % sector_size == 0) return false;
+    const Buffer opening = evidence.read({0, Hit::reach});
+    return std::ranges::any_of(carvers.messages,
+                               [&](const auto& carver) { return carver->start_at(opening).has_value(); });
+}
+
+void complete_record(Item& item, const RecoverOptions& options, const Checkpoints* checkpoints) {
     EvidenceRecord& record = item.record;
     record.unreadable = item.evidence->unreadable();
     record.bytes_read = item.evidence->bytes_read();
     record.warnings = item.layout.warnings;
+    if (checkpoints != nullptr) checkpoints->complete(record);
     for (const Volume& volume : item.layout.volumes) record.volumes.push_back(volume.info);
     if (!record.unreadable.empty()) {
         std::uint64_t lost = 0;
@@ -200,20 +211,35 @@ const ByteSource& OriginReader::unconverted() const {
     return *evidence_;
 }
 
-void survey_item(Item given, const Tools& tools, Survey& survey) {
+void survey_item(Item given, const Tools& tools, Survey& survey, Checkpoints* checkpoints) {
     Item& item = survey.items.emplace_back(std::move(given));
     const RecoverOptions& options = tools.options;
     std::vector<VolumeSurvey> volumes;
-    Runs wanted;
-    if (!survey_loose_file(item, tools, survey)) {
-        for (const Volume& volume : item.layout.volumes) volumes.emplace_back(volume, options.scope).add_wanted(wanted);
-    }
     const auto on_chunk = [&](Run chunk, const Sightings& found) {
-        for (std::size_t i = 0; i < volumes.size(); ++i) volumes[i].take(found);
+        for (VolumeSurvey& volume : volumes) volume.take(found);
         options.progress("Scanning", chunk.end(), item.evidence->size(), true);
     };
-    item.record.hashes =
-        run_pass(*item.evidence, RunSet(std::move(wanted)), tools.search, {options.threads, options.hashes, on_chunk});
+    Digests& hashes = item.record.hashes;
+    bool is_read = false;
+    const auto read_loose = [&] { is_read = survey_loose_file(item, tools, survey); };
+    if (checkpoints == nullptr && looks_like_large_mailbox(*item.evidence, tools.carvers)) {
+        side_by_side(options.threads, read_loose, [&] {
+            hashes = run_pass(*item.evidence, {}, tools.search, {1, options.hashes, on_chunk});
+        });
+    } else {
+        read_loose();
+    }
+
+    Runs wanted;
+    if (!is_read) {
+        for (const Volume& volume : item.layout.volumes) volumes.emplace_back(volume, options.scope).add_wanted(wanted);
+    }
+    const RunSet searched(std::move(wanted));
+    if (checkpoints != nullptr) {
+        hashes = checkpoints->run_pass(searched, on_chunk);
+    } else if (!is_read || hashes.empty()) {
+        hashes = run_pass(*item.evidence, searched, tools.search, {options.threads, options.hashes, on_chunk});
+    }
 
     // All files come first: an index on one volume can tell of mail on another.
     for (std::uint32_t i = 0; i < volumes.size(); ++i) {
@@ -225,7 +251,7 @@ void survey_item(Item given, const Tools& tools, Survey& survey) {
         options.progress("Joining fragments", i, volumes.size(), false);
         volumes[i].harvest_rest({&item, i}, tools, survey);
     }
-    complete_record(item, options);
+    complete_record(item, options, checkpoints);
 }
 
 }  // namespace mailcarve

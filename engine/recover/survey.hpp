@@ -4,6 +4,7 @@
 
 #include "engine/casefile/records.hpp"
 #include "engine/evidence/file_content.hpp"
+#include "engine/evidence/stamp.hpp"
 #include "engine/evidence/utf16_text.hpp"
 #include "engine/rebuild/rebuild.hpp"
 #include "engine/recover/deleted_files.hpp"
@@ -18,6 +19,7 @@ struct Item {
     std::vector<DeletedFiles> deleted;         ///< by volume
     std::shared_ptr<const Evidence> evidence;  ///< null between uses, for loose files: there may be very many
     std::optional<std::filesystem::path> folder;
+    Stamp stamp;
 
     std::shared_ptr<const Evidence> open() const;
 };
@@ -79,7 +81,9 @@ struct Survey {
     std::deque<SurveyedIndex> indexes;
 };
 
-/// Reads an item once, and adds it and what it holds to the survey.
-void survey_item(Item item, const Tools& tools, Survey& survey);
+class Checkpoints;
+
+/// Reads an item once, and adds it and what it holds to the survey. A loose file has no checkpoints.
+void survey_item(Item item, const Tools& tools, Survey& survey, Checkpoints* checkpoints);
 
 }  // namespace mailcarve

@@ -7,11 +7,22 @@
 
 namespace mailcarve {
 
+/// A place from which a pass can go on: all before it is searched and hashed, and nothing after it.
+struct PassState {
+    std::uint64_t offset = 0;
+    std::vector<Buffer> hashes;  ///< Hasher::state() of each
+};
+
+/// Gets each chunk's sightings, one chunk at a time and in order.
+using ChunkTaker = std::function<void(Run chunk, const Sightings& found)>;
+
 struct PassOptions {
     unsigned threads = 1;
     std::vector<std::string> hashes;
-    /// Gets each chunk's sightings, one chunk at a time and in order.
-    std::function<void(Run chunk, Sightings& found)> on_chunk;
+    ChunkTaker on_chunk;
+    PassState start;
+    /// Called now and then, and at the end.
+    std::function<void(const PassState&)> on_rest = [](const PassState&) {};
 };
 
 /// Reads the source once, from start to end: searches `wanted`, and hashes everything. With nothing to hash, what

@@ -143,7 +143,8 @@ TEST_F(Reading, AReadOnlyCaseInAReadOnlyFolderIsRead) {
 
 TEST_F(Reading, EveryReaderWarnsOfAnUnfinishedScan) {
     write_sample();
-    const CaseWriter running(scratch.path("case.db"), sample_scan());
+    CaseWriter running(scratch.path("case.db"), sample_scan());
+    running.begin_scan({});
     for (const char* command : {"list case.db", "show case.db 1", "export case.db --out mail"}) {
         const Result result = shell(std::string("mailcarve ") + command);
         EXPECT_EQ(result.status, 0);

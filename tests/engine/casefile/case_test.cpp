@@ -49,6 +49,7 @@ protected:
     /// More than the cache holds, so that uncommitted pages reach the file.
     void die_while_writing() const {
         CaseWriter writer(path, sample_scan());
+        writer.begin_scan({});
         writer.add(sample_evidence("/b"));
         Finding large = sample_finding("/b");
         large.content.resize(mebibyte);
@@ -105,22 +106,22 @@ TEST_F(Case, TheViewsAnswerAnExaminersQuestions) {
     EXPECT_EQ(ask("SELECT sha256 || finding_count || outcome FROM evidence_items"), "bb1finished ");
 }
 
-TEST_F(Case, HoldsOnlyAnUnchangedItemCommittedUnderTheSameOptions) {
+TEST_F(Case, HoldsOnlyAnItemCommittedUnderTheSameOptions) {
     const EvidenceRecord item = sample_evidence("/a");
+    const Stamp stamp{"written", "touched"};
     {
         CaseWriter writer(path, sample_scan());
+        writer.begin_scan({{item.info.segments.front(), stamp}});
         writer.add(item);
-        EXPECT_FALSE(writer.holds(item.info));
+        EXPECT_FALSE(writer.held(item.info));
         writer.commit();
-        EXPECT_TRUE(writer.holds(item.info));
-        std::vector changed(3, item.info);
-        ++changed[0].size;
-        changed[1].times.modified = "2020-01-01T00:00:00";
-        changed[2].segments.emplace_back("/a.002");
-        for (const EvidenceInfo& info : changed) EXPECT_FALSE(writer.holds(info));
+        EXPECT_TRUE(writer.held(item.info));
+        EXPECT_FALSE(writer.held(sample_evidence("/b").info));
     }
-    EXPECT_TRUE(CaseWriter(path, sample_scan()).holds(item.info));
-    EXPECT_FALSE(CaseWriter(path, {.options = {{"scope", "allocated"}}}).holds(item.info));
+    const HeldItem held = CaseWriter(path, sample_scan()).held(item.info).value_or(HeldItem());
+    EXPECT_TRUE(held.record == item);
+    EXPECT_TRUE(held.stamp == stamp);
+    EXPECT_FALSE(CaseWriter(path, {.options = {{"scope", "allocated"}}}).held(item.info));
 }
 
 TEST_F(Case, FindingsBelongToTheNewestItemOfTheirPath) {
@@ -137,7 +138,7 @@ TEST_F(Case, AHeldItemCanBeCitedUnderAnotherName) {
     EvidenceInfo renamed = sample_evidence("/a").info;
     renamed.path = "../a";
     CaseWriter writer(path, sample_scan());
-    ASSERT_TRUE(writer.holds(renamed));
+    ASSERT_TRUE(writer.held(renamed));
     writer.add(prepare_for_case(sample_finding("../a")));
     writer.finish(false);
     EXPECT_EQ(ask("SELECT evidence FROM messages"), "/a ");

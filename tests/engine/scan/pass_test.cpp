@@ -34,7 +34,7 @@ private:
 struct Pass {
     Pass(const ByteSource& disk, Run wanted, unsigned threads, std::vector<std::string> hashes = {}) {
         const CarverSet carvers = all_carvers();
-        const auto take = [&](Run, Sightings& found) {
+        const auto take = [&](Run, const Sightings& found) {
             for (const MessageStart& start : found.starts) {
                 if (start.certainty == Certainty::framed) starts.push_back(start.offset);
             }
@@ -57,6 +57,16 @@ TEST(ThePass, FindsASeparatorOnceWhereverAChunkEdgeCutsIt) {
         EXPECT_EQ(pass.starts, offsets);
         EXPECT_EQ(pass.digests.at("sha256"), sha256(disk.read({0, disk.size()})));
     }
+}
+
+TEST(ThePass, FindsASeparatorOnceWhereverAPieceEdgeCutsItWithOrWithoutAHash) {
+    Offsets offsets;
+    for (const std::uint64_t before : {0, 1, 4, 46, 4095, 4096, 4097, 4100, 4142, 8192, 8195}) {
+        offsets.push_back((offsets.size() + 1) * 128 * kibibyte - before);
+    }
+    const SparseDisk disk(offsets);
+    EXPECT_EQ(Pass(disk, {0, disk.size()}, 1).starts, offsets);
+    EXPECT_EQ(Pass(disk, {0, disk.size()}, 1, {"md5"}).starts, offsets);
 }
 
 TEST(ThePass, CountsPastFourGibibytes) {

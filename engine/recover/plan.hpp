@@ -1,0 +1,29 @@
+#pragma once
+
+#include "engine/casefile/writer.hpp"
+#include "engine/recover/options.hpp"
+
+namespace mailcarve {
+
+/// What is left to do of the evidence that a scan names.
+struct Plan {
+    struct Item {
+        EvidenceList::Item listed;
+        Stamp stamp;
+    };
+    std::vector<Item> items;
+    std::uint64_t items_held = 0;  ///< already in the case, and so passed over
+    bool resumes = false;          ///< an unfinished scan is taken up
+    bool all_readable = true;
+
+    bool changes_nothing() const { return items.empty() && items_held > 0 && !resumes; }
+};
+
+/// Compares the evidence with what the case knows of it and, unless nothing is left to do, begins the scan in the case.
+/// Throws Error, having changed nothing, if an item is not what it was.
+Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, CaseWriter& writer);
+
+/// Null, with a warning, for a file of a folder that cannot be read: it must not cost the others.
+std::unique_ptr<Evidence> open_listed(const EvidenceList::Item& listed, const RecoverOptions& options);
+
+}  // namespace mailcarve

@@ -3,6 +3,7 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/filters.hpp"
+#include "cli/output_guard.hpp"
 #include "reports/safe_text.hpp"
 
 namespace mailcarve::cli {
@@ -29,6 +30,7 @@ ExitStatus run_export(const Arguments& arguments) {
         throw UsageError("--readable mends messages, and does not go with --format attachments");
     const Filter filter = read_filter(arguments);
     const CaseReader reader = open_case(arguments);
+    require_safe_output(folder, reader);
     const ExportCounts counts =
         format.write({.reader = reader, .filter = filter, .folder = folder, .readable = readable});
     print("Wrote " + counted(counts.written, format.noun) + " to " + printable(folder) + "\n");

@@ -5,11 +5,24 @@
 #include "cli/case_argument.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/output_guard.hpp"
 #include "engine/base/parallel.hpp"
 #include "reports/safe_text.hpp"
 
 namespace mailcarve::cli {
 namespace {
+
+MergeCounts merge_all(const std::vector<std::string>& sources, const std::string& target) {
+    CaseWriter writer(target);
+    MergeCounts total;
+    for (const std::string& source : sources) {
+        const MergeCounts counts = merge_case(CaseReader(source), writer, usable_cores());
+        total.items += counts.items;
+        total.findings += counts.findings;
+    }
+    writer.commit();
+    return total;
+}
 
 ExitStatus run_merge(const Arguments& arguments) {
     const std::string target = arguments.text("case");
@@ -19,18 +32,13 @@ ExitStatus run_merge(const Arguments& arguments) {
         std::error_code no_target_yet;
         return std::filesystem::equivalent(source, target, no_target_yet);
     });
-    for (const std::string& source : sources) open_case(source);
+    for (const std::string& source : sources) require_safe_output(target, open_case(source));
 
-    CaseWriter writer(target);
-    MergeCounts total;
-    for (const std::string& source : sources) {
-        const MergeCounts counts = merge_case(CaseReader(source), writer, usable_cores());
-        total.items += counts.items;
-        total.findings += counts.findings;
-    }
-    writer.commit();
+    const MergeCounts total = merge_all(sources, target);
     print(fmt::format("Added {} of {} to {}\n", counted(total.findings, "finding"),
                       counted(total.items, "evidence item"), printable(target)));
+    // The result may hold an unfinished scan of its own.
+    open_case(target);
     return ExitStatus::done;
 }
 

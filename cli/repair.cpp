@@ -8,6 +8,7 @@
 #include "cli/mail_files.hpp"
 #include "engine/base/error.hpp"
 #include "engine/base/limits.hpp"
+#include "engine/casefile/case_file.hpp"
 #include "reports/new_file.hpp"
 #include "reports/safe_text.hpp"
 #include "reports/validation.hpp"
@@ -103,6 +104,7 @@ ExitStatus run_repair(const Arguments& arguments) {
     MailFiles files(arguments);
     const std::string out = arguments.text("out"), side = out + ".unplaced";
     if (fs::exists(fs::symlink_status(out))) throw Error(out + " exists, and repair overwrites nothing");
+    require_no_journal_name(out);
     const auto [repaired, origin] = repair(files, arguments.text("FILE"));
     write_out(repaired, out, side);
 

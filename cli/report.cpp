@@ -3,6 +3,7 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/filters.hpp"
+#include "cli/output_guard.hpp"
 #include "reports/html/html.hpp"
 #include "reports/interchange.hpp"
 #include "reports/listing.hpp"
@@ -42,6 +43,7 @@ ExitStatus run_report(const Arguments& arguments) {
         .warn = warn,
     };
     const std::string path = arguments.text("out");
+    require_safe_output(path, reader);
     write_whole_file(path, [&](const Output& out) { format.write(request, out); });
     print("Wrote " + printable(path) + "\n");
     return ExitStatus::done;

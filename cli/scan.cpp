@@ -5,6 +5,7 @@
 #include "cli/console.hpp"
 #include "cli/interruption.hpp"
 #include "cli/magic_option.hpp"
+#include "cli/output_guard.hpp"
 #include "cli/progress.hpp"
 #include "engine/base/error.hpp"
 #include "engine/base/heap.hpp"
@@ -60,6 +61,7 @@ EvidenceList read_evidence(const Arguments& arguments, const std::filesystem::pa
     if (list.items.empty())
         throw Error(list.unreadable.empty() ? names.front() + ": the folder holds nothing to scan"
                                             : list.unreadable.front());
+    require_safe_case(case_path, list);
     return list;
 }
 

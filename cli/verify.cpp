@@ -13,7 +13,7 @@ void print_remark(Verdict verdict, const std::string& line) {
 }
 
 ExitStatus run_verify(const Arguments& arguments) {
-    const CaseReader reader(arguments.text(case_argument.name));
+    const CaseReader reader = open_case(arguments);
     const std::vector<std::string> words =
         arguments.has("EVIDENCE") ? arguments.texts("EVIDENCE") : std::vector<std::string>();
     const std::vector<std::filesystem::path> paths(words.begin(), words.end());

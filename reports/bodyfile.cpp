@@ -41,6 +41,10 @@ std::string line_of(const StoredFinding& stored) {
 }  // namespace
 
 void write_bodyfile(const ReportRequest& request, const Output& out) {
+    for (const StoredScan& scan : request.reader.scans()) {
+        if (scan.outcome != scan_outcome::unfinished) continue;
+        out(fmt::format("# Scan {} is unfinished, so findings may be missing.\n", scan.id));
+    }
     request.for_each_selected(Content::omit, [&](const StoredFinding& stored) { out(line_of(stored)); });
 }
 

@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::string_view heading =
     "id,date,from,to,subject,message_id,folder,format,integrity,allocation,deleted_in_client,read,evidence,path,"
-    "offset,length,runs,sha256,anomalies,effective_date,attachments,copy_group,thread\r\n";
+    "offset,length,runs,sha256,anomalies,effective_date,attachments,copy_group,thread,scan_outcome\r\n";
 
 /// Always quoted, since some spreadsheets split at semicolons. An apostrophe stops text from running as a formula.
 std::string text_cell(const std::optional<std::string>& value) {
@@ -23,7 +23,7 @@ std::string flag_cell(std::optional<bool> flag) {
     return *flag ? "true" : "false";
 }
 
-std::string row_of(const StoredFinding& stored) {
+std::string row_of(const StoredFinding& stored, const std::string& outcome) {
     const Finding& finding = stored.finding;
     std::string runs;
     for (const Run& run : finding.runs) runs += std::to_string(run.offset) + "+" + std::to_string(run.length) + " ";
@@ -58,6 +58,7 @@ std::string row_of(const StoredFinding& stored) {
              text_cell(attachments),
              std::to_string(stored.copy_group),
              std::to_string(stored.thread),
+             text_cell(outcome),
          }) {
         row += ',';
         row += cell;
@@ -68,8 +69,11 @@ std::string row_of(const StoredFinding& stored) {
 }  // namespace
 
 void write_csv(const CaseReader& reader, const Output& out, const Filter& filter) {
+    std::map<std::int64_t, std::string> outcomes;
+    for (const StoredScan& scan : reader.scans()) outcomes[scan.id] = scan.outcome;
     out(heading);
-    reader.for_each_finding(filter, Content::omit, [&](const StoredFinding& stored) { out(row_of(stored)); });
+    reader.for_each_finding(filter, Content::omit,
+                            [&](const StoredFinding& stored) { out(row_of(stored, outcomes[stored.scan_id])); });
 }
 
 }  // namespace mailcarve

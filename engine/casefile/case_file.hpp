@@ -5,7 +5,14 @@
 // What is settled about a case's file before SQLite sees it, since SQLite may write to any database that it opens.
 namespace mailcarve {
 
-/// Gives `path` back. Throws Error unless it is a case in a format that this version reads.
+/// Where a file of that name is or would be made: absolute, and with every link followed.
+std::filesystem::path real_path(const std::filesystem::path& path);
+
+/// Throws Error if something made at `path` would take the name of any case's journal, and so be deleted by SQLite.
+void require_no_journal_name(const std::filesystem::path& path);
+
+/// Gives `path` back. Throws Error unless it is a case in a format that this version reads, and opening it harms no
+/// other file.
 const std::filesystem::path& require_case(const std::filesystem::path& path);
 
 /// The sole right to add to a case. It ends with the process, however that ends, and keeps no reader out.

@@ -5,7 +5,7 @@
 namespace mailcarve {
 
 ExportCounts export_attachments(const ExportRequest& request) {
-    const Destination destination(request.folder);
+    Destination destination(request.folder);
     ExportCounts counts;
     request.for_each_selected(Content::load, [&](const StoredFinding& stored) {
         UniqueNames names;
@@ -22,6 +22,7 @@ ExportCounts export_attachments(const ExportRequest& request) {
             counts.cut += attachment.cut;
         }
     });
+    destination.finish();
     return counts;
 }
 

@@ -1,20 +1,17 @@
 #include "engine/base/error.hpp"
 #include "reports/export/destination.hpp"
 #include "reports/export/messages.hpp"
-#include "reports/new_file.hpp"
 
 namespace mailcarve {
 namespace {
 
 namespace fs = std::filesystem;
 
-fs::path path_of(const StoredFinding& stored, const fs::path& folder) {
-    return folder / (std::to_string(stored.id) + ".eml");
-}
+std::string name_for(const StoredFinding& stored) { return std::to_string(stored.id) + ".eml"; }
 
 void require_free_names(const ExportRequest& request) {
     request.for_each_selected(Content::omit, [&](const StoredFinding& stored) {
-        const fs::path path = path_of(stored, request.folder);
+        const fs::path path = request.folder / name_for(stored);
         std::error_code ignored;
         if (stored.finding.integrity != Integrity::index_only && fs::exists(fs::symlink_status(path, ignored))) {
             throw Error(path.string() + ": already exists, so nothing was exported; name another folder");
@@ -25,12 +22,14 @@ void require_free_names(const ExportRequest& request) {
 }  // namespace
 
 ExportCounts export_eml(const ExportRequest& request) {
-    if (!make_folder(request.folder)) require_free_names(request);
+    if (std::error_code ignored; fs::is_directory(request.folder, ignored)) require_free_names(request);
+    Destination destination(request.folder, Destination::Kind::shared_folder);
     ExportCounts counts;
     for_each_message(request, counts, [&](const StoredFinding& stored, const std::string& message) {
-        write_new_file(path_of(stored, request.folder), as_bytes(message));
+        destination.create(name_for(stored), as_bytes(message));
         ++counts.written;
     });
+    destination.finish();
     return counts;
 }
 

@@ -3,6 +3,7 @@
 #include "engine/casefile/reader.hpp"
 
 // Mail as files that other programs open. docs/exporting.md describes each layout.
+// An export that throws has removed all that it wrote.
 namespace mailcarve {
 
 struct ExportRequest {

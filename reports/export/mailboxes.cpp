@@ -69,7 +69,7 @@ std::string maildir_at(const std::string& path) { return equal_ignoring_case(pat
 }  // namespace
 
 ExportCounts export_mbox(const ExportRequest& request) {
-    const Destination destination(request.folder);
+    Destination destination(request.folder);
     FolderTree tree(mbox_layout, [&](const std::string& path) { destination.create(path); });
     ExportCounts counts;
     for_each_message(request, counts, [&](const StoredFinding& stored, const std::string& text) {
@@ -80,13 +80,14 @@ ExportCounts export_mbox(const ExportRequest& request) {
         destination.record(stored, file, destination.append(file, entry), as_bytes(entry));
         ++counts.written;
     });
+    destination.finish();
     return counts;
 }
 
 ExportCounts export_maildir(const ExportRequest& request) {
-    const Destination destination(request.folder);
+    Destination destination(request.folder);
     const auto make_maildir = [&](const std::string& at) {
-        for (const char* part : {"cur", "new", "tmp"}) make_folder(request.folder / at / part);
+        for (const char* part : {"cur", "new", "tmp"}) destination.create_folder(at + part);
         if (!at.empty()) destination.create(at + "maildirfolder");
     };
     make_maildir("");
@@ -105,6 +106,7 @@ ExportCounts export_maildir(const ExportRequest& request) {
         destination.record(stored, file, 0, as_bytes(message));
         ++counts.written;
     });
+    destination.finish();
     return counts;
 }
 

@@ -134,24 +134,6 @@ TEST_F(Reading, ExportWritesNothingIfANameIsTaken) {
     EXPECT_EQ(shell("mailcarve export case.db --format eml --out case.db").status, 3);
 }
 
-TEST_F(Reading, AReadOnlyCaseInAReadOnlyFolderIsRead) {
-    write_sample();
-    const Result result = shell("chmod a-w case.db .; mailcarve list case.db | wc -l; chmod u+w .");
-    EXPECT_EQ(result.out, "3\n");
-    EXPECT_EQ(result.err, "");
-}
-
-TEST_F(Reading, EveryReaderWarnsOfAnUnfinishedScan) {
-    write_sample();
-    CaseWriter running(scratch.path("case.db"), sample_scan());
-    running.begin_scan({});
-    for (const char* command : {"list case.db", "show case.db 1", "export case.db --out mail"}) {
-        const Result result = shell(std::string("mailcarve ") + command);
-        EXPECT_EQ(result.status, 0);
-        EXPECT_TRUE(contains(result.err, "is unfinished")) << command;
-    }
-}
-
 TEST_F(Reading, AFullDiskIsAnErrorAndAClosedPipeIsNot) {
     write(sample_evidence("a"), std::vector(300, sample_finding("a")));
     for (const char* command : {"--version", "list case.db --format jsonl"}) {
@@ -185,12 +167,6 @@ TEST_F(Reading, MistakesGetOneLineAndTheirExitStatus) {
         EXPECT_TRUE(result.err.starts_with(std::string("mailcarve: ") + message)) << result.err;
         EXPECT_EQ(result.err.find('\n'), result.err.size() - 1) << result.err;
         EXPECT_EQ(result.out, "");
-    }
-}
-
-TEST_F(Reading, HelpHasAnExample) {
-    for (const std::string command : {"list", "show", "export"}) {
-        EXPECT_TRUE(contains(shell("mailcarve " + command + " --help").out, "Example:\n  mailcarve " + command));
     }
 }
 

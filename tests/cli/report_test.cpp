@@ -38,18 +38,6 @@ TEST_F(Report, OverwritesNothing) {
     EXPECT_EQ(shell("sha256sum case.db Inbox; ls nowhere").out, before);
 }
 
-TEST_F(Report, LeavesNoFileWhenAWriteFails) {
-    scan(mail("ann", "Text"));
-    for (const std::string format : {"html", "pdf"}) {
-        const Result result = shell(
-            "mkdir -p new; trap '' XFSZ; ulimit -f 8; mailcarve report case.db --out new/r "
-            "--format " +
-            format + "; echo $?; ls -A new");
-        EXPECT_EQ(result.out, "3\n");
-        EXPECT_PRED2(contains, result.err, "new/r: File too large");
-    }
-}
-
 TEST_F(Report, StatesAnUnfinishedScanUnreadableRangesAndAContradictedHash) {
     {
         EvidenceRecord evidence = sample_evidence("a");

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "engine/casefile/reader.hpp"
+#include "engine/evidence/evidence.hpp"
+
+// No writer replaces a file. These throw Error where even a new one would change the evidence or be lost: in a folder
+// that is evidence, or under the name of absent evidence, of an image's segment or of a case's journal.
+namespace mailcarve::cli {
+
+/// For what is made from a case.
+void require_safe_output(const std::filesystem::path& out, const CaseReader& reader);
+
+/// For the case of a scan, which also may not lie on a device that is scanned.
+void require_safe_case(const std::filesystem::path& case_path, const EvidenceList& evidence);
+
+}  // namespace mailcarve::cli

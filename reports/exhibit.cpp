@@ -31,6 +31,9 @@ Section heading_of(const StoredFinding& stored, const DecodedMail& mail) {
         if (equal_ignoring_case(name, "bcc")) add("Bcc", value);
     }
     add("Date", spaced(stored.mail.date));
+    if (stored.is_dated_by_container()) {
+        add("Date", "none of its own; its mailbox stored it " + spaced(stored.effective_date()).value_or(""));
+    }
     add("Message-ID", stored.mail.message_id);
     add("Folder", stored.finding.folder);
     return section;

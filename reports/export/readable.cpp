@@ -10,6 +10,7 @@
 #include "engine/mail/structure.hpp"
 #include "engine/mail/transfer.hpp"
 #include "engine/mail/utf8.hpp"
+#include "reports/export/charset_labels.hpp"
 #include "reports/export/entity.hpp"
 #include "reports/export/eudora_body.hpp"
 #include "reports/export/mime_encoding.hpp"
@@ -47,6 +48,27 @@ std::string header_date(const DateTime& time) {
     const int minutes = std::abs(time.zone.value_or(0));
     return fmt::format("{:%a, %d %b %Y %H:%M:%S} {}{:02}{:02}", fmt::gmtime(time.clock),
                        time.zone.value_or(-1) < 0 ? '-' : '+', minutes / 60, minutes % 60);
+}
+
+/// Programs that printed "years since 1900" wrote 2000 as 100, or as 19100.
+bool misspells_year(const std::string& header, const DateTime& time) {
+    std::string numbers = " " + header + " ";
+    std::ranges::replace_if(
+        numbers, [](char c) { return !is_digit(c); }, ' ');
+    const auto holds = [&](const std::string& number) { return numbers.find(" " + number + " ") != std::string::npos; };
+    const int year = std::stoi(to_iso(time));
+    const std::string since_1900 = fmt::format("{:03}", year - 1900);
+    return !holds(std::to_string(year)) && (holds(since_1900) || holds("19" + since_1900));
+}
+
+/// A Content-Type with this charset, and those other parameters that bear on text.
+std::string type_with_charset(const std::string& old_type, std::string_view charset) {
+    std::string type = old_type.empty() ? "text/plain" : old_type.substr(0, old_type.find_first_of("; \t\r\n"));
+    type.append("; charset=").append(charset);
+    for (const std::string_view name : {"format", "delsp", "name", "method"}) {
+        if (const auto value = field_parameter(old_type, name)) type += encoded_parameter(name, *value);
+    }
+    return type;
 }
 
 class Mender {
@@ -102,7 +124,11 @@ private:
     }
 
     void supply_date(Entity& message) {
-        if (parse_date(message.value("Date"))) return;
+        if (const auto stated = parse_date(message.value("Date"))) {
+            if (!misspells_year(message.value("Date"), *stated)) return;
+            message.replace("Date", header_date(*stated));
+            return note("year", "it was counted from 1900");
+        }
         const auto indexed = from_iso(finding_.index ? finding_.index->entry.date.value_or("") : "");
         const auto delivered = from_iso(finding_.delivered.value_or(""));
         const bool from_index = indexed && (indexed->zone || !delivered);
@@ -148,6 +174,7 @@ private:
 
     void mend_charsets(Entity& entity, unsigned depth) {
         encode_headers(entity);
+        rename_charsets(entity);
         if (is_type(entity, "text/")) return declare_charset(entity);
         if (depth == deepest_part) return;
         const std::string_view old = entity.body;
@@ -187,6 +214,21 @@ private:
         }
     }
 
+    void rename_charsets(Entity& entity) {
+        const auto note_renaming = [&] { note("charset-name", "an old name for a charset became its registered one"); };
+        for (Entity::Field& field : entity.fields) {
+            if (!equal_ignoring_case(field.name, "Subject") && !is_address_field(field.name)) continue;
+            std::string renamed = with_registered_charsets(field.rest);
+            if (renamed != field.rest) note_renaming();
+            field.rest = std::move(renamed);
+        }
+        const std::string type = entity.value(content_type);
+        const auto name = registered_charset(field_parameter(type, "charset").value_or(""));
+        if (!name || !is_type(entity, "text/")) return;
+        entity.replace(content_type, type_with_charset(type, *name));
+        note_renaming();
+    }
+
     /// The text keeps its bytes, so a wrong guess can be overruled in the mail program.
     void declare_charset(Entity& entity) {
         const std::string old_type = entity.value(content_type);
@@ -211,12 +253,7 @@ private:
             if (!own.empty() && !own.starts_with("utf") && own != "us-ascii") charset = own;
         }
 
-        std::string type = old_type.empty() ? "text/plain" : old_type.substr(0, old_type.find_first_of("; \t\r\n"));
-        type += "; charset=" + charset;
-        for (const std::string_view name : {"format", "delsp", "name", "method"}) {
-            if (const auto value = field_parameter(old_type, name)) type += encoded_parameter(name, *value);
-        }
-        entity.replace(content_type, type);
+        entity.replace(content_type, type_with_charset(old_type, charset));
         if (encoding.empty() || encoding == "7bit") entity.replace(transfer_encoding, "8bit");
         note("charset", "8-bit text had none that fits, so one was guessed");
     }

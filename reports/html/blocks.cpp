@@ -86,7 +86,7 @@ void write_item(JsonWriter& json, std::int64_t id, const EvidenceRecord& item) {
 void write_row(JsonWriter& json, const StoredFinding& stored, std::size_t chunk) {
     const Finding& finding = stored.finding;
     const auto line = [&](const std::optional<std::string>& text) { json.value(printable(text.value_or(""))); };
-    const std::optional<DateTime> date = from_iso(stored.mail.date.value_or(""));
+    const std::optional<DateTime> date = from_iso(stored.effective_date().value_or(""));
     json.begin_array();
     json.value(stored.id);
     json.value(chunk);
@@ -94,7 +94,8 @@ void write_row(JsonWriter& json, const StoredFinding& stored, std::size_t chunk)
     line(stored.mail.subject);
     line(stored.mail.from);
     line(stored.mail.to);
-    line(stored.mail.date);
+    line(stored.effective_date());
+    json.value(stored.is_dated_by_container());
     date ? json.value(date->utc()) : json.null();
     line(finding.folder);
     json.value(name_of(finding.integrity));

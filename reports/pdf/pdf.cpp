@@ -67,7 +67,7 @@ void add_summary(Flow& flow, const Summary& summary) {
 
 /// One line each, cut to fit.
 void add_contents(Flow& flow, const ReportRequest& request, const Pagination& pagination) {
-    constexpr double columns[] = {0, 44, 104, 250, 452, Flow::width + 8};
+    constexpr double columns[] = {0, 44, 108, 250, 452, Flow::width + 8};
     const auto row = [&](const std::vector<std::string>& cells, const Style& style) {
         const double top = flow.take(14);
         for (std::size_t i = 0; i < cells.size(); ++i) {
@@ -81,14 +81,19 @@ void add_contents(Flow& flow, const ReportRequest& request, const Pagination& pa
     };
     flow.skip(12);
     flow.heading("Findings in this report");
+    bool starred = false;
     row({"Finding", "Date", "From", "Subject", "Page"}, style::label);
     request.for_each_selected(Content::omit, [&](const StoredFinding& stored) {
         const auto page = pagination.first_pages.find(stored.id);
-        row({std::to_string(stored.id), printable(stored.mail.date.value_or("").substr(0, 10)),
+        starred = starred || stored.is_dated_by_container();
+        row({std::to_string(stored.id),
+             printable(stored.effective_date().value_or("").substr(0, 10)) +
+                 (stored.is_dated_by_container() ? "*" : ""),
              printable(stored.mail.from.value_or("")), subject_of(stored),
              page == pagination.first_pages.end() ? "" : std::to_string(page->second)},
             style::value);
     });
+    if (starred) flow.text("* The message has no date of its own: this is when its mailbox stored it.", style::label);
 }
 
 /// The runs side by side, to scale but for the smallest, with a red mark at each gap.

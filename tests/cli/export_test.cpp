@@ -216,6 +216,20 @@ TEST_F(Export, ReadableDatesSentMailWithoutInventingAZone) {
               "Tue, 04 Mar 1997 09:06:00 -0000 date\nTue, 04 Mar 1997 09:05:07 -0330 date\nNone \n");
 }
 
+TEST_F(Export, ReadableWritesOutAYearThatWasCountedFrom1900) {
+    store({found("Date: Tue, 4 Jan 100 09:05:07 -0800\n\nHi\n"), found("Date: 4 Jan 19101 09:05 GMT\n\nHi\n"),
+           found("Date: 4 Jan 2000 09:05 +0100 (100)\n\nHi\n"), found("Date: 4 Jan 97 09:05 +0100\n\nHi\n")});
+    EXPECT_EQ(read_back("--readable", "for mail in map(eml, [1, 2, 3, 4]): print(mail['Date'], changes(mail))"),
+              "Tue, 04 Jan 2000 09:05:07 -0800 year\nThu, 04 Jan 2001 09:05:00 +0000 year\n"
+              "Tue, 04 Jan 2000 09:05:00 +0100 \nSat, 04 Jan 1997 09:05:00 +0100 \n");
+}
+
+TEST_F(Export, ReadableGivesACharsetItsRegisteredName) {
+    store({found("Subject: =?X-SJIS?B?k/qWew==?=\nContent-Type: text/plain; charset=x-sjis\n\n\x93\x8C\x8B\x9E\n")});
+    EXPECT_EQ(read_back("--readable", "mail = eml(1); print(mail['Subject'], changes(mail), text(mail), end='')"),
+              "日本 charset-name 東京\n");
+}
+
 TEST_F(Export, ReadableDeclaresTheCharsetOfHeadersAndOfEachPart) {
     store(
         {found("From: \"Garc\xED"

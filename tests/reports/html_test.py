@@ -151,6 +151,13 @@ class Page(unittest.TestCase):
         self.browser.evaluate("document.querySelector('#periods .stack').dispatchEvent(new Event('click'))")
         self.assertEqual(self.texts("#window .id"), ["1"])
 
+    def test_mail_with_no_date_goes_by_its_mailboxs_time(self):
+        self.open_report([message(9, "Dated", "Text."), re.sub("Date: .*\n", "", message(1, "Sent", "Text."))])
+        self.browser.evaluate("document.querySelector('#columns .date').click()")
+        self.assertEqual(self.texts("#window .date"), ["1997-03-03 10:00*", "1997-03-09 10:00"])
+        self.show(2)
+        self.assertIn("none of its own; its mailbox stored it 1997-03-03 10:00:00", self.texts("#message")[0])
+
     def test_a_long_list_draws_only_the_rows_in_view(self):
         self.open_report([message(1, f"Note {n}", f"{'Filler. ' * 400}word{n}.") for n in range(1, 1001)])
         self.assertLess(len(self.texts("#window .id")), 40)

@@ -152,7 +152,8 @@ class FindingList {
         const cell = (name, text) => element("bdi", { class: name, title: text }, text);
         const open = () => this.open(line);
         return element("div", { class: "row", role: "option", "aria-selected": line === this.chosen, click: open },
-            cell("id", String(line.id)), cell("date", shownDate(line.date)), cell("from", line.from),
+            cell("id", String(line.id)), cell("date", shownDate(line.date) + (line.starred ? "*" : "")),
+            cell("from", line.from),
             element("span", { class: "subject" }, cell("", line.subject || "(no subject)"),
                 line.files.length > 0 && element("small", {}, counted(line.files.length, "file")),
                 line.deleted && element("small", { class: "deleted" }, "deleted/moved")),

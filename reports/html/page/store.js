@@ -20,11 +20,12 @@ async function loadCase() {
     const [evidence, rows] = await Promise.all([readBlock("data-evidence"), readBlock("data-rows")]);
     const chunks = [];
     const findings = rows.map((row) => {
-        const [id, chunk, item, subject, from, to, date, time, folder, integrity, allocation, deleted, files, thread,
-            runs] = row;
+        const [id, chunk, item, subject, from, to, date, starred, time, folder, integrity, allocation, deleted, files,
+            thread, runs] = row;
         if (!chunks[chunk]) chunks[chunk] = [];
         const finding = {
-            id, chunk, item, subject, from, to, date, time, folder, integrity, allocation, deleted, files, thread, runs,
+            id, chunk, item, subject, from, to, date, starred, time, folder, integrity, allocation, deleted, files,
+            thread, runs,
             place: chunks[chunk].length,
             words: null,
         };

@@ -47,6 +47,9 @@ add_executable(mailcarve ${cli_sources})
 target_compile_definitions(mailcarve PRIVATE MAILCARVE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mailcarve PRIVATE carvers reports Boost::program_options)
 
+include(cmake/install.cmake)
+include(cmake/package.cmake)
+
 option(BUILD_TESTING "Build the tests" ON)
 if(BUILD_TESTING)
     enable_testing()

@@ -34,6 +34,7 @@ struct Option {
     std::vector<std::string_view> choices;  ///< if there are any, no other value is accepted
     std::string_view default_value;
     bool required = false;
+    std::vector<std::string_view> entries;  ///< for help and completion: the words that a LIST may hold
 };
 
 /// Values by the name of their option or positional.

@@ -48,19 +48,28 @@ std::vector<Position> read_words(const Arguments& arguments, std::string_view op
 }
 
 template <typename Enum>
+std::vector<std::string_view> names_up_to(Enum last) {
+    std::vector<std::string_view> names;
+    for (int value = 0; value <= static_cast<int>(last); ++value) names.push_back(name_of(static_cast<Enum>(value)));
+    return names;
+}
+
+template <typename Enum>
 std::vector<Enum> read_enums(const Arguments& arguments, std::string_view option, Enum last) {
-    std::vector<std::string_view> known;
-    for (int value = 0; value <= static_cast<int>(last); ++value) known.push_back(name_of(static_cast<Enum>(value)));
-    return read_words<Enum>(arguments, option, known);
+    return read_words<Enum>(arguments, option, names_up_to(last));
+}
+
+std::vector<std::string_view> format_names() {
+    static const CarverSet carvers = all_carvers({});
+    std::vector<std::string_view> names;
+    names.reserve(carvers.messages.size() + carvers.indexes.size());
+    for (const auto& carver : carvers.messages) names.push_back(carver->name());
+    for (const auto& carver : carvers.indexes) names.push_back(carver->name());
+    return names;
 }
 
 std::vector<std::string> read_formats(const Arguments& arguments) {
-    if (!arguments.has("mail-format")) return {};
-    const CarverSet carvers = all_carvers({});
-    std::vector<std::string_view> known;
-    known.reserve(carvers.messages.size() + carvers.indexes.size());
-    for (const auto& carver : carvers.messages) known.push_back(carver->name());
-    for (const auto& carver : carvers.indexes) known.push_back(carver->name());
+    const std::vector<std::string_view> known = format_names();
     std::vector<std::string> formats;
     for (const auto at : read_words<std::size_t>(arguments, "mail-format", known)) formats.emplace_back(known[at]);
     return formats;
@@ -119,10 +128,13 @@ std::vector<Option> filter_options() {
         {.name = "since", .value = "DATE", .help = "from this date or time on, such as 1997-03-04"},
         {.name = "until", .value = "DATE", .help = "up to and including this one"},
         {.name = "from", .value = "LIST", .help = "parts of the sender's name or address, separated by commas"},
-        {.name = "mail-format", .value = "LIST", .help = "mailbox formats, such as mbox,eudora"},
+        {.name = "mail-format", .value = "LIST", .help = "mailbox formats", .entries = format_names()},
         {.name = "folder", .value = "LIST", .help = "mail folders, with their subfolders"},
-        {.name = "integrity", .value = "LIST", .help = "from verified,complete,damaged,partial,index-only"},
-        {.name = "allocation", .value = "LIST", .help = "from allocated,deleted-file,unallocated,slack,unknown"},
+        {.name = "integrity", .value = "LIST", .help = "how sound", .entries = names_up_to(Integrity::index_only)},
+        {.name = "allocation",
+         .value = "LIST",
+         .help = "where on the disk",
+         .entries = names_up_to(Allocation::unknown)},
         {.name = "deleted", .help = "only what was deleted or moved in the mail program"},
         {.name = "not-deleted", .help = "only the rest"},
         {.name = "id", .value = "LIST", .help = "these findings"},

@@ -1,16 +1,13 @@
 #include "cli/help.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "engine/base/text.hpp"
 
 namespace mailcarve::cli {
 namespace {
-
-struct HelpRow {
-    std::string term;
-    std::string meaning;
-};
 
 std::string section(std::string_view title, const std::vector<HelpRow>& rows) {
     std::size_t width = 0;
@@ -20,14 +17,6 @@ std::string section(std::string_view title, const std::vector<HelpRow>& rows) {
         text += "  " + row.term + std::string(width + 2 - row.term.size(), ' ') + row.meaning + "\n";
     }
     return text;
-}
-
-HelpRow row_of(const Option& option) {
-    HelpRow row{"--" + std::string(option.name), std::string(option.help)};
-    if (!option.value.empty()) row.term += " " + std::string(option.value);
-    if (!option.choices.empty()) row.meaning += ": " + alternatives(option.choices);
-    if (!option.default_value.empty()) row.meaning += " (default: " + std::string(option.default_value) + ")";
-    return row;
 }
 
 /// The fewest letters to add, drop, change or swap to make one word of the other.
@@ -54,6 +43,22 @@ std::string_view without_dashes(std::string_view word) {
 
 }  // namespace
 
+HelpRow row_of(const Option& option) {
+    HelpRow row{"--" + std::string(option.name), std::string(option.help)};
+    if (!option.value.empty()) row.term += " " + std::string(option.value);
+    if (!option.choices.empty()) row.meaning += ": " + alternatives(option.choices);
+    if (!option.entries.empty()) row.meaning += fmt::format(", from {}", fmt::join(option.entries, ","));
+    if (!option.default_value.empty()) row.meaning += " (default: " + std::string(option.default_value) + ")";
+    return row;
+}
+
+std::vector<HelpRow> exit_status_rows() {
+    return {{"0", "done"},
+            {"1", "done, but some evidence was unreadable or failed a check"},
+            {"2", "wrong usage"},
+            {"3", "could not do the job"}};
+}
+
 std::string program_help(std::span<const Command> commands) {
     std::vector<HelpRow> rows;
     std::string examples;
@@ -64,12 +69,9 @@ std::string program_help(std::span<const Command> commands) {
     return "mailcarve recovers mail from disk images, and proves where each byte came from.\n\n"
            "Usage: mailcarve COMMAND [ARGUMENTS]\n"
            "       mailcarve COMMAND --help\n"
-           "       mailcarve --version\n" +
-           section("Commands", rows) + "\nExamples:\n" + examples +
-           section("Exit status", {{"0", "done"},
-                                   {"1", "done, but some evidence was unreadable or failed a check"},
-                                   {"2", "wrong usage"},
-                                   {"3", "could not do the job"}});
+           "       mailcarve --version\n"
+           "       mailcarve --generate man|bash-completion\n" +
+           section("Commands", rows) + "\nExamples:\n" + examples + section("Exit status", exit_status_rows());
 }
 
 std::string command_help(const Command& command) {
@@ -91,8 +93,8 @@ std::string suggestion(std::string_view word, std::span<const std::string_view> 
     std::size_t best_distance = typed.size() <= 4 ? 2 : 3;
     for (const std::string_view candidate : known) {
         const std::string_view name = without_dashes(candidate);
-        const bool shortened = typed.size() >= 2 && name.starts_with(typed);
-        const std::size_t distance = shortened ? 1 : edit_distance(typed, name);
+        const bool shares_start = (typed.size() >= 2 && name.starts_with(typed)) || typed.starts_with(name);
+        const std::size_t distance = std::min(shares_start ? 1 : SIZE_MAX, edit_distance(typed, name));
         if (distance >= best_distance) continue;
         best = candidate;
         best_distance = distance;

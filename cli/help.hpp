@@ -4,6 +4,14 @@
 
 namespace mailcarve::cli {
 
+struct HelpRow {
+    std::string term;
+    std::string meaning;
+};
+
+HelpRow row_of(const Option& option);
+std::vector<HelpRow> exit_status_rows();
+
 std::string program_help(std::span<const Command> commands);
 std::string command_help(const Command& command);
 

@@ -1,8 +1,10 @@
 #include <cstdio>
 
 #include "cli/commands.hpp"
+#include "cli/completion.hpp"
 #include "cli/console.hpp"
 #include "cli/help.hpp"
+#include "cli/man_page.hpp"
 
 namespace mailcarve::cli {
 namespace {
@@ -15,7 +17,7 @@ std::vector<Command> all_commands() {
 }
 
 const Command& find_command(std::span<const Command> commands, const std::string& name) {
-    std::vector<std::string_view> known = {"--help", "--version"};
+    std::vector<std::string_view> known = {"--help", "--version", "--generate"};
     for (const Command& command : commands) {
         if (command.name == name) return command;
         known.push_back(command.name);
@@ -37,6 +39,12 @@ ExitStatus run_command(const Command& command, const std::vector<std::string>& w
     return ExitStatus::done;
 }
 
+std::string generate(std::span<const Command> commands, std::span<const std::string> words) {
+    if (words.size() == 1 && words[0] == "man") return man_page(commands);
+    if (words.size() == 1 && words[0] == "bash-completion") return bash_completion(commands);
+    throw UsageError("--generate takes man or bash-completion");
+}
+
 ExitStatus dispatch(const std::vector<std::string>& words) {
     const std::vector<Command> commands = all_commands();
     if (words.empty()) {
@@ -46,6 +54,8 @@ ExitStatus dispatch(const std::vector<std::string>& words) {
     const std::string& first = words.front();
     if (first == "--version") {
         print("mailcarve " MAILCARVE_VERSION "\n");
+    } else if (first == "--generate") {
+        print(generate(commands, std::span(words).subspan(1)));
     } else if (first == "--help" || first == "-h" || first == "help") {
         print(words.size() > 1 ? command_help(find_command(commands, words[1])) : program_help(commands));
     } else {

@@ -1,0 +1,86 @@
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "tests/support/program.hpp"
+
+// tests/cases/format-1.db was written by release 0.1.0, and the files beside it say what that release read from it.
+namespace mailcarve::test {
+namespace {
+
+/// Later releases may add keys, but not values to a list.
+void expect_kept(const nlohmann::json& then, const nlohmann::json& now, const std::string& path) {
+    if (then.is_object() && now.is_object()) {
+        for (const auto& member : then.items())
+            expect_kept(member.value(), now.at(member.key()), path + "." + member.key());
+    } else if (then.is_array() && now.is_array() && then.size() == now.size()) {
+        for (std::size_t i = 0; i < then.size(); ++i) expect_kept(then[i], now[i], path + "." + std::to_string(i));
+    } else {
+        EXPECT_EQ(now, then) << path;
+    }
+}
+
+class ReleasedCase : public ProgramTest {
+protected:
+    void SetUp() override { output("cp \"$CORPUS\"/../tests/cases/format-1.* .; cp format-1.db case.db"); }
+
+    std::string output(const std::string& commands) const {
+        const Result result = shell("set -eo pipefail\n" + commands);
+        EXPECT_EQ(result.status, 0) << commands;
+        EXPECT_EQ(result.err, "");
+        return result.out;
+    }
+
+    void expect_every_finding_in(const std::string& case_file) const {
+        std::istringstream then(scratch.read("format-1.jsonl"));
+        std::istringstream now(output("mailcarve list " + case_file + " --format jsonl"));
+        int count = 0;
+        for (std::string old_line, line; std::getline(then, old_line) && std::getline(now, line);)
+            expect_kept(nlohmann::json::parse(old_line), nlohmann::json::parse(line), std::to_string(++count));
+        EXPECT_EQ(count, 40);
+    }
+};
+
+TEST_F(ReleasedCase, IsSoundAndListsEveryFindingAsItDid) {
+    expect_every_finding_in("case.db");
+    EXPECT_EQ(output(R"(cmp case.db format-1.db; sqlite3 case.db 'PRAGMA integrity_check; PRAGMA foreign_key_check;
+PRAGMA user_version; SELECT path FROM segments; SELECT outcome, finding_count FROM evidence_items')"),
+              "ok\n1\n/mnt/sample.E01\nfinished|40\n");
+}
+
+TEST_F(ReleasedCase, ShowsAndSearchesItsFindings) {
+    EXPECT_EQ(output("for id in {1..40}; do mailcarve show case.db $id; done | grep -c 'SHA-256 of runs'"), "40\n");
+    const auto found = [&](const std::string& filters) {
+        return output("mailcarve list case.db --format csv " + filters + " | tail -n +2 | cut -d, -f1 | xargs");
+    };
+    EXPECT_EQ(found("--search inventory.csv"), "34\n");
+    EXPECT_EQ(found("--search '\"between ourselves\"'"), "18\n");
+    EXPECT_EQ(found("--deleted"), "3 6 18 28\n");
+}
+
+TEST_F(ReleasedCase, ExportsTheSameBytes) {
+    EXPECT_EQ(output(R"(for format in eml attachments mbox maildir; do
+    mailcarve export case.db --format $format --out $format | grep Wrote
+done
+sha256sum --check format-1.sha256 | grep -c ': OK$')"),
+              "Wrote 38 messages to eml\nWrote 2 attachments to attachments\nWrote 38 messages to mbox\n"
+              "Wrote 38 messages to maildir\n40\n");
+}
+
+TEST_F(ReleasedCase, IsReportedOnInEveryFormat) {
+    output("for f in html pdf csv dfxml case-uco bodyfile; do mailcarve report case.db --format $f --out $f; done");
+    EXPECT_PRED2(contains, scratch.read("html"), "and made 40 findings");
+    EXPECT_EQ(
+        output(R"(pdftotext pdf - | grep -c 'SHA-256 of runs'; grep -c '"finished"' csv; grep -c '<fileobject>' dfxml
+grep -c '"uco-observable:EmailMessage"' case-uco; grep -c '^0|' bodyfile)"),
+        "40\n40\n40\n40\n40\n");
+}
+
+TEST_F(ReleasedCase, IsMergedAndAddedTo) {
+    output("mailcarve merge case.db --case all.db; mailcarve scan \"$CORPUS/sample.E01\" --case case.db");
+    expect_every_finding_in("all.db");
+    expect_every_finding_in("case.db");
+    EXPECT_EQ(output("sqlite3 case.db 'SELECT count(*) FROM messages WHERE id > 40 AND copy_group = 1'"), "1\n");
+}
+
+}  // namespace
+}  // namespace mailcarve::test

@@ -120,7 +120,10 @@ public:
     Runs split_file(const ByteSource& file) const override { return split_mailbox(file, options_); }
 
     Reading read(Bytes bytes, const Context& context) const override {
-        const std::string_view stored = as_text(bytes);
+        // Where files were joined, the next one's byte-order mark comes before its separator.
+        const std::size_t mark =
+            context.has_end && as_text(bytes).ends_with(byte_order_mark) ? byte_order_mark.size() : 0;
+        const std::string_view stored = as_text(bytes.first(bytes.size() - mark));
         const std::optional<Separator> separator = context.has_start ? parse_separator(stored) : std::nullopt;
         Reading reading{.format = "mbox"};
         reading.framing.prefix = separator ? separator->length : 0;
@@ -140,6 +143,7 @@ public:
         if (flavour != nullptr) apply(*flavour, headers, reading);
         if (separator && !flattened) check_content_length(headers, stored, context, reading);
         if (context.has_end && !flattened) check_last_line(stored, headers, reading);
+        reading.framing.suffix += mark;
         check_zeros(stored, reading);
         unquote(stored, context.mailbox, flattened, reading);
         // UW-IMAP and Pine keep a folder's state in a first message of their own.

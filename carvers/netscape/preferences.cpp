@@ -6,12 +6,13 @@
 namespace mailcarve::netscape {
 namespace {
 
-/// The script starts with ASCII, so UTF-16 shows even without a byte-order mark.
+/// The script starts with ASCII, so UTF-16 shows even without a byte-order mark. Other text is left as it is, so that
+/// a stray byte in one value does not change how another is read.
 std::string decoded(Bytes file) {
     const std::string_view raw = as_text(file);
     const bool little = raw.starts_with("\xFF\xFE") || (raw.size() > 1 && raw[1] == '\0');
     const bool big = raw.starts_with("\xFE\xFF") || raw.starts_with('\0');
-    return to_utf8(raw, little ? "utf-16le" : big ? "utf-16be" : "");
+    return little || big ? to_utf8(raw, little ? "utf-16le" : "utf-16be") : std::string(raw);
 }
 
 /// Steps through a script by strings, words and single signs, past comments.
@@ -77,7 +78,7 @@ std::optional<Preferences> read_preferences(Bytes file) {
         if (!preferences) preferences.emplace();
         if (!equal_ignoring_case(tokens.next(), "\"mail.directory") || tokens.next() != ",") continue;
         const std::string value = tokens.next();
-        if (value.size() > 1 && value.front() == '"') preferences = Preferences{value.substr(1)};
+        if (value.size() > 1 && value.front() == '"') preferences = Preferences{to_utf8(value.substr(1))};
     }
     return preferences;
 }

@@ -1,30 +1,15 @@
+#include "engine/base/bytes.hpp"
+#include "tests/support/case_test.hpp"
+#include "tests/support/eudora_builder.hpp"
 #include "tests/support/mbox_builder.hpp"
-#include "tests/support/program.hpp"
+#include "tests/support/netscape_builder.hpp"
 
 // Mail as people really save it must give what a clean file gives.
 namespace mailcarve::test {
 namespace {
 
-using namespace std::string_literals;
-
-class Awkward : public ProgramTest {
+class Awkward : public CaseTest {
 protected:
-    /// What the commands print. They must succeed without a warning.
-    std::string output(const std::string& commands) const {
-        const Result result = shell("set -e -o pipefail\n" + commands);
-        EXPECT_EQ(result.status, 0) << commands << "\n" << result.out;
-        EXPECT_EQ(result.err, "") << commands;
-        return result.out;
-    }
-
-    std::string query(const std::string& sql) const { return output("sqlite3 case.db " + shell_quoted(sql)); }
-
-    /// Scans into a new case, and gives those columns of its findings.
-    std::string scan(const std::string& arguments, const std::string& columns) const {
-        output("rm -f case.db; mailcarve scan --quiet --case case.db " + arguments);
-        return query("SELECT " + columns + " FROM messages ORDER BY id");
-    }
-
     /// The case's messages, end to end.
     std::string exported() const {
         return output("rm -rf mail; mailcarve export case.db --format eml --out mail >log; cat $(ls -v mail/*.eml)");
@@ -59,6 +44,7 @@ TEST_F(Awkward, AMailboxSavedAsUtf16GivesWhatItDoesAsUtf8) {
                 EXPECT_EQ(exported(), mail);
                 EXPECT_TRUE(contains(output("mailcarve list case.db --search smörgåsbord"), "Letter 1"));
                 EXPECT_EQ(output("mailcarve validate In.mbox"), output("cd clean; mailcarve validate In.mbox"));
+                EXPECT_TRUE(contains(output("mailcarve show case.db 1"), "Smörgåsbord in 東京."));
                 expect_verified();
 
                 const std::size_t first = mark.empty() ? 0 : 2;
@@ -113,6 +99,151 @@ TEST_F(Awkward, ValidatePlacesAFaultInTheUtf16AndRepairRefusesIt) {
     const Result repaired = shell("mailcarve repair In.mbx --out In.toc");
     EXPECT_EQ(repaired.status, 3);
     EXPECT_TRUE(contains(repaired.err, "is saved as UTF-16"));
+}
+
+/// A mailbox of letters 1 to 3, and what export must give for it.
+struct Saved {
+    std::string name, bytes, mail;
+};
+
+std::vector<Saved> awkward_mailboxes() {
+    const std::string box = mbox_of({letter(1), letter(2), letter(3)});
+    const std::string mail = letter(1) + letter(2) + letter(3);
+    const std::string mark = "\uFEFF";
+    std::vector<Saved> saved = {
+        {"mark", mark + box, mail},
+        {"blank", "\n\r\n \t\n" + box, mail},
+        {"both", mark + "\r\n\r\n" + box, mail},
+        {"joined", mark + mbox_of({letter(1)}) + mark + mbox_of({letter(2), letter(3)}), mail},
+        {"unclosed", box.substr(0, box.size() - 1), mail},
+        {"unended", box.substr(0, box.size() - 2), mail.substr(0, mail.size() - 1)},
+        {"styles",
+         mbox_of({letter(1)}, "From - Tue Mar 04 09:05:07 1997\n") + mbox_of({letter(2)}, "From ann@example.org\n") +
+             mbox_of({letter(3)}, "From 17@xxx Tue Mar 04 09:05:07 +0000 1997\n"),
+         mail},
+        {"eudora", mbox_of({letter(1)}) + "From ???@??? Tue Mar 04 09:05:07 1997\n" + letter(2) + mbox_of({letter(3)}),
+         mail},
+    };
+    for (std::size_t first = 0; first < line_ends.size(); ++first) {
+        Saved by_message{"message" + std::to_string(first)};
+        Saved framing{"framing" + std::to_string(first)};
+        for (int number = 1; number <= 3; ++number) {
+            const std::string_view line_end = line_ends.at((first + number) % 3);
+            by_message.bytes += with_line_ends(mbox_of({letter(number)}), line_end);
+            by_message.mail += with_line_ends(letter(number), line_end);
+            // Unix delivery agents frame mail that keeps the line ends that it came with.
+            const std::string inner = with_line_ends(letter(number), first == 0 ? "\r\n" : "\n");
+            framing.bytes += with_line_ends(from_line, line_ends.at(first)) + inner + std::string(line_ends.at(first));
+            framing.mail += inner;
+        }
+        saved.insert(saved.end(), {by_message, framing});
+    }
+    return saved;
+}
+
+TEST_F(Awkward, MarksBlankLinesAndMixedFramingGiveTheCleanResult) {
+    for (const auto& [name, bytes, mail] : awkward_mailboxes()) {
+        SCOPED_TRACE(name);
+        scratch.write("box", bytes);
+        EXPECT_EQ(output("mailcarve validate box"), "box: valid (mbox, 3 messages)\n");
+        make("rm -f disk; mkfs.fat -C disk 512; mcopy -i disk box ::");
+        for (const std::string evidence : {"box", "disk"}) {
+            EXPECT_EQ(scan(evidence, "subject, integrity"),
+                      "Letter 1|verified\nLetter 2|verified\nLetter 3|verified\n");
+            EXPECT_EQ(exported(), mail);
+        }
+        EXPECT_EQ(scan("disk --no-filesystem", "subject"), "Letter 1\nLetter 2\nLetter 3\n");
+        // With no file's length to go by, these two leave an end in doubt.
+        if (name == "joined" || name == "unended") continue;
+        EXPECT_EQ(exported(), mail);
+    }
+}
+
+TEST_F(Awkward, UpperCaseShortNamesPairAsLongOnesDo) {
+    const std::string eudora = with_line_ends("From ???@??? Tue Mar 04 09:05:07 1997\n" + letter(1), "\r\n");
+    const std::string netscape =
+        mbox_of({letter(2, "Yes.\n", "X-Mozilla-Status: 0001\n")}, "From - Tue Mar 04 09:05:07 1997\n");
+    const auto size = static_cast<std::uint32_t>(eudora.size());
+    const TocMessage record{.offset = size, .length = size, .subject = "Letter 3"};
+    const SummaryMessage summary{
+        .length = static_cast<std::uint32_t>(netscape.size()), .flags = 1, .subject = "Letter 2"};
+    scratch.write("C/EUDORA/IN.MBX",
+                  eudora + with_line_ends("From ???@??? Tue Mar 04 09:05:07 1997\n" + letter(3), "\r\n"));
+    scratch.write("C/EUDORA/IN.TOC", windows_toc({&record, 1}));
+    scratch.write("C/USERS/ANN/PREFS.JS", R"(user_pref("mail.directory", "C:\\Program Files\\Netscape\\Post");)");
+    scratch.write("C/PROGRA~1/NETSCAPE/POST/INBOX", netscape);
+    scratch.write("C/PROGRA~1/NETSCAPE/POST/INBOX.SNM", summary4({&summary, 1}));
+    make("mkfs.fat -C disk 512; mcopy -s -i disk C/* ::");
+    for (const std::string evidence : {"C", "disk"}) {
+        EXPECT_EQ(scan(evidence, "subject, format, lower(folder), profile, deleted_in_client"),
+                  "Letter 1|eudora|in||1\nLetter 3|eudora|in||0\nLetter 2|netscape|inbox|ANN|0\n");
+        EXPECT_EQ(query("SELECT id, substr(path, -3) FROM message_index_records ORDER BY id"), "2|TOC\n3|SNM\n");
+    }
+    EXPECT_TRUE(contains(output("mailcarve validate C/EUDORA/IN.MBX"), "IN.TOC"));
+    EXPECT_TRUE(contains(output("mailcarve validate C/*/*/*/INBOX.SNM"), "valid"));
+}
+
+TEST_F(Awkward, PathsMayHoldSpacesAndBytesThatAreNotUtf8) {
+    const std::string folder = "old mail \xE9\xFF";
+    scratch.write(folder + "/Entw\xFCrfe 2.mbox", mbox_of({letter(1)}));
+    const std::string named = "d=" + shell_quoted(folder) + "; c=\"$d.db\"\n";
+    make(named + R"(mke2fs -t ext4 -d "$d" "$d.img" 2M; ewfacquire -uq -t disk "$d.img"; mv disk.E01 "$d.E01")");
+    output(named + R"(mailcarve scan --quiet "$d" "$d.img" "$d.E01" --case "$c"; cp "$c" case.db
+        mailcarve list "$c" --format jsonl >"$d.jsonl"; mailcarve list "$c" --format csv >"$d.list"
+        mailcarve validate "$d"/* --format json >"$d.json"; mailcarve show "$c" 3 >"$d.txt"
+        for format in html csv dfxml case-uco bodyfile; do mailcarve report "$c" --format $format --out "$d.$format"; done
+        for format in jsonl list json txt html csv dfxml case-uco bodyfile; do iconv -f UTF-8 -t UTF-16 "$d.$format"; done
+        for format in eml mbox maildir; do mailcarve export "$c" --format $format --out "$d $format"; done
+        mailcarve merge "$c" --case "$d 2.db"; mailcarve verify "$d 2.db")");
+    EXPECT_EQ(query("SELECT folder, integrity FROM messages"),
+              "Entwürfe 2|verified\nEntwürfe 2|verified\nEntwürfe 2|verified\n");
+    EXPECT_EQ(scratch.read(folder + " eml/3.eml"), letter(1));
+    EXPECT_TRUE(contains(output(named + R"(mailcarve scan "$d" --case "$c")"), "not scanned again"));
+    expect_verified();
+}
+
+TEST_F(Awkward, MailPastFourGibibytesKeepsItsOffsets) {
+    constexpr std::uint64_t line = 4096 * mebibyte;
+    const std::string carved = mbox_of({letter(1), letter(2)});
+    scratch.write("carved", carved);
+    scratch.write("live", mbox_of({letter(3)}));
+    make(
+        "mkfs.fat -C fat 512; mcopy -i fat live ::; dd if=fat of=disk bs=1M seek=4097\n"
+        "dd if=carved of=disk oflag=seek_bytes seek=$((2**32 - 100)) conv=notrunc\n"
+        R"(printf '\1\0\0\0\0\10\200\0\0\4\0\0' | dd of=disk bs=1 seek=450 conv=notrunc)"
+        "\n"
+        R"(printf '\125\252' | dd of=disk bs=1 seek=510 conv=notrunc)");
+    const std::string live = std::to_string(line + mebibyte + scratch.read("fat").find(from_line));
+    const std::string second = std::to_string(line - 100 + carved.size() / 2);
+    EXPECT_EQ(scan("disk --no-hash", "subject, integrity, offset"),
+              "Letter 3|verified|" + live + "\nLetter 1|complete|" + std::to_string(line - 100) +
+                  "\nLetter 2|complete|" + second + "\n");
+    EXPECT_EQ(exported(), letter(3) + letter(1) + letter(2));
+    EXPECT_TRUE(contains(output("mailcarve verify case.db"), "Findings: 3 agree"));
+    for (const std::string command : {"list case.db --format jsonl", "list case.db --format csv", "show case.db 1",
+                                      "report case.db --format dfxml --out report; cat report"}) {
+        EXPECT_TRUE(contains(output("mailcarve " + command), live)) << command;
+    }
+}
+
+TEST_F(Awkward, NeitherZoneNorLocaleChangesAResult) {
+    // Turkish has its own idea of the letter i, and a decimal comma.
+    make("mkdir locales; localedef -i tr_TR -f ISO-8859-9 locales/tr");
+    const auto results = [&](const std::string& setting) {
+        return output("export LOCPATH=$PWD/locales; rm -rf work; mkdir work; cd work; all() { env " + setting +
+                      R"( "$PROGRAM" "$@"; }
+            all scan "$CORPUS/sample.E01" --case case.db --no-hash --threads 1
+            for format in table jsonl csv; do all list case.db --format $format; done
+            all list case.db --search LIGHT --since 1997-01-01; all show case.db 1
+            for format in csv bodyfile; do all report case.db --format $format --out $format; cat $format; done
+            all export case.db --format mbox --readable --out mail; find mail -type f | sort | xargs -d '\n' cat
+            sqlite3 case.db 'SELECT * FROM files; SELECT * FROM evidence_fields')");
+    };
+    const std::string plain = results("TZ=UTC0 LC_ALL=C");
+    EXPECT_TRUE(contains(plain, "The grant has come through"));
+    for (const std::string setting : {"TZ=NZST-12NZDT,M9.5.0,M4.1.0 LC_ALL=tr", "TZ=XYZ+9:30 LC_ALL=no_SUCH"}) {
+        EXPECT_EQ(results(setting), plain) << setting;
+    }
 }
 
 }  // namespace

@@ -1,27 +1,17 @@
 #include <filesystem>
 #include <map>
 
+#include "tests/support/case_test.hpp"
 #include "tests/support/index_bench.hpp"
 #include "tests/support/mbox_builder.hpp"
-#include "tests/support/program.hpp"
 
 namespace mailcarve::test {
 namespace {
 
 using Texts = std::vector<std::string>;
 
-class Scan : public ProgramTest {
+class Scan : public CaseTest {
 protected:
-    std::string query(const std::string& sql) const { return shell("sqlite3 case.db " + shell_quoted(sql)).out; }
-
-    /// Scans into a new case, which must go without a warning, and gives those columns of its findings.
-    std::string scan(const std::string& arguments, const std::string& columns) const {
-        const Result result = shell("rm -f case.db; mailcarve scan --quiet --case case.db " + arguments);
-        EXPECT_EQ(result.status, 0);
-        EXPECT_EQ(result.out + result.err, "");
-        return query("SELECT " + columns + " FROM messages ORDER BY id");
-    }
-
     /// What export gives for each of the files.
     std::vector<Texts> exported(const Texts& files) const {
         for (std::size_t i = 0; i < files.size(); ++i) scratch.write("in/" + std::to_string(i), files[i]);
@@ -33,8 +23,6 @@ protected:
         }
         return messages;
     }
-
-    void make(const std::string& commands) const { ASSERT_EQ(shell("set -e\n" + commands).status, 0) << commands; }
 };
 
 TEST_F(Scan, EverySpellingIsCarvedFromAmongOtherBytes) {

@@ -69,8 +69,9 @@ TEST(NetscapeProfiles, PreferencesAreReadHoweverTheyWereSaved) {
                R"(// user_pref("mail.directory", "c:\\old");)" + end;
     };
     const std::string legacy = script("CAF\xC9", "\r\n");
-    for (const std::string& saved : {legacy, script("café", "\r"), "\xEF\xBB\xBF" + script("café", "\n"), utf16(legacy),
-                                     "\xFF\xFE" + utf16(legacy), "\xFE\xFF" + utf16(legacy, ByteOrder::big)}) {
+    for (const std::string& saved :
+         {legacy, script("café", "\r"), script("café", "\n") + "// \xE9", "\xEF\xBB\xBF" + script("café", "\n"),
+          utf16(legacy), "\xFF\xFE" + utf16(legacy), "\xFE\xFF" + utf16(legacy, ByteOrder::big)}) {
         EXPECT_EQ(profiles({{"/Users/ada/prefs.js", saved}}, {"/Café/Inbox", "/old/Inbox"}), (Strings{"ada", "-"}));
     }
 }

@@ -23,7 +23,7 @@ public:
     std::uint64_t size() const override { return file_.size(); }
     void read_into(std::uint64_t offset, std::span<std::uint8_t> out) const override {
         const Runs lost = file_.salvage(offset, out);
-        if (lost.empty() || lost.front().offset >= size()) return;
+        if (lost.empty()) return;
         throw Error("cannot read " + path_.string() + " at offset " + std::to_string(lost.front().offset));
     }
 

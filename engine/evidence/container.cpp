@@ -1,5 +1,7 @@
 #include "engine/evidence/container.hpp"
 
+#include "engine/base/error.hpp"
+
 namespace mailcarve {
 
 void Container::read_into(std::uint64_t offset, std::span<std::uint8_t> out) const {
@@ -34,6 +36,19 @@ std::vector<UnreadableRange> Container::unreadable() const {
     }
     std::ranges::sort(ranges, {}, &UnreadableRange::run);
     return ranges;
+}
+
+std::shared_ptr<const InputFile> SegmentFiles::open(const std::string& path) const {
+    const std::lock_guard lock(mutex_);
+    if (latest_path_ == path) return latest_;
+    try {
+        latest_ = std::make_shared<const InputFile>(path);
+    } catch (const Error&) {
+        return nullptr;
+    }
+    latest_->expect_sequential_reads();
+    latest_path_ = path;
+    return latest_;
 }
 
 Runs read_by_sector(std::uint64_t offset, std::span<std::uint8_t> out,

@@ -18,6 +18,8 @@ constexpr std::string_view missing_segment = "missing-segment";
 constexpr std::string_view acquisition_error = "acquisition-error";
 }  // namespace cause
 
+constexpr std::uint64_t largest_ewf_media = std::uint64_t{1} << 50;
+
 /// Keeps the books, so that a container has only to read.
 class Container : public Evidence {
 public:
@@ -41,14 +43,27 @@ private:
     mutable std::map<std::string_view, Runs> unreadable_;
 };
 
+/// Only the latest stays open: an image can have more segments than a process has descriptors.
+class SegmentFiles {
+public:
+    /// Null if it can no longer be opened.
+    std::shared_ptr<const InputFile> open(const std::string& path) const;
+
+private:
+    mutable std::mutex mutex_;
+    mutable std::string latest_path_;
+    mutable std::shared_ptr<const InputFile> latest_;
+};
+
 /// Fills `out` a sector at a time. Returns the sectors for which `read` failed, which become zeros.
 Runs read_by_sector(std::uint64_t offset, std::span<std::uint8_t> out,
                     const std::function<bool(std::uint64_t, std::span<std::uint8_t>)>& read);
 
-// Each is given the path, segments and times in `info`, and throws Error if the container cannot be read.
+// Each is given all of `info` that the files tell from outside, and throws Error if the container cannot be read.
 std::unique_ptr<Evidence> open_raw(EvidenceInfo info, InputFile file);
 std::unique_ptr<Evidence> open_split_raw(EvidenceInfo info, SplitImage image);
-std::unique_ptr<Evidence> open_ewf(EvidenceInfo info, const InputFile& first);
+std::unique_ptr<Evidence> open_ewf(EvidenceInfo info);
+std::unique_ptr<Evidence> open_damaged_ewf(EvidenceInfo info);
 std::unique_ptr<Evidence> open_virtual_disk(EvidenceInfo info);
 
 /// The case fields of an E01, from its first segment.

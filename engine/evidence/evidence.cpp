@@ -3,6 +3,8 @@
 #include "engine/base/error.hpp"
 #include "engine/base/text.hpp"
 #include "engine/evidence/container.hpp"
+#include "engine/evidence/ewf_sections.hpp"
+#include "engine/evidence/probe.hpp"
 
 namespace mailcarve {
 namespace {
@@ -10,14 +12,8 @@ namespace {
 namespace fs = std::filesystem;
 using namespace std::string_view_literals;
 
-struct ForeignContainer {
-    std::size_t offset;
-    std::string_view magic;
-    std::string_view name;
-};
-
 /// Scanned as raw bytes, these would give noise, or offsets that mean nothing.
-constexpr ForeignContainer foreign_containers[] = {
+constexpr Magic foreign_containers[] = {
     {0, "EVF2\r\n\x81\0"sv, "an Ex01 image"},
     {0, "LEF2\r\n\x81\0"sv, "an Lx01 logical evidence file"},
     {0, "LVF\t\r\n\xff\0"sv, "an L01 logical evidence file"},
@@ -40,9 +36,7 @@ constexpr ForeignContainer foreign_containers[] = {
 }
 
 void refuse_foreign(const fs::path& path, Bytes head, Bytes tail) {
-    for (const auto& [offset, magic, name] : foreign_containers) {
-        if (as_text(slice(head, offset)).starts_with(magic)) refuse(path, name);
-    }
+    if (const auto name = name_by_magic(head, foreign_containers)) refuse(path, *name);
     if (as_text(tail).starts_with("koly\0\0\0\4"sv)) refuse(path, "an Apple DMG image");
     if (as_text(head).starts_with("PK\3\4")) {
         for (const std::string_view text : {as_text(head), as_text(tail)}) {
@@ -62,9 +56,10 @@ EvidenceInfo describe(const std::vector<fs::path>& segments, const InputFile& fi
 
 std::unique_ptr<Evidence> open_ewf_segment(const fs::path& path, const InputFile& file) {
     const auto segments = find_ewf_segments(path, file);
-    if (segments.empty()) throw Error(path.string() + " is a later segment of an E01 image whose first is missing");
     const InputFile first(segments.front());
-    return open_ewf(describe(segments, first, "e01"), first);
+    EvidenceInfo info = describe(segments, first, "e01");
+    info.fields = read_ewf_fields(first);
+    return open_ewf(std::move(info));
 }
 
 std::unique_ptr<Evidence> open_vmdk(const fs::path& path, const InputFile& file, bool sparse) {

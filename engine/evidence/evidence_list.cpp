@@ -5,6 +5,7 @@
 #include "engine/base/error.hpp"
 #include "engine/base/text.hpp"
 #include "engine/evidence/evidence.hpp"
+#include "engine/evidence/ewf_sections.hpp"
 #include "engine/evidence/input_file.hpp"
 #include "engine/evidence/segments.hpp"
 

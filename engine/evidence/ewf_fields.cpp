@@ -1,19 +1,16 @@
 // libewf renders an E01's dates in the process's time zone and drops the zone, so the header section is read here.
-#include <libdeflate.h>
-
 #include <charconv>
 
 #include "engine/base/text.hpp"
 #include "engine/evidence/container.hpp"
-#include "engine/evidence/names.hpp"
+#include "engine/evidence/ewf_sections.hpp"
+#include "engine/evidence/utf16_text.hpp"
 #include "engine/mail/charset.hpp"
 #include "engine/mail/date.hpp"
 
 namespace mailcarve {
 namespace {
 
-constexpr std::uint64_t first_section = 13;
-constexpr std::uint64_t section_header_size = 76;
 constexpr std::uint64_t largest_header = mebibyte;
 constexpr std::int64_t year_10000 = 253402300800;
 
@@ -40,19 +37,6 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
         at = end + 1;
     }
     return parts;
-}
-
-Buffer inflate(Bytes packed) {
-    const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> inflater(
-        libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
-    Buffer text(largest_header);
-    std::size_t length = 0;
-    if (!inflater || libdeflate_zlib_decompress(inflater.get(), packed.data(), packed.size(), text.data(), text.size(),
-                                                &length) != LIBDEFLATE_SUCCESS) {
-        return {};
-    }
-    text.resize(length);
-    return text;
 }
 
 /// Seconds from 1970 in UTC, or "2002 3 4 10 19 59" on the examiner's clock. Anything else stays as it is.
@@ -89,17 +73,15 @@ void add_fields(Properties& fields, std::string_view text) {
 
 Properties read_ewf_fields(const ByteSource& segment) {
     Properties fields;
-    std::uint64_t at = first_section;
+    std::uint64_t at = first_ewf_section;
     // Two copies of "header2", in UTF-16, come before "header", and so win over it.
-    for (int section = 0; section < 4; ++section) {
-        const Buffer header = segment.read({at, section_header_size});
-        const std::uint64_t next = FieldReader(header, ByteOrder::little).u64(16);
-        if (!as_text(header).starts_with("header") || next <= at + section_header_size || next - at > largest_header) {
-            break;
-        }
-        const Buffer text = inflate(segment.read(run_between(at + section_header_size, next)));
-        add_fields(fields, as_text(header).starts_with("header2") ? from_utf16le(text) : to_utf8(as_text(text)));
-        at = next;
+    for (int count = 0; count < 4; ++count) {
+        const std::optional<EwfSection> section = read_ewf_section(segment, at);
+        if (!section || !section->type.starts_with("header") || section->body.length > largest_header) break;
+        Buffer text(largest_header);
+        text.resize(inflate_into(segment.read(section->body), text).value_or(Inflated()).unpacked);
+        add_fields(fields, section->type == "header2" ? from_utf16le(text) : to_utf8(as_text(text)));
+        at = section->body.end();
     }
     return fields;
 }

@@ -1,13 +1,10 @@
 #include <libewf.h>
 #include <sys/resource.h>
 
-#include "engine/base/error.hpp"
 #include "engine/evidence/container.hpp"
 
 namespace mailcarve {
 namespace {
-
-constexpr std::uint64_t largest_media = std::uint64_t{1} << 50;
 
 struct CloseHandle {
     void operator()(libewf_handle_t* handle) const {
@@ -55,41 +52,30 @@ Digests stored_hashes(libewf_handle_t* handle) {
 /// libewf answers a read of damaged chunks with zeros and success, and only notes them in a list.
 class EwfImage final : public Container {
 public:
-    EwfImage(EvidenceInfo info, std::vector<std::string> usable, Handle handle)
-        : Container(std::move(info)), usable_segments_(std::move(usable)), present_(size()) {
+    EwfImage(EvidenceInfo info, Handle handle) : Container(std::move(info)) {
         libewf_handle_get_bytes_per_sector(handle.get(), &bytes_per_sector_, nullptr);
-        libewf_handle_get_chunk_size(handle.get(), &chunk_size_, nullptr);
-        chunk_size_ = std::max<std::uint32_t>(chunk_size_, sector_size);
-
         std::uint32_t count = 0;
         libewf_handle_get_number_of_acquiry_errors(handle.get(), &count, nullptr);
         for (std::uint32_t i = 0; i < count; ++i) {
             record_unreadable(listed(handle.get(), libewf_handle_get_acquiry_error, i), cause::acquisition_error);
-        }
-        if (libewf_handle_segment_files_corrupted(handle.get(), nullptr) == 1) {
-            present_ = end_of_chunks(handle.get());
-            record_unreadable(run_between(present_, size()), cause::missing_segment);
         }
         idle_.push_back(std::move(handle));
     }
 
 private:
     void read_within(std::uint64_t offset, std::span<std::uint8_t> out) const override {
-        const Run wanted = intersection({offset, out.size()}, {0, present_});
-        std::ranges::fill(out.subspan(wanted.length), 0);
-        if (wanted.length == 0) return;
-
         Handle handle = take_handle();
-        if (!read_all(handle.get(), offset, out.first(wanted.length))) {
+        if (!read_all(handle.get(), offset, out)) {
             const auto read = [&](std::uint64_t at, std::span<std::uint8_t> sector) {
                 return read_all(handle.get(), at, sector);
             };
-            for (const Run& lost : read_by_sector(offset, out.first(wanted.length), read)) {
+            for (const Run& lost : read_by_sector(offset, out, read)) {
                 record_unreadable(lost, cause::read_error);
             }
         }
         if (!handle) return;
-        for (const Run& run : corrupt_chunks(handle.get(), wanted)) record_unreadable(run, cause::corrupt_chunk);
+        for (const Run& run : corrupt_chunks(handle.get(), {offset, out.size()}))
+            record_unreadable(run, cause::corrupt_chunk);
         const std::lock_guard lock(mutex_);
         idle_.push_back(std::move(handle));
     }
@@ -99,7 +85,7 @@ private:
         std::unique_lock lock(mutex_);
         if (idle_.empty()) {
             lock.unlock();
-            return open_handle(usable_segments_);
+            return open_handle(info().segments);
         }
         Handle handle = std::move(idle_.back());
         idle_.pop_back();
@@ -141,49 +127,23 @@ private:
         return runs;
     }
 
-    /// Where the chunks of a cut image stop. libewf does not say, but can name the file of any chunk that it has.
-    std::uint64_t end_of_chunks(libewf_handle_t* handle) const {
-        std::uint64_t low = 0;
-        for (std::uint64_t high = (size() + chunk_size_ - 1) / chunk_size_; low < high;) {
-            const std::uint64_t middle = low + (high - low) / 2;
-            std::size_t name_size = 0;
-            if (libewf_handle_seek_offset(handle, static_cast<off64_t>(middle * chunk_size_), SEEK_SET, nullptr) >= 0 &&
-                libewf_handle_get_filename_size(handle, &name_size, nullptr) == 1) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        return std::min(size(), low * chunk_size_);
-    }
-
-    std::vector<std::string> usable_segments_;
-    std::uint64_t present_;  ///< the segments hold the media up to here
     std::uint32_t bytes_per_sector_ = sector_size;
-    std::uint32_t chunk_size_ = 0;
     mutable std::mutex mutex_;
     mutable std::vector<Handle> idle_;
 };
 
 }  // namespace
 
-std::unique_ptr<Evidence> open_ewf(EvidenceInfo info, const InputFile& first) {
+std::unique_ptr<Evidence> open_ewf(EvidenceInfo info) {
     if (info.segments.size() > 1) allow_many_open_files();
-    // One segment that libewf refuses need not cost those before it.
-    std::vector<std::string> usable = info.segments;
-    Handle handle = open_handle(usable);
-    while (!handle && usable.size() > 1) {
-        usable.pop_back();
-        handle = open_handle(usable);
+    Handle handle = open_handle(info.segments);
+    if (!handle || libewf_handle_segment_files_corrupted(handle.get(), nullptr) == 1 ||
+        libewf_handle_get_media_size(handle.get(), &info.size, nullptr) != 1 || info.size == 0 ||
+        info.size > largest_ewf_media) {
+        return open_damaged_ewf(std::move(info));
     }
-    if (!handle || libewf_handle_get_media_size(handle.get(), &info.size, nullptr) != 1 || info.size == 0 ||
-        info.size > largest_media) {
-        throw Error(info.path + " is an E01 image whose first segment is too damaged to open");
-    }
-    info.container = "e01";
-    info.fields = read_ewf_fields(first);
     info.stored_hashes = stored_hashes(handle.get());
-    return std::make_unique<EwfImage>(std::move(info), std::move(usable), std::move(handle));
+    return std::make_unique<EwfImage>(std::move(info), std::move(handle));
 }
 
 }  // namespace mailcarve

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "engine/base/text.hpp"
-#include "engine/evidence/names.hpp"
+#include "engine/evidence/utf16_text.hpp"
 #include "engine/mail/charset.hpp"
 #include "engine/mail/date.hpp"
 #include "engine/mail/utf8.hpp"

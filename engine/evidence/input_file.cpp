@@ -4,6 +4,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <array>
+
 #include "engine/base/error.hpp"
 #include "engine/evidence/container.hpp"
 #include "engine/mail/date.hpp"
@@ -11,13 +13,13 @@
 namespace mailcarve {
 namespace {
 
-int open_read_only(const std::filesystem::path& path) {
+constexpr std::uint64_t page_size = 4 * kibibyte;
+
+int open_read_only(const std::filesystem::path& path, int more_flags = 0) {
     // O_NONBLOCK keeps a named pipe from blocking the open. Only a file's owner may ask for O_NOATIME.
-    constexpr int flags = O_RDONLY | O_CLOEXEC | O_NONBLOCK;
-    int number = ::open(path.c_str(), flags | O_NOATIME);
-    if (number < 0 && errno == EPERM) number = ::open(path.c_str(), flags);
-    if (number < 0) throw Error("cannot open " + path.string() + ": " + std::generic_category().message(errno));
-    return number;
+    const int flags = O_RDONLY | O_CLOEXEC | O_NONBLOCK | more_flags;
+    const int number = ::open(path.c_str(), flags | O_NOATIME);
+    return number < 0 && errno == EPERM ? ::open(path.c_str(), flags) : number;
 }
 
 std::size_t read_until_error(int descriptor, std::uint64_t offset, std::span<std::uint8_t> out) {
@@ -31,6 +33,17 @@ std::size_t read_until_error(int descriptor, std::uint64_t offset, std::span<std
     return done;
 }
 
+/// The kernel's cache fails a whole page for one bad sector, so it is bypassed where that is possible.
+bool read_sector(int cached, int direct, std::uint64_t offset, std::span<std::uint8_t> out) {
+    alignas(page_size) std::array<std::uint8_t, sector_size> sector{};
+    const std::size_t within = offset % sector_size;
+    const ssize_t count = ::pread(direct, sector.data(), sector.size(), static_cast<off_t>(offset - within));
+    if (count < 0 && errno == EIO) return false;
+    if (count < static_cast<ssize_t>(within + out.size())) return read_until_error(cached, offset, out) == out.size();
+    std::ranges::copy(slice(sector, within, out.size()), out.begin());
+    return true;
+}
+
 }  // namespace
 
 void Descriptor::close() {
@@ -38,7 +51,11 @@ void Descriptor::close() {
     number_ = -1;
 }
 
-InputFile::InputFile(const std::filesystem::path& path) : descriptor_(open_read_only(path)) {
+InputFile::InputFile(const std::filesystem::path& path) : path_(path), descriptor_(open_read_only(path)) {
+    if (descriptor_.number() < 0) {
+        const std::string reason = std::generic_category().message(errno);
+        throw Error("cannot open " + path.string() + ": " + reason);
+    }
     struct stat status {};
     if (::fstat(descriptor_.number(), &status) != 0 || !(S_ISREG(status.st_mode) || S_ISBLK(status.st_mode))) {
         throw Error(path.string() + " is neither a regular file nor a block device");
@@ -63,10 +80,24 @@ FileTimes InputFile::times() const {
 void InputFile::expect_sequential_reads() const { ::posix_fadvise(descriptor_.number(), 0, 0, POSIX_FADV_SEQUENTIAL); }
 
 Runs InputFile::salvage(std::uint64_t offset, std::span<std::uint8_t> out) const {
-    const std::size_t done = read_until_error(descriptor_.number(), offset, out);
-    return read_by_sector(offset + done, out.subspan(done), [&](std::uint64_t at, std::span<std::uint8_t> sector) {
-        return at < size_ && read_until_error(descriptor_.number(), at, sector) == sector.size();
-    });
+    const std::size_t present = intersection({offset, out.size()}, {0, size_}).length;
+    std::ranges::fill(out.subspan(present), 0);
+    out = out.first(present);
+    std::size_t done = read_until_error(descriptor_.number(), offset, out);
+    if (done == out.size()) return {};
+
+    const Descriptor direct(open_read_only(path_, O_DIRECT));
+    const auto read = [&](std::uint64_t at, std::span<std::uint8_t> sector) {
+        return read_sector(descriptor_.number(), direct.number(), at, sector);
+    };
+    Runs lost;
+    while (done < out.size()) {
+        const auto page = out.subspan(done, std::min(out.size() - done, page_size - (offset + done) % page_size));
+        for (const Run& run : read_by_sector(offset + done, page, read)) append(lost, run);
+        done += page.size();
+        done += read_until_error(descriptor_.number(), offset + done, out.subspan(done));
+    }
+    return lost;
 }
 
 }  // namespace mailcarve

@@ -33,10 +33,11 @@ public:
     void expect_sequential_reads() const;
 
     void read_into(std::uint64_t offset, std::span<std::uint8_t> out) const override { salvage(offset, out); }
-    /// Reads what can be read, and returns the rest, which it fills with zeros.
+    /// Reads what can be read, and fills the rest with zeros. Returns what failed before the file's end.
     Runs salvage(std::uint64_t offset, std::span<std::uint8_t> out) const;
 
 private:
+    std::filesystem::path path_;
     Descriptor descriptor_;
     std::uint64_t size_ = 0;
     bool is_device_ = false;

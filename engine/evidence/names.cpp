@@ -1,10 +1,8 @@
 #include "engine/evidence/names.hpp"
 
-#include "engine/evidence/utf16_text.hpp"
+#include <algorithm>
 
 namespace mailcarve {
-
-std::string from_utf16le(Bytes text) { return decode_utf16(text, ByteOrder::little).text; }
 
 std::string child_path(std::string_view folder, std::string_view name) {
     std::string path;

@@ -1,6 +1,6 @@
 #include "engine/evidence/ntfs_record.hpp"
 
-#include "engine/evidence/names.hpp"
+#include "engine/evidence/utf16_text.hpp"
 #include "engine/evidence/volume_map.hpp"
 #include "engine/mail/date.hpp"
 

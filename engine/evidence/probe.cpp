@@ -10,13 +10,7 @@ using namespace std::string_view_literals;
 constexpr std::uint64_t large_sector = 4096;
 constexpr std::uint64_t superblock = 1024;
 
-struct Signature {
-    std::size_t offset;
-    std::string_view magic;
-    std::string_view name;
-};
-
-constexpr Signature unsupported_volumes[] = {
+constexpr Magic unsupported_volumes[] = {
     {3, "-FVE-FS-"sv, "BitLocker-encrypted"},
     {0, "LUKS\xba\xbe"sv, "LUKS-encrypted"},
     {3, "ReFS\0\0\0\0"sv, "ReFS"},
@@ -42,9 +36,7 @@ bool is_fat_boot_sector(const FieldReader& boot) {
 Probe probe_file_system(Bytes head) {
     const FieldReader little(head, ByteOrder::little);
     const FieldReader big(head, ByteOrder::big);
-    for (const auto& [offset, magic, name] : unsupported_volumes) {
-        if (has_at(head, offset, magic)) return {DiskKind::unsupported, name};
-    }
+    if (const auto name = name_by_magic(head, unsupported_volumes)) return {DiskKind::unsupported, *name};
     if (has_at(head, 3, "NTFS    ") && is_sector_size(little.u16(11))) {
         return {DiskKind::ntfs, "NTFS", little.u64(40) * little.u16(11)};
     }
@@ -80,6 +72,13 @@ std::uint64_t end_of_dos_partitions(const FieldReader& sector) {
 }
 
 }  // namespace
+
+std::optional<std::string_view> name_by_magic(Bytes head, std::span<const Magic> known) {
+    for (const auto& [offset, bytes, name] : known) {
+        if (has_at(head, offset, bytes)) return name;
+    }
+    return std::nullopt;
+}
 
 Probe probe(const ByteSource& source, Run extent) {
     if (extent.length < 2 * sector_size) return {};

@@ -1,8 +1,19 @@
 #pragma once
 
+#include <optional>
+
 #include "engine/base/source.hpp"
 
 namespace mailcarve {
+
+/// Bytes by which a format is known.
+struct Magic {
+    std::size_t offset = 0;
+    std::string_view bytes;
+    std::string_view name;
+};
+
+std::optional<std::string_view> name_by_magic(Bytes head, std::span<const Magic> known);
 
 enum class DiskKind : std::uint8_t { none, partition_table, fat, exfat, ntfs, ext, hfs_plus, unsupported };
 

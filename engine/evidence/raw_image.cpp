@@ -1,4 +1,3 @@
-#include "engine/base/error.hpp"
 #include "engine/evidence/container.hpp"
 
 namespace mailcarve {
@@ -44,32 +43,18 @@ private:
     }
 
     void read_segment(const Segment& segment, std::uint64_t offset, std::span<std::uint8_t> out) const {
-        try {
-            const std::shared_ptr<const InputFile> file = open_segment(segment);
-            for (const Run& lost : file->salvage(offset - segment.place.offset, out)) {
-                record_unreadable({segment.place.offset + lost.offset, lost.length}, cause::read_error);
-            }
-        } catch (const Error&) {
+        const std::shared_ptr<const InputFile> file = files_.open(segment.path.native());
+        if (!file) {
             std::ranges::fill(out, 0);
-            record_unreadable({offset, out.size()}, cause::read_error);
+            return record_unreadable({offset, out.size()}, cause::read_error);
         }
-    }
-
-    /// Only the latest stays open: an image can have more segments than a process has descriptors.
-    std::shared_ptr<const InputFile> open_segment(const Segment& segment) const {
-        const std::lock_guard lock(mutex_);
-        if (latest_ != &segment) {
-            latest_file_ = std::make_shared<const InputFile>(segment.path);
-            latest_file_->expect_sequential_reads();
-            latest_ = &segment;
+        for (const Run& lost : file->salvage(offset - segment.place.offset, out)) {
+            record_unreadable({segment.place.offset + lost.offset, lost.length}, cause::read_error);
         }
-        return latest_file_;
     }
 
     SplitImage segments_;
-    mutable std::mutex mutex_;
-    mutable const Segment* latest_ = nullptr;
-    mutable std::shared_ptr<const InputFile> latest_file_;
+    SegmentFiles files_;
 };
 
 }  // namespace
@@ -79,7 +64,6 @@ std::unique_ptr<Evidence> open_raw(EvidenceInfo info, InputFile file) {
 }
 
 std::unique_ptr<Evidence> open_split_raw(EvidenceInfo info, SplitImage image) {
-    info.container = "split-raw";
     info.size = image.back().place.end();
     return std::make_unique<SplitRawImage>(std::move(info), std::move(image));
 }

@@ -4,6 +4,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/base/text.hpp"
+#include "engine/evidence/ewf_sections.hpp"
 #include "engine/evidence/input_file.hpp"
 #include "engine/evidence/probe.hpp"
 
@@ -15,6 +16,7 @@ namespace fs = std::filesystem;
 constexpr std::uint64_t large_segment = 256 * mebibyte;
 constexpr std::uint64_t longest_gap = 1000;
 constexpr std::uint64_t longest_lettered_gap = 4;  ///< beyond it, ".gz" and ".md" would pass for segments
+constexpr unsigned longest_ewf_gap = 100;
 constexpr std::uint64_t largest_descriptor = mebibyte;
 
 /// An extension that counts: ".001" or ".aa".
@@ -95,6 +97,14 @@ std::string ewf_extension(char initial, unsigned number) {
             static_cast<char>(a + number % 26)};
 }
 
+unsigned stated_segment_number(const fs::path& path) {
+    try {
+        return ewf_segment_number(InputFile(path));
+    } catch (const Error&) {
+        return 0;
+    }
+}
+
 }  // namespace
 
 SplitImage find_split_image(const fs::path& path) {
@@ -129,20 +139,20 @@ SplitImage find_split_image(const fs::path& path) {
 }
 
 std::vector<fs::path> find_ewf_segments(const fs::path& path, const ByteSource& content) {
-    const Buffer header = content.read({0, 13});
-    const unsigned own_number = FieldReader(header, ByteOrder::little).u16(9);
+    const unsigned own_number = ewf_segment_number(content);
     for (const char initial : {'E', 'e', 's', 'S'}) {
         if (path.extension() != "." + ewf_extension(initial, own_number)) continue;
         std::vector<fs::path> segments;
-        for (unsigned number = 1; number <= UINT16_MAX; ++number) {
+        for (unsigned number = 1, last = 0; number <= std::max(own_number, last) + longest_ewf_gap; ++number) {
             fs::path segment = fs::path(path).replace_extension(ewf_extension(initial, number));
-            if (size_or_zero(segment) == 0) break;
+            // Past a gap the name alone is not enough: disk.EXE would pass.
+            if (size_or_zero(segment) == 0 || (number > last + 1 && stated_segment_number(segment) != number)) continue;
             segments.push_back(std::move(segment));
+            last = number;
         }
-        return segments;
+        if (!segments.empty()) return segments;
     }
-    if (own_number <= 1) return {path};
-    return {};
+    return {path};
 }
 
 std::string read_vmdk_descriptor(const ByteSource& content) {

@@ -7,8 +7,6 @@
 // Finds the other files of an image that has several.
 namespace mailcarve {
 
-constexpr std::string_view ewf_magic{"EVF\x09\x0d\x0a\xff\x00", 8};
-
 struct Segment {
     std::filesystem::path path;
     Run place;  ///< in the joined image
@@ -21,7 +19,7 @@ using SplitImage = std::vector<Segment>;
 /// and content must agree with their names.
 SplitImage find_split_image(const std::filesystem::path& path);
 
-/// The segments of the E01 that `path` belongs to, from the first up to any that is missing. Empty if the first is.
+/// The segments of the E01 that `path` belongs to, in order, without those that are missing.
 std::vector<std::filesystem::path> find_ewf_segments(const std::filesystem::path& path, const ByteSource& content);
 
 /// The text that describes a VMDK disk, from a file of its own or from within a sparse extent. Else empty.

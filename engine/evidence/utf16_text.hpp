@@ -18,6 +18,8 @@ struct DecodedUtf16 {
 /// Half a surrogate pair becomes U+FFFD, and an odd last byte is left out.
 DecodedUtf16 decode_utf16(Bytes stored, ByteOrder order);
 
+inline std::string from_utf16le(Bytes text) { return decode_utf16(text, ByteOrder::little).text; }
+
 /// decode_utf16() in the words of a finding's transform.
 std::string_view utf16_transform(ByteOrder order);
 

@@ -1,7 +1,8 @@
 #include "engine/evidence/volume_map.hpp"
-#include "engine/base/error.hpp"
 
 #include <utility>
+
+#include "engine/base/error.hpp"
 
 namespace mailcarve {
 namespace {

@@ -158,22 +158,55 @@ TEST_F(Containers, CorruptE01ChunksAreUnreadableInWhateverOrderTheyAreMet) {
                                               {{9 * chunk, chunk}, "corrupt-chunk"}}));
 }
 
-TEST_F(Containers, AnE01WithASegmentCutOrMissingIsExactUpToTheLoss) {
+TEST_F(Containers, AnE01LosesOnlyWhatItsMissingOrCutSegmentHeld) {
     acquire();
-    for (const char* loss : {"truncate -s 100K disk.E04", "truncate -s 5 disk.E03", "rm disk.E02"}) {
-        shell(loss);
-        const auto evidence = open("disk.E01");
-        const std::string bytes = all_of(*evidence);
-        const Ranges ranges = evidence->unreadable();
-        ASSERT_EQ(ranges.size(), 1U) << loss;
-        const auto [kept, lost] = ranges[0].run;
-        EXPECT_EQ(ranges[0].cause, "missing-segment");
-        EXPECT_GT(kept, 900 * kibibyte);
-        EXPECT_EQ(kept + lost, disk.size());
-        EXPECT_TRUE(bytes == disk.substr(0, kept) + std::string(lost, 0)) << loss;
+    shell("mkdir whole && mv disk.E0? whole");
+    constexpr std::uint64_t chunk = 32 * kibibyte;
+    constexpr std::uint64_t segment = 31 * chunk;
+    for (const auto& [loss, lost] : std::map<std::string, mailcarve::Run>{
+             {"rm disk.E01", {0, segment}},
+             {"rm disk.E02", {segment, segment}},
+             {"rm disk.E04", run_between(3 * segment, disk.size())},
+             {"truncate -s 5 disk.E02", {segment, segment}},
+             {"truncate -s 100K disk.E02", run_between(segment + 3 * chunk, 2 * segment)},
+             {"truncate -s 100K disk.E04", run_between(3 * segment + 3 * chunk, disk.size())},
+             // Nothing tells where a segment between two losses belongs.
+             {"rm disk.E02 disk.E04", run_between(segment, disk.size())},
+         }) {
+        shell("cp whole/* . && " + loss);
+        const auto evidence = open("disk.E03");
+        EXPECT_TRUE(all_of(*evidence) == std::string(disk).replace(lost.offset, lost.length, lost.length, 0)) << loss;
+        EXPECT_EQ(evidence->unreadable(), (Ranges{{lost, "missing-segment"}})) << loss;
     }
-    shell("rm disk.E01");
-    EXPECT_TRUE(refusal("disk.E04").ends_with("whose first is missing"));
+    shell("rm disk.E0[124]");
+    EXPECT_TRUE(refusal("disk.E03").ends_with("too much is damaged or missing to place any of its data"));
+}
+
+TEST_F(Containers, DamageToAnE01sSectionsNeverMisplacesData) {
+    const std::string media = disk.substr(0, 2 * mebibyte) + std::string(70'144, 'a');
+    write("disk.raw", media);
+    std::mt19937 random(1);
+    for (const std::string format : {"encase1", "encase5", "encase6", "smart"}) {
+        shell("rm -f in.*; ewfacquire -uq -t in -c fast -S 1MiB -f " + format + " disk.raw");
+        const std::string stem = format == "smart" ? "in.s0" : "in.E0";
+        for (int round = 0; round < 12; ++round) {
+            const std::string name = stem + std::to_string(1 + round % 3);
+            const std::string sound = read(name);
+            const std::size_t near_an_end = 13 + random() % 1300;
+            // SMART states the media's size only once, near its start.
+            const bool at_start = round % 2 == 0 && name != "in.s01";
+            patch(name, at_start ? near_an_end : sound.size() - near_an_end, noise(1 + random() % 12, round));
+            const auto evidence = open(stem + "1");
+            const std::string bytes = all_of(*evidence);
+            std::string expected = media;
+            for (const auto& [run, cause] : evidence->unreadable()) {
+                expected.replace(run.offset, run.length, run.length, 0);
+                EXPECT_LE(run.length, mebibyte) << format << round;
+            }
+            EXPECT_TRUE(bytes == expected) << format << round;
+            write(name, sound);
+        }
+    }
 }
 
 TEST_F(Containers, VirtualDisksGiveTheirGuestsBytes) {

@@ -5,6 +5,7 @@
 #include "engine/evidence/isolation.hpp"
 #include "engine/evidence/lznt1.hpp"
 #include "engine/evidence/names.hpp"
+#include "engine/evidence/utf16_text.hpp"
 #include "engine/evidence/volume_map.hpp"
 #include "engine/evidence/wire.hpp"
 #include "tests/engine/evidence/workshop.hpp"

@@ -1,0 +1,207 @@
+#include "engine/evidence/ewf_remains.hpp"
+
+#include "engine/evidence/ewf_sections.hpp"
+#include "engine/evidence/input_file.hpp"
+
+namespace mailcarve {
+namespace {
+
+constexpr std::uint64_t largest_chunk = 64 * mebibyte;
+constexpr std::uint64_t largest_list = 16 * mebibyte;
+constexpr std::uint64_t table_header_size = 24;
+constexpr std::uint32_t offset_mask = 0x7FFFFFFF;  ///< the other bit marks a compressed chunk
+
+/// Chunks with none missing between them.
+struct Stretch {
+    std::vector<EwfChunks> groups;
+    std::uint64_t count = 0;
+};
+
+/// A chunk does not state its place in the media. That is counted from the start up to the first break in the chain of
+/// sections, and from the end back to the last.
+class RemainsFinder {
+public:
+    explicit RemainsFinder(const std::vector<std::string>& segments) : segments_(segments) {}
+
+    EwfRemains find() && {
+        unsigned previous = 0;
+        for (segment_ = 0; segment_ < segments_.size() && !ended_; ++segment_) {
+            const InputFile file(segments_[segment_]);
+            const unsigned number = ewf_segment_number(file);
+            if (number != previous + 1) note_loss();
+            previous = number;
+            read_segment(file);
+        }
+        if (!ended_) note_loss();
+        place_chunks();
+        return std::move(remains_);
+    }
+
+private:
+    void note_break() { stretches_.emplace_back(); }
+
+    void note_loss() {
+        remains_.lacks_segments = true;
+        note_break();
+    }
+
+    void read_segment(const ByteSource& file) {
+        unlisted_ = {};
+        for (std::uint64_t at = first_ewf_section; at < file.size();) {
+            const std::optional<EwfSection> section = read_ewf_section(file, at);
+            if (!section) {
+                may_have_skipped_ = true;
+                at = find_ewf_section(file, at + 1);
+                continue;
+            }
+            const std::string& type = section->type;
+            if (type == "table" || type == "table2") {
+                read_table(file, section->body);
+            } else {
+                close_group(file);
+                read_other(file, *section);
+            }
+            ended_ = type == "done";
+            if (ended_ || type == "next") return;
+            at = section->body.end();
+        }
+        close_group(file);
+        note_loss();
+    }
+
+    void read_other(const ByteSource& file, const EwfSection& section) {
+        if (section.type == "sectors") {
+            unlisted_ = section.body;
+            return;
+        }
+        const Buffer body = file.read({section.body.offset, std::min(section.body.length, largest_list)});
+        if (section.type == "volume" || section.type == "disk" || section.type == "data") read_volume(body);
+        if (section.type == "error2") read_errors(body);
+        if (section.type == "hash" && has_ewf_checksum(body, 32)) add_hash("md5", slice(body, 0, 16));
+        if (section.type == "digest" && has_ewf_checksum(body, 76)) add_hash("sha1", slice(body, 16, 20));
+    }
+
+    /// Every segment repeats this.
+    void read_volume(Bytes body) {
+        const FieldReader fields(body, ByteOrder::little);
+        const std::uint64_t chunk_size = std::uint64_t{fields.u32(8)} * fields.u32(12);
+        const std::uint64_t sectors = fields.u64(16);
+        if (remains_.size > 0 || body.size() < 28 || !has_ewf_checksum(body, body.size() - 4) ||
+            chunk_size < sector_size || chunk_size > largest_chunk || sectors > UINT64_MAX / chunk_size) {
+            return;
+        }
+        bytes_per_sector_ = fields.u32(12);
+        remains_.chunk_size = chunk_size;
+        remains_.size = sectors * bytes_per_sector_;
+    }
+
+    void read_errors(Bytes body) {
+        constexpr std::uint64_t header_size = 520;
+        const FieldReader fields(body, ByteOrder::little);
+        for (std::uint64_t i = 0; i < fields.u32(0) && fields.has(header_size + 8 * i, 8); ++i) {
+            const std::uint64_t at = header_size + 8 * i;
+            remains_.acquisition_errors.push_back(
+                {fields.u32(at) * bytes_per_sector_, fields.u32(at + 4) * bytes_per_sector_});
+        }
+    }
+
+    void add_hash(const char* name, Bytes digest) {
+        if (std::ranges::count(digest, 0) < std::ssize(digest)) remains_.stored_hashes[name] = to_hex(digest);
+    }
+
+    /// A table is followed by a copy. In the oldest formats the chunks follow the entries, which have no checksum.
+    void read_table(const ByteSource& file, Run body) {
+        const Buffer header = file.read({body.offset, table_header_size});
+        const FieldReader fields(header, ByteOrder::little);
+        const std::uint64_t length = 4 * std::uint64_t{fields.u32(0)};
+        const bool fits =
+            has_ewf_checksum(header, 20) && table_header_size + length <= std::min(body.length, largest_list);
+        const Buffer list = file.read({body.offset + table_header_size, fits ? length + 4 : 0});
+        const FieldReader entries(list, ByteOrder::little);
+        EwfChunks group{.segment = segment_, .base = fields.u64(8)};
+        const std::uint64_t start = group.base + (entries.u32(0) & offset_mask);
+        const bool has_no_checksum = start == body.offset + table_header_size + length;
+        if (list.size() < length + 4 || !(has_no_checksum || has_ewf_checksum(list, length))) {
+            may_have_skipped_ = true;
+            return;
+        }
+        if (std::pair(segment_, start) > last_listed_) {
+            // Unless this is the table of the chunks that were passed last, one may have been missed.
+            if (start != unlisted_.offset) close_group(file);
+            for (std::uint64_t at = 0; at < length; at += 4) group.offsets.push_back(entries.u32(at) & offset_mask);
+            add(std::move(group));
+            last_listed_ = {segment_, start};
+        }
+        unlisted_ = {};
+        may_have_skipped_ = false;
+    }
+
+    /// Chunks whose tables are lost are followed from one to the next, as each shows where it ends.
+    void close_group(const ByteSource& file) {
+        EwfChunks group{.segment = segment_, .base = unlisted_.offset};
+        Buffer chunk(unlisted_.length > 0 ? remains_.chunk_size : 0);
+        BufferedReader reader(file, std::min(unlisted_.length, mebibyte));
+        std::uint64_t at = 0;
+        while (at < std::min<std::uint64_t>(unlisted_.length, UINT32_MAX) && !chunk.empty()) {
+            const auto length = unpack_ewf_chunk(reader.view({group.base + at, longest_stored(chunk.size())}), chunk);
+            if (!length) break;
+            group.offsets.push_back(static_cast<std::uint32_t>(at));
+            at += *length;
+        }
+        add(std::move(group));
+        if (may_have_skipped_ || at != unlisted_.length) note_break();
+        unlisted_ = {};
+        may_have_skipped_ = false;
+    }
+
+    void add(EwfChunks group) {
+        if (group.offsets.empty()) return;
+        stretches_.back().count += group.offsets.size();
+        stretches_.back().groups.push_back(std::move(group));
+    }
+
+    void place_chunks() {
+        if (remains_.size == 0) return;
+        const std::uint64_t stated = (remains_.size - 1) / remains_.chunk_size + 1;
+        std::uint64_t found = 0;
+        for (const Stretch& stretch : stretches_) found += stretch.count;
+        std::uint64_t next = 0;
+        for (Stretch& stretch : stretches_) {
+            // Where every chunk was found, the breaks hid nothing.
+            if (found != stated && &stretch != &stretches_.front()) {
+                if (&stretch != &stretches_.back() || found > stated) continue;
+                next = stated - stretch.count;
+            }
+            for (EwfChunks& group : stretch.groups) {
+                group.first = next;
+                next = group.end();
+                remains_.chunks.push_back(std::move(group));
+            }
+        }
+    }
+
+    const std::vector<std::string>& segments_;
+    std::size_t segment_ = 0;
+    EwfRemains remains_;
+    std::uint64_t bytes_per_sector_ = sector_size;
+    std::vector<Stretch> stretches_{1};
+    Run unlisted_;  ///< chunks whose table has not been seen yet
+    std::pair<std::size_t, std::uint64_t> last_listed_;
+    bool may_have_skipped_ = false;
+    bool ended_ = false;
+};
+
+}  // namespace
+
+EwfRemains find_ewf_remains(const std::vector<std::string>& segments) { return RemainsFinder(segments).find(); }
+
+std::optional<std::size_t> unpack_ewf_chunk(Bytes stored, std::span<std::uint8_t> out) {
+    if (has_ewf_checksum(stored, out.size())) {
+        std::ranges::copy(stored.first(out.size()), out.begin());
+        return out.size() + 4;
+    }
+    const std::optional<Inflated> lengths = inflate_into(stored, out);
+    return lengths && lengths->unpacked == out.size() ? std::optional(lengths->packed) : std::nullopt;
+}
+
+}  // namespace mailcarve

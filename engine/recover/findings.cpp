@@ -66,7 +66,7 @@ std::uint64_t evidence_offset(const Finding& finding, std::uint64_t at) {
     return finding.transform ? finding.runs.front().offset : finding.runs.back().end();
 }
 
-void note_missing_bytes(const Rebuilt& shape, const EvidenceRecord& evidence, Finding& finding) {
+void note_missing_bytes(const Rebuilt& shape, Finding& finding) {
     const auto note = [&](std::string_view code, std::uint64_t offset, std::string detail) {
         finding.anomalies.push_back({std::string(code), offset, std::move(detail)});
         finding.integrity = Integrity::partial;
@@ -77,13 +77,22 @@ void note_missing_bytes(const Rebuilt& shape, const EvidenceRecord& evidence, Fi
     }
     if (!shape.has_end)
         note("end-not-found", finding.runs.back().end(), "the message could not be followed beyond here");
+}
+
+/// Where a carved piece stops at an unreadable range, or starts at the end of one, its neighbour may lie in there.
+void note_unreadable(const std::vector<UnreadableRange>& unreadable, Finding& finding) {
+    const bool is_doubted = finding.integrity != Integrity::verified;
     for (const Run& run : finding.runs) {
-        const auto lost = std::ranges::upper_bound(evidence.unreadable, run.offset, {},
-                                                   [](const UnreadableRange& r) { return r.run.end(); });
-        if (lost != evidence.unreadable.end() && lost->run.offset < run.end()) {
-            note("unreadable-bytes", std::max(run.offset, lost->run.offset),
-                 "part of the message could not be read: " + lost->cause);
-        }
+        const bool is_framed = &run == &finding.runs.front() && finding.framing.prefix > 0;
+        const bool looks_back = is_doubted && !is_framed && run.offset > 0;
+        const Run near = run_between(run.offset - (looks_back ? 1 : 0), run.end() + (is_doubted ? 1 : 0));
+        const auto lost =
+            std::ranges::upper_bound(unreadable, near.offset, {}, [](const UnreadableRange& r) { return r.run.end(); });
+        if (lost == unreadable.end() || lost->run.offset >= near.end()) continue;
+        const char* what = intersection(lost->run, run).length > 0 ? "part of the message" : "what adjoins the message";
+        finding.anomalies.push_back({"unreadable-bytes", std::max(run.offset, lost->run.offset),
+                                     std::string(what) + " could not be read: " + lost->cause});
+        finding.integrity = Integrity::partial;
     }
 }
 
@@ -127,7 +136,13 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
         finding.anomalies.push_back(
             {"length-mismatch", finding.runs.back().end(), "a length stated for the message puts its end elsewhere"});
     }
-    note_missing_bytes(shape, haul.origin.item->record, finding);
+    note_missing_bytes(shape, finding);
+    const std::size_t other_anomalies = finding.anomalies.size();
+    note_unreadable(haul.origin.item->record.unreadable, finding);
+    // On a failing disk, a sector that the survey read may have become zeros since.
+    if (finding.anomalies.size() == other_anomalies &&
+        (finding.transform || as_text(finding.content).find('\0') != std::string_view::npos))
+        note_unreadable(reader.evidence().unreadable(), finding);
 
     if (const auto holder = mailboxes.holders.find(number);
         holder != mailboxes.holders.end() && finding.allocation == Allocation::unallocated) {

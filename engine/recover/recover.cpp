@@ -63,6 +63,11 @@ void store(Survey& survey, const Tools& tools, CaseWriter& writer, Tally& tally)
     const auto add = [&](const PreparedFinding& prepared) {
         writer.add(prepared);
         count(prepared.finding, tally);
+        if (tally.all_readable &&
+            std::ranges::count(prepared.finding.anomalies, "unreadable-bytes", &Anomaly::code) > 0) {
+            tally.all_readable = false;
+            tools.options.warn(prepared.finding.evidence + ": bytes that were read before could not be read again");
+        }
     };
     AttachmentLinker linker(survey, tools.options.scope, writer);
     const auto consume = [&](std::size_t batch, std::size_t /*consumer*/) {

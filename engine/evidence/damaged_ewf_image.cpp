@@ -50,7 +50,8 @@ private:
 }  // namespace
 
 std::unique_ptr<Evidence> open_damaged_ewf(EvidenceInfo info) {
-    EwfRemains remains = find_ewf_remains(info.segments);
+    EwfRemains remains = find_ewf_remains(info.segments.size(),
+                                          [&](std::size_t i) { return std::make_unique<InputFile>(info.segments[i]); });
     if (remains.chunks.empty() || remains.size > largest_ewf_media) {
         throw Error(info.path + " is an E01 image of which too much is damaged or missing to place any of its data");
     }

@@ -1,7 +1,6 @@
 #include "engine/evidence/ewf_remains.hpp"
 
 #include "engine/evidence/ewf_sections.hpp"
-#include "engine/evidence/input_file.hpp"
 
 namespace mailcarve {
 namespace {
@@ -21,16 +20,14 @@ struct Stretch {
 /// sections, and from the end back to the last.
 class RemainsFinder {
 public:
-    explicit RemainsFinder(const std::vector<std::string>& segments) : segments_(segments) {}
-
-    EwfRemains find() && {
+    EwfRemains find(std::size_t segments, const OpenSegment& open) && {
         unsigned previous = 0;
-        for (segment_ = 0; segment_ < segments_.size() && !ended_; ++segment_) {
-            const InputFile file(segments_[segment_]);
-            const unsigned number = ewf_segment_number(file);
+        for (segment_ = 0; segment_ < segments && !ended_; ++segment_) {
+            const std::unique_ptr<ByteSource> file = open(segment_);
+            const unsigned number = ewf_segment_number(*file);
             if (number != previous + 1) note_loss();
             previous = number;
-            read_segment(file);
+            read_segment(*file);
         }
         if (!ended_) note_loss();
         place_chunks();
@@ -180,7 +177,6 @@ private:
         }
     }
 
-    const std::vector<std::string>& segments_;
     std::size_t segment_ = 0;
     EwfRemains remains_;
     std::uint64_t bytes_per_sector_ = sector_size;
@@ -193,7 +189,9 @@ private:
 
 }  // namespace
 
-EwfRemains find_ewf_remains(const std::vector<std::string>& segments) { return RemainsFinder(segments).find(); }
+EwfRemains find_ewf_remains(std::size_t segments, const OpenSegment& open) {
+    return RemainsFinder().find(segments, open);
+}
 
 std::optional<std::size_t> unpack_ewf_chunk(Bytes stored, std::span<std::uint8_t> out) {
     if (has_ewf_checksum(stored, out.size())) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <memory>
 #include <optional>
 
 #include "engine/base/hash.hpp"
@@ -28,7 +30,10 @@ struct EwfRemains {
     bool lacks_segments = false;  ///< or the end of one
 };
 
-EwfRemains find_ewf_remains(const std::vector<std::string>& segments);
+using OpenSegment = std::function<std::unique_ptr<ByteSource>(std::size_t)>;
+
+/// Opens one segment at a time.
+EwfRemains find_ewf_remains(std::size_t segments, const OpenSegment& open);
 
 /// Fills `out` from the chunk that `stored` starts with, and gives that chunk's length. None if it fails its checksum.
 std::optional<std::size_t> unpack_ewf_chunk(Bytes stored, std::span<std::uint8_t> out);

@@ -198,7 +198,8 @@ TEST_F(Awkward, PathsMayHoldSpacesAndBytesThatAreNotUtf8) {
     EXPECT_EQ(query("SELECT folder, integrity FROM messages"),
               "Entwürfe 2|verified\nEntwürfe 2|verified\nEntwürfe 2|verified\n");
     EXPECT_EQ(scratch.read(folder + " eml/3.eml"), letter(1));
-    EXPECT_TRUE(contains(output(named + R"(mailcarve scan "$d" --case "$c")"), "not scanned again"));
+    output(named + R"(mailcarve scan "$d" --case "$c"; cp "$c" case.db)");
+    EXPECT_EQ(query("SELECT count(*) FROM messages"), "3\n");
     expect_verified();
 }
 

@@ -2,6 +2,8 @@
 #include <libdeflate.h>
 
 #include "engine/base/error.hpp"
+#include "engine/evidence/ewf_remains.hpp"
+#include "engine/evidence/ewf_sections.hpp"
 #include "engine/evidence/lznt1.hpp"
 #include "engine/evidence/probe.hpp"
 #include "engine/evidence/segments.hpp"
@@ -41,19 +43,58 @@ void decode_or_refuse(Decoder decoder, Bytes input) {
     }
 }
 
-/// Mutation cannot get through a checksum, so the text is packed here.
+/// Mutation cannot get through a checksum, so E01 segments are packed and sealed here.
+void seal(Buffer& bytes, std::size_t from, std::size_t length) {
+    if (from + length + 4 > bytes.size()) return;
+    put_number(bytes, from + length, libdeflate_adler32(1, &bytes[from], length), 4, ByteOrder::little);
+}
+
+void add_section(Buffer& segment, std::string_view type, Bytes body) {
+    const std::size_t at = segment.size(), body_at = at + 76;
+    segment.resize(body_at);
+    append_bytes(segment, body);
+    std::ranges::copy(type, &segment[at]);
+    put_number(segment, at + 16, segment.size(), 8, ByteOrder::little);
+    seal(segment, at, 72);
+}
+
 Buffer ewf_segment(Bytes text, std::string_view section) {
-    constexpr std::size_t section_at = 13, next_at = section_at + 16, text_at = section_at + 76;
     static libdeflate_compressor* const packer = libdeflate_alloc_compressor(1);
-    Buffer segment(text_at + libdeflate_zlib_compress_bound(packer, text.size()));
-    segment.resize(text_at + libdeflate_zlib_compress(packer, text.data(), text.size(), &segment[text_at],
-                                                      segment.size() - text_at));
-    std::ranges::copy(section, &segment[section_at]);
-    put_number(segment, next_at, segment.size(), 8, ByteOrder::little);
+    Buffer packed(libdeflate_zlib_compress_bound(packer, text.size()));
+    packed.resize(libdeflate_zlib_compress(packer, text.data(), text.size(), packed.data(), packed.size()));
+    Buffer segment(first_ewf_section);
+    add_section(segment, section, packed);
     return segment;
 }
 
+/// Each section is a byte for its type, two for its length, and its body.
+void read_ewf_remains(Bytes input) {
+    constexpr std::array types = {"volume", "sectors", "table", "table2", "error2", "hash", "digest", "next", "done"};
+    Buffer segment(first_ewf_section);
+    std::ranges::copy(ewf_magic, segment.begin());
+    segment[9] = 1;
+    while (!input.empty()) {
+        const Bytes given = slice(input, 3, FieldReader(input, ByteOrder::little).u16(1) % 1100);
+        const std::string_view type = types.at(input[0] % types.size());
+        Buffer body(given.begin(), given.end());
+        const std::size_t header = type.starts_with("table") ? 24 : 0;
+        if (header > 0) seal(body, 0, header - 4);
+        if (body.size() > header + 4) seal(body, header, body.size() - header - 4);
+        add_section(segment, type, body);
+        if (input[0] == UINT8_MAX) segment.push_back(0);
+        input = slice(input, 3 + given.size());
+    }
+    const EwfRemains remains =
+        find_ewf_remains(2, [&](std::size_t) { return std::make_unique<MemorySource>(segment); });
+    std::uint64_t end = 0;
+    for (const EwfChunks& group : remains.chunks) {
+        require(group.first >= end && group.end() > group.first, "an E01's chunks rise");
+        end = group.end();
+    }
+}
+
 void read_container(Bytes input) {
+    read_ewf_remains(input);
     find_vmdk_files("disk.vmdk", read_vmdk_descriptor(MemorySource(input)));
     require_utf8(read_ewf_fields(MemorySource(input)));
     const Buffer segment = ewf_segment(input, as_text(input).starts_with("\xFF\xFE") ? "header2" : "header");

@@ -43,6 +43,14 @@ private:
         return std::nullopt;
     }
 
+    bool has_room() const {
+        const std::size_t first = oldest();
+        if (started_ >= std::min(pipeline_.count, first + pipeline_.slots)) return false;
+        std::size_t weight = 0;
+        for (std::size_t item = first; item <= started_; ++item) weight += pipeline_.weight(item);
+        return started_ == first || weight <= pipeline_.most_weight;
+    }
+
     void step(std::unique_lock<std::mutex>& lock, unsigned worker) {
         if (const auto consumer = ready_consumer()) {
             const std::size_t item = next_[*consumer];
@@ -52,7 +60,7 @@ private:
             lock.lock();
             busy_[*consumer] = false;
             ++next_[*consumer];
-        } else if (started_ < std::min(pipeline_.count, oldest() + pipeline_.slots)) {
+        } else if (has_room()) {
             const std::size_t item = started_++;
             lock.unlock();
             pipeline_.produce(item, worker);

@@ -28,6 +28,9 @@ struct Pipeline {
     std::size_t consumers = 1;
     std::function<void(std::size_t item, unsigned worker)> produce;
     std::function<void(std::size_t item, std::size_t consumer)> consume;
+    /// Items that are begun and not yet consumed weigh at most `most_weight` together, unless there is only one.
+    std::function<std::size_t(std::size_t item)> weight = [](std::size_t) { return 0; };
+    std::size_t most_weight = 0;
 
     void run(unsigned threads) const;
 };

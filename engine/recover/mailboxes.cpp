@@ -1,7 +1,5 @@
 #include "engine/recover/mailboxes.hpp"
 
-#include <mutex>
-
 #include "engine/base/parallel.hpp"
 #include "engine/recover/places.hpp"
 
@@ -73,14 +71,14 @@ MessageToPair to_pair(const SurveyedMessage& message, const Haul& haul, Bytes st
 void read_messages(const Survey& survey, const Tools& tools, Mailboxes& result) {
     if (!survey.indexes.empty()) result.keys.resize(survey.messages.size());
     const std::vector<Batch> batches = batches_of(survey);
-    std::mutex mutex;
-    std::size_t done = 0;
-    for_each_parallel(batches.size(), tools.options.threads, 1, [&](std::size_t batch, unsigned) {
-        const auto [first, end] = batches[batch];
+    std::vector<std::vector<std::pair<Habits, std::string>>> slots(batch_slots(tools.options.threads));
+    const auto read = [&](std::size_t batch) {
+        const std::size_t first = batches[batch].first;
         const Haul& haul = survey.hauls[survey.messages[first].haul];
         const OriginReader reader(haul.origin);
-        std::vector<std::pair<Habits, std::string>> seen;
-        for (std::size_t i = first; i < end; ++i) {
+        auto& seen = slots[batch % slots.size()];
+        seen.clear();
+        for (std::size_t i = first; i < batches[batch].end; ++i) {
             const SurveyedMessage& message = survey.messages[i];
             const MessageCarver& carver = *tools.carvers.messages[message.shape.carver];
             const Buffer stored = reader.source().read_joined(message.shape.runs);
@@ -92,14 +90,17 @@ void read_messages(const Survey& survey, const Tools& tools, Mailboxes& result) 
             result.keys[i] = to_pair(message, haul, stored, reading);
             result.keys[i].format = is_own ? 0 : format_key(reading.format);
         }
-        const std::lock_guard lock(mutex);
-        for (std::size_t i = first; i < end; ++i) {
-            Mailbox& box = result.boxes[result.box_of[i]];
-            box.habits |= seen[i - first].first;
-            box.format = std::max(box.format, seen[i - first].second);
+    };
+    const auto note = [&](std::size_t batch) {
+        std::size_t message = batches[batch].first;
+        for (const auto& [habits, format] : slots[batch % slots.size()]) {
+            Mailbox& box = result.boxes[result.box_of[message++]];
+            box.habits |= habits;
+            box.format = std::max(box.format, format);
         }
-        tools.options.progress("Reading mail", done += end - first, survey.messages.size(), false);
-    });
+        tools.options.progress("Reading mail", message, survey.messages.size(), false);
+    };
+    pipe_batches(batches, tools.options.threads, read, note);
 }
 
 void pair_with_indexes(const Survey& survey, const CarverSet& carvers, Mailboxes& result) {
@@ -148,17 +149,28 @@ Context context_of(const Rebuilt& shape, Habits mailbox) {
 std::vector<Batch> batches_of(const Survey& survey) {
     constexpr std::size_t most_messages = 512;
     std::vector<Batch> batches;
-    std::uint64_t bytes = 0;
     for (std::size_t i = 0; i < survey.messages.size(); ++i) {
-        if (i == 0 || survey.messages[i].haul != survey.messages[i - 1].haul || bytes >= 512 * kibibyte ||
-            i - batches.back().first == most_messages) {
+        if (i == 0 || survey.messages[i].haul != survey.messages[i - 1].haul ||
+            batches.back().bytes >= 512 * kibibyte || i - batches.back().first == most_messages) {
             batches.push_back({i, i});
-            bytes = 0;
         }
-        bytes += total_length(survey.messages[i].shape.runs);
+        batches.back().bytes += total_length(survey.messages[i].shape.runs);
         ++batches.back().end;
     }
     return batches;
+}
+
+std::size_t batch_slots(unsigned threads) { return std::min(2 * threads + 12, 48U); }
+
+void pipe_batches(const std::vector<Batch>& batches, unsigned threads, const std::function<void(std::size_t)>& produce,
+                  const std::function<void(std::size_t)>& consume) {
+    Pipeline{.count = batches.size(),
+             .slots = batch_slots(threads),
+             .produce = [&](std::size_t batch, unsigned /*worker*/) { produce(batch); },
+             .consume = [&](std::size_t batch, std::size_t /*consumer*/) { consume(batch); },
+             .weight = [&](std::size_t batch) { return batches[batch].bytes; },
+             .most_weight = 48 * mebibyte}
+        .run(threads);
 }
 
 Mailboxes gather_mailboxes(Survey& survey, const Tools& tools) {

@@ -30,7 +30,14 @@ Context context_of(const Rebuilt& shape, Habits mailbox);
 struct Batch {
     std::size_t first = 0;
     std::size_t end = 0;
+    std::uint64_t bytes = 0;
 };
 std::vector<Batch> batches_of(const Survey& survey);
+
+/// How many batches may be in hand at once.
+std::size_t batch_slots(unsigned threads);
+/// Runs a Pipeline over the batches, which keeps few large messages in memory at a time.
+void pipe_batches(const std::vector<Batch>& batches, unsigned threads, const std::function<void(std::size_t)>& produce,
+                  const std::function<void(std::size_t)>& consume);
 
 }  // namespace mailcarve

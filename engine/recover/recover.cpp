@@ -50,8 +50,8 @@ void store(Survey& survey, const Tools& tools, CaseWriter& writer, Tally& tally)
     store_items(survey, tools.options, writer, tally);
 
     const std::vector<Batch> batches = batches_of(survey);
-    std::vector<std::vector<PreparedFinding>> slots(std::min(2 * tools.options.threads + 12, 48U));
-    const auto produce = [&](std::size_t batch, unsigned /*worker*/) {
+    std::vector<std::vector<PreparedFinding>> slots(batch_slots(tools.options.threads));
+    const auto produce = [&](std::size_t batch) {
         const OriginReader reader(survey.hauls[survey.messages[batches[batch].first].haul].origin);
         std::vector<PreparedFinding>& slot = slots[batch % slots.size()];
         slot.clear();
@@ -70,14 +70,16 @@ void store(Survey& survey, const Tools& tools, CaseWriter& writer, Tally& tally)
         }
     };
     AttachmentLinker linker(survey, tools.options.scope, writer);
-    const auto consume = [&](std::size_t batch, std::size_t /*consumer*/) {
+    const auto consume = [&](std::size_t batch) {
         for (PreparedFinding& prepared : slots[batch % slots.size()]) {
             linker.link(prepared);
             add(prepared);
         }
+        // This thread has the most to do, so small batches are left for the next producer to free.
+        if (batches[batch].bytes > mebibyte) slots[batch % slots.size()].clear();
         tools.options.progress("Storing", batches[batch].end, survey.messages.size(), false);
     };
-    Pipeline{batches.size(), slots.size(), 1, produce, consume}.run(tools.options.threads);
+    pipe_batches(batches, tools.options.threads, produce, consume);
     for (const RecordId record : mailboxes.pairing.without_message)
         add(prepare_for_case(index_only_finding(record, survey)));
     for (const Item& item : survey.items)

@@ -66,7 +66,7 @@ public:
         Runs messages;
         for (std::optional<std::uint64_t> at = first_separator(); at && *at < reader_.size();) {
             const Stretch stretch = measure(*at);
-            if (stretch.whole) messages.push_back({*at, stretch.length});
+            if (stretch.whole || stretch.length == limits::message_size) messages.push_back({*at, stretch.length});
             at = stretch.whole ? *at + stretch.length : next_separator(*at + stretch.length);
             search_budget_ += stretch.length;
         }
@@ -137,7 +137,8 @@ private:
         if (headers.body_offset() && !options_.flattens(*separator) && !to_the_letter()) {
             current.body = separator->length + headers.body_offset().value_or(0);
             if (const auto length = stated_length(headers, offset + current.body)) {
-                return Stretch{current.body + *length, true};
+                const std::uint64_t whole = current.body + *length;
+                return Stretch{std::min(whole, limits::message_size), whole <= limits::message_size};
             }
             const std::string_view type = headers.find("Content-Type").value_or("");
             current.holds_message = starts_with_ignoring_case(type, "message/");

@@ -7,6 +7,8 @@ namespace mailcarve::limits {
 
 constexpr std::uint64_t message_size = 256 * mebibyte;
 constexpr std::uint64_t header_size = 1 * mebibyte;
+/// Of the text parts of one message, which take several times their size to decode.
+constexpr std::uint64_t text_size = 64 * mebibyte;
 constexpr std::uint64_t index_size = 512 * mebibyte;
 
 constexpr std::size_t mime_depth = 100;

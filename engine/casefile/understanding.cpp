@@ -110,8 +110,15 @@ std::string comparable_form(const Finding& finding) { return Message(finding).co
 
 PreparedFinding prepare_for_case(Finding finding) {
     const Message message(finding);
-    DecodedMail mail = message.decode({.searched_headers_only = true});
-    std::string words = distinct_words(searched_texts(mail));
+    DecodedMail mail;
+    std::string words;
+    try {
+        mail = message.decode({.searched_headers_only = true});
+        words = distinct_words(searched_texts(mail));
+    } catch (const std::exception& error) {
+        // One message must not cost a night's scan, and its bytes are kept all the same.
+        mail = {.anomalies = {{"not-decoded", 0, std::string("it could not be decoded or indexed: ") + error.what()}}};
+    }
     GroupKeys keys = keys_of(message, mail);
     for (Anomaly& anomaly : mail.anomalies) {
         anomaly.offset = finding.runs.empty() ? 0 : finding.runs.front().offset;

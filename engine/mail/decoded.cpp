@@ -1,6 +1,7 @@
 #include "engine/mail/decoded.hpp"
 
 #include <array>
+#include <utility>
 
 #include "engine/base/hash.hpp"
 #include "engine/mail/charset.hpp"
@@ -33,9 +34,9 @@ public:
         if (!options_.headless) {
             read_part(headers, message_, place);
         } else if (const Multipart found = split(message_, guess_delimiter(message_)); found.parts.empty()) {
-            read_text(body_to_utf8(message_, "", fallback_), {}, place);
+            read_text(body_to_utf8(admit_text(message_), "", fallback_), {}, place);
         } else {
-            read_text(body_to_utf8(found.preamble, "", fallback_), {}, place);
+            read_text(body_to_utf8(admit_text(found.preamble), "", fallback_), {}, place);
             read_parts(found, "multipart/mixed", place);
         }
         passages_.finish(mail_);
@@ -70,6 +71,17 @@ private:
         return false;
     }
 
+    /// As much of it as the limit on text still allows, cut after a line where there is one.
+    std::string_view admit_text(std::string_view text) {
+        if (text.size() <= text_left_) {
+            text_left_ -= text.size();
+            return text;
+        }
+        note("text-too-long", "text past " + std::to_string(limits::text_size) + " bytes was not decoded");
+        text = text.substr(0, std::exchange(text_left_, 0));
+        return text.substr(0, std::min(text.find_last_of("\r\n"), text.size()));
+    }
+
     Multipart split(std::string_view body, std::string_view delimiter) const {
         return split_multipart(body, delimiter, parts_left() + 1);
     }
@@ -88,7 +100,7 @@ private:
             note("header-too-long", "headers past " + std::to_string(limits::header_size) + " bytes were not decoded");
         }
         if (part.type.starts_with("multipart/")) {
-            if (!admit_level(place, part.body.size())) return passages_.add_unseen(to_utf8(part.body));
+            if (!admit_level(place, part.body.size())) return passages_.add_unseen(to_utf8(admit_text(part.body)));
             const Multipart multipart = split(part.body, multipart_delimiter(part.content_type));
             if (!multipart.parts.empty()) return read_parts(multipart, part.type, place);
             part.type = "text/plain";
@@ -116,7 +128,7 @@ private:
         if (!shown || !file.name.empty()) add_attachment(std::move(file), content.bytes);
         if (!shown) return;
         const std::string charset = charsets.declared.empty() ? charset_in_html(content.bytes) : charsets.declared;
-        read_text(body_to_utf8(content.bytes, charset, fallback_), *style, place);
+        read_text(body_to_utf8(admit_text(content.bytes), charset, fallback_), *style, place);
     }
 
     void read_parts(const Multipart& multipart, std::string_view type, const Place& outer) {
@@ -130,8 +142,8 @@ private:
             read_part(headers_of_part(part), part, place);
         }
         if (type == "multipart/alternative") passages_.join_alternatives(first);
-        passages_.add_unseen(to_utf8(multipart.preamble, "", fallback_));
-        std::string epilogue = to_utf8(multipart.epilogue, "", fallback_);
+        passages_.add_unseen(to_utf8(admit_text(multipart.preamble), "", fallback_));
+        std::string epilogue = to_utf8(admit_text(multipart.epilogue), "", fallback_);
         if (outer.whole_message) take_detached_files(epilogue);
         passages_.add_unseen(epilogue);
     }
@@ -208,6 +220,7 @@ private:
     Passages passages_;
     std::size_t parts_ = 0;
     std::uint64_t work_ = 0;
+    std::size_t text_left_ = limits::text_size;
     std::size_t expansion_left_ = limits::message_size;
 };
 

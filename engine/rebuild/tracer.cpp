@@ -15,13 +15,15 @@ constexpr Bits rest_is_lost = -3;  // given a break
 constexpr Bits hopeless = 18;      // behind the best account
 constexpr Bits checksum_proof = 60;
 constexpr std::size_t most_checksums = 2000;
+constexpr std::size_t most_enclosed = 8;
 
 struct Path {
     Trail trail;
     std::uint32_t piece = Accounts::root;
     std::uint64_t at = 0;  // the next byte on the disk
     Bits score = 0;
-    bool crossed = false;  // a block boundary: before that, nothing can be out of place
+    std::size_t enclosed = 0;  // starts of others within a stated length
+    bool crossed = false;      // a block boundary: before that, nothing can be out of place
 };
 
 struct Move {
@@ -125,6 +127,14 @@ private:
             take(stopped, bytes.substr(0, skip + length));
             end_cut(stopped, -4);
             path.score -= jumps_ ? 12 : 0;
+        }
+        // Only a checksum can show that other records are content, and straight ahead it has been tried. Without a
+        // bound, records that each claim the whole disk would each be followed through it.
+        for (const MessageStart& other : space_.starts_in({path.at + skip, text.size()})) {
+            if (other.carver != start_.carver || ++path.enclosed <= (jumps_ ? 0 : most_enclosed)) continue;
+            take(path, bytes.substr(0, other.offset - path.at));
+            end_cut(path, -8);
+            return false;
         }
         take(path, bytes);
         if (path.trail.length() < start_.length) return true;
@@ -379,7 +389,6 @@ private:
     bool proven_ = false;
     std::uint64_t effort_ = 0;
     std::size_t checksums_ = 0;
-
     std::size_t branchings_ = 0;
 };
 

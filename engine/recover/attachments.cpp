@@ -5,6 +5,7 @@
 #include "engine/mail/charset.hpp"
 #include "engine/mail/flattened.hpp"
 #include "engine/mail/words.hpp"
+#include "engine/recover/origin_reader.hpp"
 
 namespace mailcarve {
 namespace {

@@ -1,5 +1,6 @@
 #include "engine/recover/findings.hpp"
 
+#include "engine/base/limits.hpp"
 #include "engine/recover/citations.hpp"
 #include "engine/recover/places.hpp"
 
@@ -74,6 +75,10 @@ void note_missing_bytes(const Rebuilt& shape, Finding& finding) {
     if (!shape.has_start) note("start-not-found", finding.runs.front().offset, "the message's start was not found");
     for (const Join& join : finding.joins) {
         if (join.gap) note("bytes-missing", join.from, join.explanation.substr(0, join.explanation.find('.')));
+    }
+    if (!shape.has_end && finding.content.size() >= limits::message_size) {
+        note("message-too-long", finding.runs.back().end(),
+             "only the first " + std::to_string(limits::message_size / mebibyte) + " MiB of a message are one finding");
     }
     if (!shape.has_end)
         note("end-not-found", finding.runs.back().end(), "the message could not be followed beyond here");

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/recover/mailboxes.hpp"
+#include "engine/recover/origin_reader.hpp"
 
 namespace mailcarve {
 

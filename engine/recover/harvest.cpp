@@ -3,6 +3,7 @@
 #include <unordered_set>
 
 #include "engine/base/hash.hpp"
+#include "engine/base/limits.hpp"
 #include "engine/rebuild/geometry.hpp"
 #include "engine/scan/utf16_start.hpp"
 
@@ -75,7 +76,8 @@ void add_haul(Haul haul, const SplitFile& split, std::vector<Rebuilt> carved, Su
     for (const Run& run : split.messages) {
         for (; next != carved.end() && next->runs.front() < run; ++next)
             survey.messages.push_back({std::move(*next), number});
-        survey.messages.push_back({{.runs = {run}, .carver = split.carver}, number, true});
+        const bool is_cut = run.length == limits::message_size;
+        survey.messages.push_back({{.runs = {run}, .carver = split.carver, .has_end = !is_cut}, number, true});
     }
     for (; next != carved.end(); ++next) survey.messages.push_back({std::move(*next), number});
 }

@@ -1,6 +1,7 @@
 #include "engine/recover/mailboxes.hpp"
 
 #include "engine/base/parallel.hpp"
+#include "engine/recover/origin_reader.hpp"
 #include "engine/recover/places.hpp"
 
 namespace mailcarve {
@@ -75,7 +76,7 @@ void read_messages(const Survey& survey, const Tools& tools, Mailboxes& result) 
     const auto read = [&](std::size_t batch) {
         const std::size_t first = batches[batch].first;
         const Haul& haul = survey.hauls[survey.messages[first].haul];
-        const OriginReader reader(haul.origin);
+        const OriginReader reader(haul.origin, batches[batch].stretch);
         auto& seen = slots[batch % slots.size()];
         seen.clear();
         for (std::size_t i = first; i < batches[batch].end; ++i) {
@@ -156,6 +157,12 @@ std::vector<Batch> batches_of(const Survey& survey) {
         }
         batches.back().bytes += total_length(survey.messages[i].shape.runs);
         ++batches.back().end;
+    }
+    for (Batch& batch : batches) {
+        const Run stretch = run_between(survey.messages[batch.first].shape.runs.front().offset,
+                                        survey.messages[batch.end - 1].shape.runs.front().end());
+        const bool are_small = batch.bytes < (batch.end - batch.first) * 2 * kibibyte;
+        if (are_small && stretch.length <= 2 * batch.bytes) batch.stretch = stretch;
     }
     return batches;
 }

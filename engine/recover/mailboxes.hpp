@@ -31,6 +31,7 @@ struct Batch {
     std::size_t first = 0;
     std::size_t end = 0;
     std::uint64_t bytes = 0;
+    Run stretch;  ///< that holds them, if they are small and lie close together
 };
 std::vector<Batch> batches_of(const Survey& survey);
 

@@ -1,6 +1,7 @@
 #include "engine/recover/places.hpp"
 
 #include "engine/mail/charset.hpp"
+#include "engine/recover/origin_reader.hpp"
 
 namespace mailcarve {
 namespace {

@@ -52,7 +52,8 @@ void store(Survey& survey, const Tools& tools, CaseWriter& writer, Tally& tally)
     const std::vector<Batch> batches = batches_of(survey);
     std::vector<std::vector<PreparedFinding>> slots(batch_slots(tools.options.threads));
     const auto produce = [&](std::size_t batch) {
-        const OriginReader reader(survey.hauls[survey.messages[batches[batch].first].haul].origin);
+        const OriginReader reader(survey.hauls[survey.messages[batches[batch].first].haul].origin,
+                                  batches[batch].stretch);
         std::vector<PreparedFinding>& slot = slots[batch % slots.size()];
         slot.clear();
         for (std::size_t i = batches[batch].first; i < batches[batch].end; ++i) {

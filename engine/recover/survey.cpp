@@ -195,22 +195,6 @@ void complete_record(Item& item, const RecoverOptions& options, const Checkpoint
 
 std::shared_ptr<const Evidence> Item::open() const { return evidence ? evidence : open_evidence(record.info.path); }
 
-OriginReader::OriginReader(const Origin& origin) : evidence_(origin.item->open()) {
-    if (origin.file != nullptr) file_.emplace(*evidence_, *origin.file);
-    if (origin.utf16) text_.emplace(unconverted(), *origin.utf16);
-}
-
-const ByteSource& OriginReader::source() const { return text_ ? *text_ : unconverted(); }
-
-Run OriginReader::unconverted(Run part) const {
-    return text_ ? run_between(text_->stored_offset(part.offset), text_->stored_offset(part.end())) : part;
-}
-
-const ByteSource& OriginReader::unconverted() const {
-    if (file_) return *file_;
-    return *evidence_;
-}
-
 void survey_item(Item given, const Tools& tools, Survey& survey, Checkpoints* checkpoints) {
     Item& item = survey.items.emplace_back(std::move(given));
     const RecoverOptions& options = tools.options;

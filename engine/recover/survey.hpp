@@ -32,25 +32,6 @@ struct Origin {
     std::shared_ptr<const Utf16Map> utf16;  ///< set where offsets count in the file's text, converted to UTF-8
 };
 
-/// An origin's bytes.
-class OriginReader {
-public:
-    explicit OriginReader(const Origin& origin);
-
-    const Evidence& evidence() const { return *evidence_; }
-    const ByteSource& source() const;
-    /// The bytes before any conversion from UTF-16, and where a part of source() lies in them.
-    const ByteSource& unconverted() const;
-    Run unconverted(Run part) const;
-    /// Takes a part of unconverted().
-    StoredAt locate(Run part) const { return file_ ? file_->locate(part) : StoredAt{{part}}; }
-
-private:
-    std::shared_ptr<const Evidence> evidence_;
-    std::optional<FileContent> file_;
-    std::optional<Utf16Text> text_;
-};
-
 /// The messages of one file, or of one volume's remaining space.
 struct Haul {
     Origin origin;

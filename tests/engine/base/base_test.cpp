@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <atomic>
 #include <numeric>
 #include <random>
 
@@ -87,6 +88,25 @@ TEST(Texts, AreSearchedAsTheStandardLibrarySearchesThem) {
         ASSERT_EQ(find_text(text, wanted, from), text.find(wanted, from));
         ASSERT_EQ(find_line_break(text, from), std::min(text.find_first_of("\r\n", from), text.size()));
     }
+}
+
+TEST(Pipelines, TakeAHeavyItemAlone) {
+    std::atomic<std::size_t> in_hand = 0;
+    std::atomic<bool> overloaded = false;
+    const auto weight = [](std::size_t item) -> std::size_t { return item % 7 == 0 ? 100 : 3; };
+    Pipeline{.count = 300,
+             .slots = 16,
+             .produce =
+                 [&](std::size_t item, unsigned) {
+                     const std::size_t total = in_hand += weight(item);
+                     if (total > std::max<std::size_t>(weight(item), 10)) overloaded = true;
+                 },
+             .consume = [&](std::size_t item, std::size_t) { in_hand -= weight(item); },
+             .weight = weight,
+             .most_weight = 10}
+        .run(4);
+    EXPECT_FALSE(overloaded);
+    EXPECT_EQ(in_hand, 0U);
 }
 
 TEST(Pipelines, HandEachConsumerEveryItemInOrder) {

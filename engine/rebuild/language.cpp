@@ -1,8 +1,10 @@
 #include "engine/rebuild/language.hpp"
 
 #include <bit>
+#include <bitset>
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 #include "engine/base/parallel.hpp"
 #include "engine/base/sorted.hpp"
@@ -24,6 +26,19 @@ std::uint64_t hash_of(const char* first, std::size_t length) {
     const std::uint64_t high = length > 8 ? words[1] << (128 - 8 * length) : 0;
     const std::uint64_t mixed = (low ^ (high * 0xC2B2AE3D27D4EB4F >> 7) ^ high) * 0x9E3779B97F4A7C15;
     return (mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93;
+}
+
+/// A radix sort, as comparing hashes is all mispredicted branches.
+void sort_hashes(std::vector<std::uint32_t>& hashes) {
+    std::vector<std::uint32_t> moved(hashes.size());
+    for (unsigned shift = 0; shift < 32; shift += 8) {
+        std::array<std::uint32_t, 256> places{};
+        for (const std::uint32_t hash : hashes) ++places[hash >> shift & 0xFF];
+        std::uint32_t before = 0;
+        for (std::uint32_t& place : places) before += std::exchange(place, before);
+        for (const std::uint32_t hash : hashes) moved[places[hash >> shift & 0xFF]++] = hash;
+        hashes.swap(moved);
+    }
 }
 
 /// Text that follows message starts, taken evenly from all over the space and cut at every block boundary.
@@ -142,21 +157,32 @@ Bits Language::reads_on(std::string_view before, std::string_view after) const {
 Language::Words Language::words_of(std::string_view text) {
     constexpr std::size_t shortest = 4;
     constexpr std::size_t longest = 24;  // more is encoded data
-    Words words;
-    std::uint32_t hash = 0;
-    std::size_t length = 0;
-    for (const char c : text) {
-        if (is_letter(c) || is_digit(c) || static_cast<std::uint8_t>(c) >= 0x80) {
-            hash = (hash ^ static_cast<std::uint8_t>(c | 0x20)) * 0x01000193 + 1;
-            ++length;
-            continue;
+    // 0 for what is no part of a word.
+    static constexpr auto folded = [] {
+        std::array<std::uint8_t, 256> table{};
+        for (std::size_t byte = 0; byte < table.size(); ++byte) {
+            const char c = static_cast<char>(byte);
+            if (is_letter(c) || is_digit(c) || byte >= 0x80) table[byte] = byte | 0x20;
         }
-        if (length >= shortest && length <= longest) words.push_back(hash ^ hash >> 15);
-        hash = length = 0;
+        return table;
+    }();
+    Words words(text.size() / (shortest + 1) + 1);
+    std::size_t count = 0;
+    std::uint32_t hash = 0;
+    std::uint32_t length = 0;
+    // No branch here: the lengths of words cannot be predicted.
+    for (const char c : text) {
+        const std::uint32_t letter = folded[static_cast<std::uint8_t>(c)];
+        const std::uint32_t in_word = letter != 0 ? UINT32_MAX : 0;
+        words[count] = hash ^ hash >> 15;
+        count += ~in_word & (length - shortest <= longest - shortest ? 1U : 0U);
+        hash = ((hash ^ letter) * 0x01000193 + 1) & in_word;
+        length = (length + 1) & in_word;
     }
-    std::ranges::sort(words);
+    words.resize(count);
+    sort_hashes(words);
     drop_repeats(words);
-    return words;
+    return {words.begin(), words.end()};
 }
 
 Bits Language::same_words(const Words& before, const Words& after) const {
@@ -167,11 +193,15 @@ Bits Language::same_words(const Words& before, const Words& after) const {
     const Words& few = fewer_before ? before : after;
     const Words& many = fewer_before ? after : before;
     const float exposure = static_cast<float>(many.size()) / 150;
+    // Few words are shared, so a bitmap rules out most without a search.
+    constexpr unsigned shift = 32 - 14;
+    std::bitset<1U << (32 - shift)> may_hold;
+    for (const std::uint32_t word : many) may_hold[word >> shift] = true;
     float sum = 0;
     auto other = many.begin();
     for (const std::uint32_t word : few) {
-        while (other != many.end() && *other < word) ++other;
-        if (other == many.end() || *other != word) {
+        if (may_hold[word >> shift]) other = std::find_if(other, many.end(), [=](auto next) { return next >= word; });
+        if (!may_hold[word >> shift] || other == many.end() || *other != word) {
             sum += std::log2(1 - reuse);
             continue;
         }

@@ -127,6 +127,14 @@ Bits fit_line_length(const Side& before, const Side& after, std::string_view lin
 
 }  // namespace
 
+Seams::Seams(const Space& space, const Language& language)
+    : space_(space),
+      language_(language),
+      pages_(space),
+      openings_(block_number(space.source.size())),
+      bonds_(block_number(space.source.size())),
+      joins_(64 * (space.framed.size() + space.bare.size())) {}
+
 Side& Seams::side(std::uint64_t boundary, bool after) {
     const auto [entry, is_new] = sides_.try_emplace(boundary * 2 + (after ? 1 : 0));
     if (is_new) entry->second = after ? read_after(boundary) : read_before(boundary);
@@ -235,25 +243,22 @@ Bits Seams::same_words(std::uint64_t from, std::uint64_t to) {
 
 Bits Seams::join(std::uint64_t from, std::uint64_t to) {
     constexpr Bits hopeless = -10;
-    const auto [entry, is_new] = joins_[from].try_emplace(to);
-    if (is_new) {
+    const std::uint64_t place = (from * 0x9E3779B97F4A7C15 >> 40) + block_number(to);
+    return joins_.get(place, {from, to}, [&] {
         const Bits total = fit(from, to).total();
-        entry->second = total < hopeless ? impossible : total + same_words(from, to);
-    }
-    return entry->second;
+        return total < hopeless ? impossible : total + same_words(from, to);
+    });
 }
 
 bool Seams::opens_with_text(std::uint64_t boundary, std::optional<LineEnd> line_end) {
-    const auto [entry, is_new] = openings_.try_emplace(boundary);
-    Opening& opening = entry->second;
-    if (is_new) opening = {!after(boundary).text.empty(), after(boundary).line_end};
+    const Opening opening = openings_.get(block_number(boundary), boundary, [&] {
+        return Opening{!after(boundary).text.empty(), after(boundary).line_end};
+    });
     return opening.is_text && (!opening.line_end || !line_end || opening.line_end == line_end);
 }
 
 Bits Seams::bond(std::uint64_t boundary) {
-    const auto [entry, is_new] = bonds_.try_emplace(boundary);
-    if (is_new) entry->second = measure_bond(boundary);
-    return entry->second;
+    return bonds_.get(block_number(boundary), boundary, [&] { return measure_bond(boundary); });
 }
 
 Bits Seams::neighbour_odds() const {
@@ -273,12 +278,7 @@ Bits Seams::measure_bond(std::uint64_t boundary) {
 
 void Seams::tidy() {
     constexpr std::size_t most_sides = 32768;
-    // Verdicts are small, and save reading the blocks again.
-    constexpr std::size_t most_verdicts = 1 << 18;
     if (sides_.size() >= most_sides) sides_.clear();
-    if (joins_.size() >= most_sides / 2) joins_.clear();
-    if (bonds_.size() >= most_verdicts) bonds_.clear();
-    if (openings_.size() >= most_verdicts) openings_.clear();
 }
 
 }  // namespace mailcarve

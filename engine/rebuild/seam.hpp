@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "engine/rebuild/language.hpp"
+#include "engine/rebuild/memo.hpp"
 
 namespace mailcarve {
 
@@ -38,7 +39,7 @@ class Seams {
 public:
     static constexpr Bits impossible = -40;
 
-    Seams(const Space& space, const Language& language) : space_(space), language_(language), pages_(space) {}
+    Seams(const Space& space, const Language& language);
 
     Pages& pages() { return pages_; }
     const Side& before(std::uint64_t boundary) { return side(boundary, false); }
@@ -64,6 +65,7 @@ private:
         std::optional<LineEnd> line_end;
     };
 
+    std::uint64_t block_number(std::uint64_t boundary) const { return boundary / space_.geometry.size; }
     Side& side(std::uint64_t boundary, bool after);
     Side read_before(std::uint64_t boundary);
     Side read_after(std::uint64_t boundary);
@@ -73,9 +75,10 @@ private:
     const Language& language_;
     Pages pages_;
     std::unordered_map<std::uint64_t, Side> sides_;
-    std::unordered_map<std::uint64_t, Opening> openings_;
-    std::unordered_map<std::uint64_t, Bits> bonds_;
-    std::unordered_map<std::uint64_t, std::unordered_map<std::uint64_t, Bits>> joins_;
+    // Verdicts are small, and save reading the blocks again.
+    Memo<std::uint64_t, Opening> openings_;
+    Memo<std::uint64_t, Bits> bonds_;
+    Memo<std::pair<std::uint64_t, std::uint64_t>, Bits> joins_;
 };
 
 }  // namespace mailcarve

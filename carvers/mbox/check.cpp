@@ -48,8 +48,7 @@ std::optional<std::uint64_t> find_separator(const ByteSource& file, Run within) 
 std::optional<std::uint32_t> style_at(const ByteSource& file, std::uint64_t offset) {
     const Buffer bytes = file.read({offset, kibibyte});
     const std::string_view text = as_text(bytes);
-    const auto separator =
-        text.starts_with(separator_word) || opens_nearly_with_from(text) ? parse_separator(text) : std::nullopt;
+    const auto separator = opens_nearly_with_from(text) ? parse_separator(text) : std::nullopt;
     return separator ? std::optional(separator->style) : std::nullopt;
 }
 

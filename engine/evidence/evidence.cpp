@@ -97,12 +97,9 @@ std::unique_ptr<Evidence> open_evidence(const fs::path& path) {
 
     const Buffer head = file.read({0, sector_size});
     const Buffer tail = file.size() > sector_size ? file.read({file.size() - sector_size, sector_size}) : Buffer();
-    const std::string_view start = as_text(head);
     refuse_foreign(path, head, tail);
-    if (start.starts_with(ewf_magic)) return open_ewf_segment(path, file);
-    if (start.starts_with("KDMV") || starts_with_ignoring_case(start, "# Disk DescriptorFile")) {
-        return open_vmdk(path, file, start.starts_with("KDMV"));
-    }
+    if (as_text(head).starts_with(ewf_magic)) return open_ewf_segment(path, file);
+    if (is_sparse_vmdk(head) || is_vmdk_descriptor(head)) return open_vmdk(path, file, is_sparse_vmdk(head));
     if (is_vhd_footer(head)) return open_vhd(path, std::move(file), head);
 
     if (SplitImage image = find_split_image(path); !image.empty()) {

@@ -55,10 +55,10 @@ std::vector<fs::path> files_of_image(const fs::path& path) {
     try {
         if (extension == ".vmdk") {
             const InputFile file(path);
-            if (as_text(file.read({0, 4})) != "KDMV") return find_vmdk_files(path, read_vmdk_descriptor(file));
+            if (!is_sparse_vmdk(file.read({0, sector_size}))) return find_vmdk_files(path, read_vmdk_descriptor(file));
         } else if (extension.size() == 4 && is_letter(extension[1])) {
             const InputFile file(path);
-            if (as_text(file.read({0, ewf_magic.size()})) == ewf_magic) return find_ewf_segments(path, file);
+            if (ewf_segment_number(file) > 0) return find_ewf_segments(path, file);
         }
     } catch (const Error&) {
         return {};  // opening it as evidence gives the reason

@@ -194,8 +194,8 @@ private:
 
     void add_streams(std::uint64_t number, NtfsRecord& record) {
         const NtfsName* name = best_name(record);
-        const std::string path = name != nullptr ? child_path(folder_path(name->parent), name->text)
-                                                 : child_path(orphan_folder, "OrphanFile-" + std::to_string(number));
+        const std::string path =
+            name != nullptr ? child_path(folder_path(name->parent), name->text) : orphan_path(number);
         if (path.starts_with(system_folder) && !path.starts_with("/$Extend/$Deleted/")) return;
         for (NtfsData& stream : join_streams(std::move(record.data))) {
             if (name == nullptr && stream.size == 0) continue;

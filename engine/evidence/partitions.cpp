@@ -9,8 +9,6 @@ namespace {
 
 using Partitions = std::vector<VolumeInfo>;
 
-constexpr unsigned large_sector = 4096;
-
 Partitions read_table(const TskImage& image, TSK_VS_TYPE_ENUM type) {
     const TskHandle<TSK_VS_INFO> table(tsk_vs_open(image.get(), 0, type), tsk_vs_close);
     Partitions partitions;

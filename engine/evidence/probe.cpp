@@ -7,7 +7,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::uint64_t large_sector = 4096;
 constexpr std::uint64_t superblock = 1024;
 
 constexpr Magic unsupported_volumes[] = {

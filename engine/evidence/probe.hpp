@@ -6,6 +6,8 @@
 
 namespace mailcarve {
 
+constexpr std::uint64_t large_sector = 4096;
+
 /// Bytes by which a format is known.
 struct Magic {
     std::size_t offset = 0;

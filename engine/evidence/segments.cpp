@@ -155,13 +155,17 @@ std::vector<fs::path> find_ewf_segments(const fs::path& path, const ByteSource& 
     return {path};
 }
 
+bool is_sparse_vmdk(Bytes head) { return as_text(head).starts_with("KDMV"); }
+
+bool is_vmdk_descriptor(Bytes head) { return starts_with_ignoring_case(as_text(head), "# Disk DescriptorFile"); }
+
 std::string read_vmdk_descriptor(const ByteSource& content) {
     const Buffer header = content.read({0, 64});
     const FieldReader fields(header, ByteOrder::little);
     Run place;
-    if (as_text(header).starts_with("KDMV")) {
+    if (is_sparse_vmdk(header)) {
         place = {fields.u64(28) * sector_size, std::min(fields.u64(36) * sector_size, largest_descriptor)};
-    } else if (starts_with_ignoring_case(as_text(header), "# Disk DescriptorFile")) {
+    } else if (is_vmdk_descriptor(header)) {
         place = {0, largest_descriptor};
     }
     const Buffer text = content.read(place);

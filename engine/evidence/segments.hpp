@@ -22,6 +22,9 @@ SplitImage find_split_image(const std::filesystem::path& path);
 /// The segments of the E01 that `path` belongs to, in order, without those that are missing.
 std::vector<std::filesystem::path> find_ewf_segments(const std::filesystem::path& path, const ByteSource& content);
 
+bool is_sparse_vmdk(Bytes head);
+bool is_vmdk_descriptor(Bytes head);
+
 /// The text that describes a VMDK disk, from a file of its own or from within a sparse extent. Else empty.
 std::string read_vmdk_descriptor(const ByteSource& content);
 

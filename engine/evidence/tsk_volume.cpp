@@ -135,7 +135,7 @@ private:
             TskReader& self = *static_cast<TskReader*>(context);
             const TSK_FS_META& meta = *file->meta;
             if (meta.type == TSK_FS_META_TYPE_REG && meta.size > 0 && !self.seen_.contains(meta.addr)) {
-                self.add_file(*file, child_path(orphan_folder, "OrphanFile-" + std::to_string(meta.addr)), true);
+                self.add_file(*file, orphan_path(meta.addr), true);
             }
             return TSK_WALK_CONT;
         };

@@ -10,6 +10,10 @@ namespace mailcarve {
 constexpr std::size_t longest_path = 4096;
 /// Where files go whose folder is no longer known.
 constexpr std::string_view orphan_folder = "/$OrphanFiles";
+/// For a file whose name is lost too.
+inline std::string orphan_path(std::uint64_t inode) {
+    return std::string(orphan_folder) + "/OrphanFile-" + std::to_string(inode);
+}
 
 struct VolumeMap {
     Volume volume;

@@ -78,6 +78,26 @@ TEST_F(Awkward, Utf16IsReadFromLiveResidentCompressedAndDeletedFiles) {
     }
 }
 
+TEST_F(Awkward, AnIndexStillDescribesItsMailboxOnceThatIsSavedAsUtf16) {
+    const std::string separator = "From ???@??? Tue Mar 04 09:05:07 1997\n";
+    const auto size = static_cast<std::uint32_t>(with_line_ends(separator + letter(1), "\r\n").size());
+    const TocMessage record{.offset = size, .length = size, .subject = "Letter 2"};
+    scratch.write("text", with_line_ends(separator + letter(1) + separator + letter(2), "\r\n"));
+    scratch.write("Eudora/In.toc", windows_toc({&record, 1}));
+    make("iconv -t UTF-16 text >Eudora/In.mbx");
+    EXPECT_EQ(scan("Eudora", "subject, integrity, deleted_in_client"), "Letter 1|verified|1\nLetter 2|verified|0\n");
+}
+
+TEST_F(Awkward, TheHolesOfASparseFileAreNotRead) {
+    scratch.write("tree/box", mbox_of({letter(1), letter(2)}));
+    scratch.write("more", mbox_of({letter(3)}));
+    make(
+        "dd if=more of=tree/box bs=1G seek=1 conv=notrunc; mke2fs -t ext4 -b 4096 -d tree disk 2M\n"
+        "debugfs -w disk -R 'set_inode_field box size 0x10000000000'");
+    EXPECT_EQ(shell("mailcarve scan disk --case case.db").status, 0);
+    EXPECT_EQ(query("SELECT subject, path FROM messages ORDER BY id"), "Letter 1|/box\nLetter 2|/box\nLetter 3|/box\n");
+}
+
 TEST_F(Awkward, FlawsInUtf16CostOnlyTheirOwnMessages) {
     std::string wide;
     for (const char c : mbox_of({letter(1, "a#b\n"), letter(2, "a%b\n"), letter(3)})) {

@@ -6,6 +6,16 @@
 
 namespace mailcarve::cli {
 
+Option header_magic_option() {
+    return {
+        .name = "mcff-header-magic", .value = "HEX", .help = "the 8 bytes that mark an mcff header (default: zeros)"};
+}
+
+Option footer_magic_option() {
+    return {
+        .name = "mcff-footer-magic", .value = "HEX", .help = "the 8 bytes that mark an mcff footer (default: zeros)"};
+}
+
 Buffer read_magic(const Arguments& arguments, std::string_view option) {
     const std::string hex = arguments.optional_text(option).value_or(std::string(16, '0'));
     Buffer magic(8);

@@ -5,6 +5,7 @@
 #include "carvers/mcff/repair.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/magic_option.hpp"
 #include "cli/mail_files.hpp"
 #include "engine/base/error.hpp"
 #include "engine/base/limits.hpp"
@@ -134,8 +135,8 @@ Command repair_command() {
         .positionals = {{.name = "FILE", .help = "an mcff file, or a Eudora .toc or mailbox; it is only read"}},
         .options =
             {{.name = "out", .value = "PATH", .help = "the file to write, which must not exist", .required = true},
-             {.name = "mcff-header-magic", .value = "HEX", .help = "8 bytes (default: zeros)"},
-             {.name = "mcff-footer-magic", .value = "HEX", .help = "8 bytes (default: zeros)"}},
+             header_magic_option(),
+             footer_magic_option()},
         .run = run_repair,
     };
 }

@@ -1,6 +1,7 @@
 #include "carvers/mcff/check.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/magic_option.hpp"
 #include "cli/mail_files.hpp"
 #include "engine/base/error.hpp"
 #include "engine/check/cross_check.hpp"
@@ -128,8 +129,8 @@ Command validate_command() {
                      .help = "how to print the result",
                      .choices = {"text", "json"},
                      .default_value = "text"},
-                    {.name = "mcff-header-magic", .value = "HEX", .help = "8 bytes (default: zeros)"},
-                    {.name = "mcff-footer-magic", .value = "HEX", .help = "8 bytes (default: zeros)"}},
+                    header_magic_option(),
+                    footer_magic_option()},
         .run = run_validate,
     };
 }

@@ -1,4 +1,5 @@
 #include "engine/casefile/writer.hpp"
+#include "reports/export/destination.hpp"
 #include "tests/support/mbox_builder.hpp"
 #include "tests/support/program.hpp"
 #include "tests/support/sample_records.hpp"
@@ -66,13 +67,14 @@ protected:
     void expect_nothing_left(const std::string& shrink, const std::string& cause) const {
         scan_much_mail();
         std::vector<std::string> commands;
+        commands.reserve(report_formats.size() + export_formats.size());
         for (const std::string& format : report_formats) {
             commands.push_back("report large.db --format " + format + (format == "pdf" ? " --id 1,2,601" : ""));
         }
         for (const std::string& format : export_formats) commands.push_back("export large.db --format " + format);
         for (const std::string& words : commands) {
-            const Result result =
-                work(shrink + shell_quoted("\"$PROGRAM\" " + words + " --out made/new; echo $?; ls -A made"));
+            const std::string run = "\"$PROGRAM\" " + words;
+            const Result result = work(shrink + shell_quoted(run + " --out made/new; echo $?; ls -A made"));
             EXPECT_EQ(result.out, "3\n") << words;
             EXPECT_TRUE(result.err.starts_with("mailcarve: made/new") && result.err.ends_with(": " + cause + "\n"))
                 << result.err;
@@ -216,9 +218,12 @@ TEST_F(Guard, AFailedExportSparesWhatItsFolderHeld) {
     EXPECT_EQ(result.err, "mailcarve: made/601.eml: File too large\n");
 }
 
-TEST_F(Guard, AnExportThatWasKilledIsNotAddedTo) {
-    make("touch made/UNFINISHED-EXPORT.txt");
+TEST_F(Guard, AnExportIsMarkedUntilItEndsAndIsNotAddedTo) {
+    Destination running(scratch.path("work/made"), Destination::Kind::shared_folder);
+    EXPECT_EQ(work("ls made").out, "UNFINISHED-EXPORT.txt\n");
     expect_refusal("export case.db --out made", "made: holds an unfinished export");
+    running.finish();
+    EXPECT_EQ(work("mailcarve export case.db --out made >&2; ls made").out, "1.eml\n2.eml\n");
 }
 
 }  // namespace

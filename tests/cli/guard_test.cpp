@@ -73,8 +73,8 @@ protected:
         }
         for (const std::string& format : export_formats) commands.push_back("export large.db --format " + format);
         for (const std::string& words : commands) {
-            const std::string run = "\"$PROGRAM\" " + words;
-            const Result result = work(shrink + shell_quoted(run + " --out made/new; echo $?; ls -A made"));
+            const std::string run = "\"$PROGRAM\" " + words + " --out made/new; echo $?; ls -A made";
+            const Result result = work(shrink + shell_quoted(run));
             EXPECT_EQ(result.out, "3\n") << words;
             EXPECT_TRUE(result.err.starts_with("mailcarve: made/new") && result.err.ends_with(": " + cause + "\n"))
                 << result.err;

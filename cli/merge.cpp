@@ -6,6 +6,7 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/output_guard.hpp"
+#include "engine/base/heap.hpp"
 #include "engine/base/parallel.hpp"
 #include "reports/safe_text.hpp"
 
@@ -13,6 +14,7 @@ namespace mailcarve::cli {
 namespace {
 
 MergeCounts merge_all(const std::vector<std::string>& sources, const std::string& target) {
+    prefer_huge_pages();
     CaseWriter writer(target);
     MergeCounts total;
     for (const std::string& source : sources) {

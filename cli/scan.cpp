@@ -72,13 +72,17 @@ std::string listed(const Counts& counts, Name name) {
     return text;
 }
 
+std::string already_finished(const Tally& tally, const std::string& case_path) {
+    return fmt::format("This scan is already finished: {} holds {}. Nothing was changed.", printable(case_path),
+                       counted(tally.items_held, "item"));
+}
+
 void print_summary(const Tally& tally, const std::string& case_path) {
     std::uint64_t findings = 0;
     for (const auto& [integrity, count] : tally.by_integrity) findings += count;
     if (tally.resumed) print("Resumed the unfinished scan, and finished it.\n");
-    if (tally.items_held > 0 && tally.items == 0 && !tally.resumed) {
-        print(fmt::format("This scan is already finished: {} holds {}. Nothing was changed.\n", printable(case_path),
-                          counted(tally.items_held, "item")));
+    if (tally.changed_nothing) {
+        print(already_finished(tally, case_path) + "\n");
     } else if (tally.items_held > 0) {
         print(fmt::format("Already in {}, and not scanned again: {}.\n", printable(case_path),
                           counted(tally.items_held, "item")));
@@ -140,7 +144,11 @@ ExitStatus run_scan(const Arguments& arguments) {
         end_interrupted();
     }
     bar.clear();
-    if (!arguments.has("quiet")) print_summary(tally, case_path);
+    if (!arguments.has("quiet")) {
+        print_summary(tally, case_path);
+    } else if (tally.changed_nothing) {
+        tell(already_finished(tally, case_path));
+    }
     return tally.all_readable ? ExitStatus::done : ExitStatus::damage_found;
 }
 

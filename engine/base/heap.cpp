@@ -35,6 +35,8 @@ void prefer_huge_pages() {
     // Another allocator, such as a sanitizer's, says no.
     if (mallopt(M_MMAP_THRESHOLD, largest_from_heap) == 0) return;
     mallopt(M_TRIM_THRESHOLD, (main_blocks + 1) * largest_from_heap);
+    // Each heap reserves 64 MiB of addresses, which count against `ulimit -v`.
+    mallopt(M_ARENA_MAX, most_workers);
     mallopt(M_TOP_PAD, 4 * mebibyte);
     advise_next_blocks(main_blocks);
     workers_to_prepare = (1U << most_workers) - 2;

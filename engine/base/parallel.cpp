@@ -8,6 +8,7 @@
 #include <exception>
 #include <mutex>
 #include <optional>
+#include <system_error>
 #include <thread>
 #include <vector>
 
@@ -105,7 +106,11 @@ void run_workers(unsigned threads, const std::function<void(unsigned)>& work) {
     };
     {
         std::vector<std::jthread> others;
-        for (unsigned worker = 1; worker < threads; ++worker) others.emplace_back(guarded, worker);
+        try {
+            for (unsigned worker = 1; worker < threads; ++worker) others.emplace_back(guarded, worker);
+        } catch (const std::system_error&) {
+            // A cap on memory or on processes allows no more. Those that started share the work.
+        }
         guarded(0);
     }
     if (failure) std::rethrow_exception(failure);

@@ -10,7 +10,7 @@ constexpr unsigned most_threads = 256;
 /// The cores that this process may use, which a scheduler may have made fewer than the machine's.
 unsigned usable_cores();
 
-/// Runs `work(worker)` on that many threads, this one among them, and rethrows the first exception.
+/// Runs `work(worker)` on up to that many threads, this one among them, and rethrows the first exception.
 void run_workers(unsigned threads, const std::function<void(unsigned worker)>& work);
 
 /// Calls `work(item, worker)` for every item below `count`. A worker takes `batch` neighbouring items at a time.

@@ -12,8 +12,7 @@ namespace mailcarve {
 template <typename Key, typename Value>
 class Memo {
 public:
-    explicit Memo(std::uint64_t expected_keys)
-        : slots_(std::bit_ceil(std::clamp<std::uint64_t>(expected_keys, 64, most_slots))) {}
+    explicit Memo(std::uint64_t expected_keys) : slots_(std::bit_ceil(std::max<std::uint64_t>(expected_keys, 64))) {}
 
     /// Keys whose `place`s are near each other are kept near each other, which spares the processor's cache.
     template <typename WorkOut>
@@ -24,8 +23,6 @@ public:
     }
 
 private:
-    static constexpr std::uint64_t most_slots = 1 << 18;
-
     struct Slot {
         Key key{};
         Value value{};

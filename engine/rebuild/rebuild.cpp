@@ -64,7 +64,8 @@ public:
           language_(space, options.threads),
           lengths_(records, space.geometry),
           board_(space) {
-        for (unsigned worker = 0; worker < options.threads; ++worker) seams_.emplace_back(space, language_);
+        for (unsigned worker = 0; worker < options.threads; ++worker)
+            seams_.emplace_back(space, language_, options.threads);
         begin_round();
     }
 

@@ -13,6 +13,11 @@ namespace {
 constexpr std::size_t near = 480;
 constexpr std::uint64_t passage_length = 4 * kibibyte;
 
+// For all threads together.
+constexpr std::uint64_t page_cache_size = 48 * mebibyte;
+constexpr std::uint64_t most_verdicts = 1 << 19;
+constexpr std::size_t most_sides = 1 << 16;
+
 bool is_base64(std::string_view text) {
     return std::ranges::all_of(text,
                                [](char c) { return is_letter(c) || is_digit(c) || c == '+' || c == '/' || c == '='; });
@@ -127,13 +132,14 @@ Bits fit_line_length(const Side& before, const Side& after, std::string_view lin
 
 }  // namespace
 
-Seams::Seams(const Space& space, const Language& language)
+Seams::Seams(const Space& space, const Language& language, unsigned threads)
     : space_(space),
       language_(language),
-      pages_(space),
-      openings_(block_number(space.source.size())),
-      bonds_(block_number(space.source.size())),
-      joins_(64 * (space.framed.size() + space.bare.size())) {}
+      sharers_(std::max(threads, 2U)),
+      pages_(space, page_cache_size / sharers_),
+      openings_(std::min(block_number(space.source.size()), most_verdicts / sharers_)),
+      bonds_(std::min(block_number(space.source.size()), most_verdicts / sharers_)),
+      joins_(std::min(64 * (space.framed.size() + space.bare.size()), most_verdicts / sharers_)) {}
 
 Side& Seams::side(std::uint64_t boundary, bool after) {
     const auto [entry, is_new] = sides_.try_emplace(boundary * 2 + (after ? 1 : 0));
@@ -277,8 +283,7 @@ Bits Seams::measure_bond(std::uint64_t boundary) {
 }
 
 void Seams::tidy() {
-    constexpr std::size_t most_sides = 32768;
-    if (sides_.size() >= most_sides) sides_.clear();
+    if (sides_.size() >= most_sides / sharers_) sides_.clear();
 }
 
 }  // namespace mailcarve

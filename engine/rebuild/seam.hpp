@@ -39,7 +39,8 @@ class Seams {
 public:
     static constexpr Bits impossible = -40;
 
-    Seams(const Space& space, const Language& language);
+    /// The more threads there are, the less each may cache.
+    Seams(const Space& space, const Language& language, unsigned threads);
 
     Pages& pages() { return pages_; }
     const Side& before(std::uint64_t boundary) { return side(boundary, false); }
@@ -73,6 +74,7 @@ private:
 
     const Space& space_;
     const Language& language_;
+    std::size_t sharers_;
     Pages pages_;
     std::unordered_map<std::uint64_t, Side> sides_;
     // Verdicts are small, and save reading the blocks again.

@@ -16,9 +16,8 @@ std::optional<std::uint64_t> Space::recorded_after(std::uint64_t boundary) const
     return boundary < found->run.end() ? boundary : found->next;
 }
 
-Pages::Pages(const Space& space)
+Pages::Pages(const Space& space, std::uint64_t cache_size)
     : space_(space), pages_{std::max(space.geometry.size, 16 * kibibyte), space.geometry.origin} {
-    constexpr std::uint64_t cache_size = 24 * mebibyte;
     cache_.resize(std::min(cache_size, space.source.size()) / pages_.size + 2);
 }
 

@@ -48,7 +48,7 @@ public:
         std::string_view text;
     };
 
-    explicit Pages(const Space& space);
+    Pages(const Space& space, std::uint64_t cache_size);
 
     View view(Run run);
 

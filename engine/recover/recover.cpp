@@ -95,8 +95,8 @@ void store(Survey& survey, const Tools& tools, CaseWriter& writer, Tally& tally)
 Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const RecoverOptions& options,
               CaseWriter& writer) {
     const Plan plan = plan_scan(evidence, options, writer);
-    Tally tally{.items_held = plan.items_held, .resumed = plan.resumes};
-    if (plan.changes_nothing()) return tally;
+    Tally tally{.items_held = plan.items_held, .resumed = plan.resumes, .changed_nothing = plan.changes_nothing()};
+    if (tally.changed_nothing) return tally;
     tally.all_readable = plan.all_readable;
 
     const SignatureSearch search(carvers);

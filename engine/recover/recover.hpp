@@ -16,6 +16,7 @@ struct Tally {
     std::uint64_t joined = 0;  ///< carved, and put together from several pieces
     bool all_readable = true;
     bool resumed = false;
+    bool changed_nothing = false;  ///< the case held every item, and no scan of them was unfinished
 };
 
 /// Scans the evidence, and commits each disk's findings, then those of the loose files, then the scan's end.

@@ -8,7 +8,7 @@
 
 namespace mailcarve {
 
-/// Keeps in the case how far the pass over an image has come, and what it has seen, so that an interrupted scan does
+/// Keeps in the case how far the pass over an item has come, and what it has seen, so that an interrupted scan does
 /// not read a large or failing disk again.
 class Checkpoints {
 public:

@@ -1,6 +1,7 @@
 #include "engine/recover/plan.hpp"
 
 #include "engine/base/error.hpp"
+#include "engine/evidence/digests.hpp"
 
 namespace mailcarve {
 namespace {
@@ -8,16 +9,6 @@ namespace {
 [[noreturn]] void refuse(const std::string& item, std::string_view what, const CaseWriter& writer) {
     throw Error(item + " " + std::string(what) + " since it was named in a scan into " + writer.case_name() +
                 "; scan it into a new case, which 'mailcarve merge' can join to this one");
-}
-
-bool has_hash(const Evidence& evidence, const Digests::value_type& digest, const RecoverOptions& options) {
-    Hasher hasher(digest.first);
-    BufferedReader reader(evidence, 0);
-    for (std::uint64_t at = 0; at < evidence.size(); at += mebibyte) {
-        hasher.update(reader.view({at, mebibyte}));
-        options.progress("Comparing", at, evidence.size(), true);
-    }
-    return hasher.finish() == digest.second;
 }
 
 /// A file that was only copied or touched has the hash that it had.
@@ -30,7 +21,10 @@ bool is_unchanged(const HeldItem& held, const Evidence& evidence, const Stamp& s
                    : now.times.modified && before.times.modified == now.times.modified) {
         return true;
     }
-    return !held.record.hashes.empty() && has_hash(evidence, *held.record.hashes.rbegin(), options);
+    if (held.record.hashes.empty()) return false;
+    const auto& [algorithm, digest] = *held.record.hashes.rbegin();
+    const auto progress = [&](std::uint64_t done) { options.progress("Comparing", done, now.size, true); };
+    return digests_of(evidence, {algorithm}, progress).at(algorithm) == digest;
 }
 
 }  // namespace

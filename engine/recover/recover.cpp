@@ -108,13 +108,13 @@ Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const Reco
         if (!item.evidence) continue;
         item.record.info = item.evidence->info();
         item.layout = options.use_file_systems ? map_disk(*item.evidence) : raw_layout(*item.evidence);
+        Checkpoints checkpoints(*item.evidence, tools, writer);
         if (is_image(item)) {
             Survey disk;
-            Checkpoints checkpoints(*item.evidence, tools, writer);
-            survey_item(std::move(item), tools, disk, &checkpoints);
+            survey_item(std::move(item), tools, disk, checkpoints);
             store(disk, tools, writer, tally);
         } else {
-            survey_item(std::move(item), tools, loose, nullptr);
+            survey_item(std::move(item), tools, loose, checkpoints);
             loose.items.back().evidence.reset();
         }
     }

@@ -64,7 +64,7 @@ struct Survey {
 
 class Checkpoints;
 
-/// Reads an item once, and adds it and what it holds to the survey. A loose file has no checkpoints.
-void survey_item(Item item, const Tools& tools, Survey& survey, Checkpoints* checkpoints);
+/// Reads an item once, and adds it and what it holds to the survey.
+void survey_item(Item item, const Tools& tools, Survey& survey, Checkpoints& checkpoints);
 
 }  // namespace mailcarve

@@ -1,35 +1,15 @@
 #include "engine/verify/copies.hpp"
 
 #include <set>
-#include <thread>
 
 #include "engine/base/error.hpp"
-#include "engine/base/parallel.hpp"
+#include "engine/evidence/digests.hpp"
 
 namespace mailcarve {
 namespace {
 
 namespace fs = std::filesystem;
 using Copies = std::vector<std::shared_ptr<Copy>>;
-
-constexpr std::uint64_t chunk_size = 2 * mebibyte;
-constexpr unsigned most_threads = 8;
-
-void add_digests(const ByteSource& source, const std::set<std::string>& algorithms, Digests& digests) {
-    std::vector<Hasher> hashers(algorithms.begin(), algorithms.end());
-    const std::size_t chunks = (source.size() + chunk_size - 1) / chunk_size;
-    const unsigned threads = chunks > 1 ? std::clamp(std::thread::hardware_concurrency(), 1U, most_threads) : 1;
-    std::vector<Buffer> slots(threads + 2);
-    const auto produce = [&](std::size_t chunk, unsigned /*worker*/) {
-        slots[chunk % slots.size()] = source.read({chunk * chunk_size, chunk_size});
-    };
-    const auto consume = [&](std::size_t chunk, std::size_t hasher) {
-        hashers[hasher].update(slots[chunk % slots.size()]);
-    };
-    Pipeline{chunks, slots.size(), hashers.size(), produce, consume}.run(threads);
-    auto hasher = hashers.begin();
-    for (const std::string& algorithm : algorithms) digests[algorithm] = (hasher++)->finish();
-}
 
 fs::path recorded_path(const EvidenceInfo& info) { return info.segments.empty() ? info.path : info.segments.front(); }
 
@@ -112,7 +92,7 @@ void Copy::hash_as(const EvidenceRecord& record) {
     }
     if (lacking.empty()) return;
     const std::unique_ptr<Evidence> evidence = open_evidence(path_);
-    add_digests(*evidence, lacking, seen.hashes);
+    seen.hashes.merge(digests_of(*evidence, lacking));
     seen.unreadable = evidence->unreadable();
     seen_ = std::move(seen);
 }

@@ -41,10 +41,10 @@ Stamp stamp_of(const Evidence& evidence) {
     return evidence.info().container == "device" ? Stamp{samples_of(evidence)} : stamp_of_files(evidence.info());
 }
 
-Change change_between(const Stamp& before, const Stamp& now) {
+StampChange change_between(const Stamp& before, const Stamp& now) {
     const auto alike = [](char a, char b) { return a == b || a == unknown || b == unknown; };
-    if (!std::ranges::equal(before.written, now.written, alike)) return Change::written;
-    return before.touched == now.touched ? Change::none : Change::touched;
+    if (!std::ranges::equal(before.written, now.written, alike)) return StampChange::written;
+    return before.touched == now.touched ? StampChange::none : StampChange::touched;
 }
 
 }  // namespace mailcarve

@@ -21,8 +21,8 @@ Stamp stamp_of_files(const EvidenceInfo& info);
 /// Reads a device, which may add to its unreadable ranges.
 Stamp stamp_of(const Evidence& evidence);
 
-enum class Change : std::uint8_t { none, touched, written };
+enum class StampChange : std::uint8_t { none, touched, written };
 
-Change change_between(const Stamp& before, const Stamp& now);
+StampChange change_between(const Stamp& before, const Stamp& now);
 
 }  // namespace mailcarve

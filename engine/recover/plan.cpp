@@ -17,7 +17,7 @@ bool is_unchanged(const HeldItem& held, const Evidence& evidence, const Stamp& s
     const EvidenceInfo& now = evidence.info();
     if (before.size != now.size || before.segments != now.segments) return false;
     // A merged case has no stamps.
-    if (held.stamp ? change_between(*held.stamp, stamp) == Change::none
+    if (held.stamp ? change_between(*held.stamp, stamp) == StampChange::none
                    : now.times.modified && before.times.modified == now.times.modified) {
         return true;
     }
@@ -65,9 +65,9 @@ Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, Case
     for (const auto& [item, stamp] : earlier.value_or(Stamps())) {
         if (!named.contains(item)) refuse(item, "has changed: it is gone, or cannot be read,", writer);
         const auto now = due.find(item);
-        const Change change = now == due.end() ? Change::none : change_between(stamp, now->second);
-        if (change == Change::written) refuse(item, "has changed", writer);
-        if (change == Change::none) continue;
+        const StampChange change = now == due.end() ? StampChange::none : change_between(stamp, now->second);
+        if (change == StampChange::written) refuse(item, "has changed", writer);
+        if (change == StampChange::none) continue;
         options.warn(item + " may have changed since the scan was interrupted, so it is read again from its start");
         writer.drop_checkpoints(item);
     }

@@ -111,10 +111,10 @@ Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const Reco
         Checkpoints checkpoints(*item.evidence, tools, writer);
         if (is_image(item)) {
             Survey disk;
-            survey_item(std::move(item), tools, disk, checkpoints);
+            survey_item(std::move(item), tools, disk, &checkpoints);
             store(disk, tools, writer, tally);
         } else {
-            survey_item(std::move(item), tools, loose, checkpoints);
+            survey_item(std::move(item), tools, loose, &checkpoints);
             loose.items.back().evidence.reset();
         }
     }

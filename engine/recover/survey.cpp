@@ -162,12 +162,12 @@ bool looks_like_large_mailbox(const Evidence& evidence, const CarverSet& carvers
                                [&](const auto& carver) { return carver->start_at(opening).has_value(); });
 }
 
-void complete_record(Item& item, const RecoverOptions& options, const Checkpoints& checkpoints) {
+void complete_record(Item& item, const RecoverOptions& options, const Checkpoints* checkpoints) {
     EvidenceRecord& record = item.record;
     record.unreadable = item.evidence->unreadable();
     record.bytes_read = item.evidence->bytes_read();
     record.warnings = item.layout.warnings;
-    checkpoints.complete(record);
+    if (checkpoints != nullptr) checkpoints->complete(record);
     for (const Volume& volume : item.layout.volumes) record.volumes.push_back(volume.info);
     if (!record.unreadable.empty()) {
         std::uint64_t lost = 0;
@@ -195,7 +195,7 @@ void complete_record(Item& item, const RecoverOptions& options, const Checkpoint
 
 std::shared_ptr<const Evidence> Item::open() const { return evidence ? evidence : open_evidence(record.info.path); }
 
-void survey_item(Item given, const Tools& tools, Survey& survey, Checkpoints& checkpoints) {
+void survey_item(Item given, const Tools& tools, Survey& survey, Checkpoints* checkpoints) {
     Item& item = survey.items.emplace_back(std::move(given));
     const RecoverOptions& options = tools.options;
     std::vector<VolumeSurvey> volumes;
@@ -218,7 +218,11 @@ void survey_item(Item given, const Tools& tools, Survey& survey, Checkpoints& ch
     if (!is_read) {
         for (const Volume& volume : item.layout.volumes) volumes.emplace_back(volume, options.scope).add_wanted(wanted);
     }
-    if (!is_read || hashes.empty()) hashes = checkpoints.run_pass(RunSet(std::move(wanted)), on_chunk);
+    if (const RunSet searched(std::move(wanted)); !is_read || hashes.empty()) {
+        hashes = checkpoints != nullptr
+                     ? checkpoints->run_pass(searched, on_chunk)
+                     : run_pass(*item.evidence, searched, tools.search, {options.threads, options.hashes, on_chunk});
+    }
 
     // All files come first: an index on one volume can tell of mail on another.
     for (std::uint32_t i = 0; i < volumes.size(); ++i) {

@@ -65,6 +65,6 @@ struct Survey {
 class Checkpoints;
 
 /// Reads an item once, and adds it and what it holds to the survey.
-void survey_item(Item item, const Tools& tools, Survey& survey, Checkpoints& checkpoints);
+void survey_item(Item item, const Tools& tools, Survey& survey, Checkpoints* checkpoints = nullptr);
 
 }  // namespace mailcarve

@@ -106,13 +106,14 @@ TEST_F(Resume, SectorsThatOnlyTheFirstRunCouldNotReadStayOnRecord) {
         database.run("UPDATE checkpoints SET bytes = ?", {Bytes(encode(checkpoint))});
     }
     EXPECT_FALSE(scan().all_readable);
-    EXPECT_EQ(ask("SELECT group_concat(offset || '+' || length || cause) FROM unreadable_ranges"), "512+1024read-error");
+    EXPECT_EQ(ask("SELECT group_concat(offset || '+' || length || cause) FROM unreadable_ranges"),
+              "512+1024read-error");
 }
 
 TEST(Stamps, ASampleThatCouldNotBeReadMatchesAny) {
-    EXPECT_EQ(change_between({"9 ab ??"}, {"9 ?? cd"}), Change::none);
-    EXPECT_EQ(change_between({"9 ab ??"}, {"9 ac cd"}), Change::written);
-    EXPECT_EQ(change_between({"9", "1"}, {"9", "2"}), Change::touched);
+    EXPECT_EQ(change_between({"9 ab ??"}, {"9 ?? cd"}), StampChange::none);
+    EXPECT_EQ(change_between({"9 ab ??"}, {"9 ac cd"}), StampChange::written);
+    EXPECT_EQ(change_between({"9", "1"}, {"9", "2"}), StampChange::touched);
 }
 
 }  // namespace

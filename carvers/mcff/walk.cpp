@@ -12,6 +12,17 @@ constexpr std::uint64_t recognition_reach = 64 * kibibyte;
 constexpr std::uint64_t search_step = 16 * kibibyte;
 /// Less text than this between binary bytes is chance.
 constexpr std::uint64_t shortest_text = 24;
+/// Nine random bytes in ten pass for text, so 64 in a row do once in a thousand times, but this many never.
+constexpr std::uint64_t longest_chance_text = 512;
+
+/// How many of the last bytes only pass for text. A long line that is mostly ASCII is the message's own.
+std::size_t junk_after_last_line(Bytes text) {
+    const std::size_t line_end = as_text(text).rfind("\r\n");
+    if (line_end == std::string_view::npos) return 0;
+    const Bytes rest = text.subspan(line_end + 2);
+    const std::size_t high = std::ranges::count_if(rest, [](std::uint8_t byte) { return byte >= 0x80; });
+    return rest.size() + 2 <= 4 * footer_size || 4 * high >= rest.size() ? rest.size() : 0;
+}
 
 /// Goes through a file from mark to mark. Everything before `done_` is settled.
 class Walk {
@@ -109,9 +120,8 @@ private:
         const Bytes before_footer = finder_.peek(bound - 2 * footer_size, footer_size);
         if (as_text(before_footer).ends_with("\r\n") && is_text(before_footer)) return bound;
         // Junk follows. The first bytes of a garbled footer may pass for text, but hardly for a line end.
-        const std::uint64_t tail = text.end() - std::min(text.length, 4 * footer_size);
-        const std::size_t line_end = as_text(finder_.peek(tail, text.end() - tail)).rfind("\r\n");
-        return (line_end == std::string_view::npos ? text.end() : tail + line_end + 2) + footer_size;
+        const std::uint64_t reach = std::min(text.length, longest_chance_text);
+        return text.end() - junk_after_last_line(finder_.peek(text.end() - reach, reach)) + footer_size;
     }
 
     /// Where the record starts whose ID and message lie in `text`, if they do.

@@ -225,11 +225,23 @@ TEST_P(Mcff, LeavesOutJunkAndZerosBetweenRecords) {
         std::string unframed = record(3, 40);
         garble(unframed, 0, 28);
         garble(unframed, unframed.size() - 16, 16);
-        const std::string file = noise(random_, 700) + record(1, 90) + std::string(600, '\0') + record(2, 90) +
-                                 noise(random_, 300) + unframed + noise(random_, 300) + record(4, 90) +
-                                 "Dear diary: not mail.\r\nNor: is this, though it is text.\r\n";
+        std::string file = noise(random_, 700) + record(1, 90) + std::string(600, '\0') + record(2, 90);
+        file += noise(random_, 300) + unframed;
+        file += noise(random_, 300) + record(4, 90) + "Dear diary: not mail.\r\nNor: is this, though it is text.\r\n";
         ASSERT_EQ(recovered(file), (Texts{message(1, 90), message(2, 90), message(3, 40), message(4, 90)})) << round;
     }
+}
+
+TEST_P(Mcff, LeavesOutJunkThatLongPassesForTextButKeepsALongLastLine) {
+    std::string unframed = record(2, 40);
+    unframed.replace(0, 28, 28, '\1').resize(unframed.size() - 16);
+    const auto followed_by = [&](const std::string& text) {
+        return recovered(record(1) + unframed + text + std::string(300, '\1') + record(3)).at(1);
+    };
+    std::string junk;
+    while (junk.size() < 200) junk += "\xB0p\x9E~";
+    EXPECT_EQ(followed_by(junk), message(2, 40));
+    EXPECT_EQ(followed_by(std::string(200, 'a')), message(2, 40) + std::string(200, 'a'));
 }
 
 TEST_P(Mcff, KeepsARecordInOnePieceWhenBytesWereInsertedOrDropped) {
@@ -289,7 +301,8 @@ TEST_P(Mcff, HonoursWhatTheEngineKnowsToBeMissing) {
 TEST_P(Mcff, ProbesEachEndOnItsOwn) {
     const std::string first = record(1), second = record(2);
     const std::uint64_t size = first.size();
-    const Probed both = probe(noise(random_, 100) + first + second + noise(random_, 100));
+    const std::string before = noise(random_, 100);
+    const Probed both = probe(before + first + second + noise(random_, 100));
     EXPECT_EQ(both.starts, (Places{{100, size}, {100 + size, size}}));
     EXPECT_EQ(both.ends, (Places{{100 + size, size}, {100 + 2 * size, size}}));
     for (std::size_t kept = 28; kept < 60; ++kept) {
@@ -362,7 +375,8 @@ TEST_P(Mcff, KeepsRunsAndFramingInBoundsOnWreckedFiles) {
     for (int round = 0; round < 500; ++round) {
         File file = file_of(5);
         for (int blow = 0; blow < 8; ++blow) {
-            const std::size_t near = file.records[random_() % 5].offset + random_() % 90;
+            const std::size_t start = file.records[random_() % 5].offset;
+            const std::size_t near = start + random_() % 90;
             const std::size_t at = std::min(near - std::min<std::size_t>(near, 30), file.bytes.size());
             const std::size_t size = random_() % 30;
             file.bytes.replace(at, round % 2 ? size : random_() % 30,

@@ -78,7 +78,7 @@ Seeds mbox_seeds() {
         }
     }
     seeds.push_back("\xEF\xBB\xBF\n" + mbox_of({letter(1)}));
-    seeds.push_back("\xFF\xFE" + utf16(mbox_of({letter(1), letter(2)})));
+    seeds.push_back("\xFF\xFE" + utf16(mbox_of(letters(2, 40))));
     return seeds;
 }
 
@@ -286,6 +286,7 @@ Seeds scan_seeds() {
             scattered(mcff_file(letters(5, 10))),
             scattered(mbox_of(varied_messages())),
             letter(1) + mark + letter(2),
+            "\xFF\xFE" + utf16(mbox_of({letter(1), letter(2)})),
             fat.substr(0, fat.find_last_not_of('\0') + 1)};
 }
 

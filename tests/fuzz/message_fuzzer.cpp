@@ -35,7 +35,10 @@ DecodedMail decode(Bytes message, const DecodeOptions& options) {
     distinct_words(texts);
     require_optional_utf8(mail.html);
     require_optional_utf8(mail.summary.message_id);
-    for (const auto& [name, value] : mail.headers) require_utf8(name + ' ' + value);
+    for (const auto& [name, value] : mail.headers) {
+        require_utf8(name);
+        require_utf8(value);
+    }
     for (const std::string& reference : mail.references) require_utf8(reference);
     for (const Attachment& file : mail.attachments) {
         require_utf8(file.name + ' ' + file.type + ' ' + file.encoding);

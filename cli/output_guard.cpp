@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include "cli/console.hpp"
 #include "engine/base/error.hpp"
 #include "engine/base/text.hpp"
 #include "engine/casefile/case_file.hpp"
@@ -44,8 +45,10 @@ public:
         return fs::is_regular_file(real_, absent) && !fs::is_empty(real_, absent);
     }
 
+    bool is_in(const fs::path& folder) const { return lies_in(real_, folder); }
+
     void require_outside(const fs::path& folder) const {
-        if (lies_in(real_, folder)) refuse("the folder " + folder.string() + " is evidence; name a place outside it");
+        if (is_in(folder)) refuse("the folder " + folder.string() + " is evidence; name a place outside it");
     }
 
     void require_no_part_of(const fs::path& file) const {
@@ -103,7 +106,9 @@ void require_safe_output(const fs::path& out, const CaseReader& reader) {
         if (info.segments.empty()) return;
         for (const std::string& segment : info.segments) place.require_no_part_of(segment);
         if (!parents_seen.emplace(item.scan_id, fs::path(info.path).parent_path()).second) return;
-        if (const auto folder = scanned_folder(info, command_lines[item.scan_id])) place.require_outside(*folder);
+        const std::optional<fs::path> folder = scanned_folder(info, command_lines[item.scan_id]);
+        // Whoever keeps the case in the folder has chosen to work there.
+        if (folder && !Place(reader.name()).is_in(*folder)) place.require_outside(*folder);
     });
 }
 
@@ -115,7 +120,10 @@ void require_safe_case(const fs::path& case_path, const EvidenceList& evidence) 
         if (!item.folder) place.require_off_device(item.path);
         if (!is_new) continue;
         place.require_no_part_of(item.path);
-        if (item.folder && folders_seen.insert(item.folder->string()).second) place.require_outside(*item.folder);
+        if (item.folder && folders_seen.insert(item.folder->string()).second && place.is_in(*item.folder)) {
+            warn(case_path.string() + " is made inside " + item.folder->string() + ", which is being scanned; " +
+                 "to leave evidence as it was, keep the case elsewhere");
+        }
     }
 }
 

@@ -10,7 +10,8 @@ namespace mailcarve::cli {
 /// For what is made from a case.
 void require_safe_output(const std::filesystem::path& out, const CaseReader& reader);
 
-/// For the case of a scan, which also may not lie on a device that is scanned.
+/// For the case of a scan, which also may not lie on a device that is scanned. In a scanned folder it only draws a
+/// warning, as people do scan the folder that they are in.
 void require_safe_case(const std::filesystem::path& case_path, const EvidenceList& evidence);
 
 }  // namespace mailcarve::cli

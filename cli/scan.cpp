@@ -51,12 +51,13 @@ ScanInfo describe_scan(const Arguments& arguments, const RecoverOptions& options
 EvidenceList read_evidence(const Arguments& arguments, const std::filesystem::path& case_path) {
     const std::vector<std::string> names = arguments.texts("EVIDENCE");
     EvidenceList list = list_evidence(std::vector<std::filesystem::path>(names.begin(), names.end()));
+    const std::string journal = case_path.string() + "-journal";
     std::erase_if(list.items, [&](const EvidenceList::Item& item) {
         std::error_code no_case_yet;
         const bool is_case = std::filesystem::equivalent(item.path, case_path, no_case_yet);
         if (is_case && !item.folder) throw Error(item.path.string() + ": the evidence cannot be its own case");
         if (!item.folder) open_evidence(item.path);
-        return is_case;
+        return is_case || (item.folder && std::filesystem::equivalent(item.path, journal, no_case_yet));
     });
     if (list.items.empty())
         throw Error(list.unreadable.empty() ? names.front() + ": the folder holds nothing to scan"

@@ -6,6 +6,7 @@
 #include <cstdio>
 
 #include "engine/base/error.hpp"
+#include "engine/casefile/case_file.hpp"
 #include "engine/casefile/progress_rows.hpp"
 #include "engine/casefile/scan_rows.hpp"
 #include "engine/casefile/schema.hpp"
@@ -65,6 +66,7 @@ bool create_case(const std::filesystem::path& path, const ScanInfo& scan) {
     for (const char* suffix : {"", "-journal", "-wal"}) {
         if (is_taken(path.string() + suffix)) return false;
     }
+    require_no_journal_name(path);
     const Draft draft(path);
     if (!draft.exists()) return false;
     try {

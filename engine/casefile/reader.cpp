@@ -77,4 +77,6 @@ std::vector<Attachment> CaseReader::attachments_with_bytes(const StoredFinding& 
     return attachments;
 }
 
+const std::string& CaseReader::name() const { return database_->name(); }
+
 }  // namespace mailcarve

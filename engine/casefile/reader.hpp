@@ -45,6 +45,9 @@ public:
     /// A finding's attachments with their bytes, detached ones too. It must have its content.
     std::vector<Attachment> attachments_with_bytes(const StoredFinding& stored) const;
 
+    /// The case's path, as it was given.
+    const std::string& name() const;
+
 private:
     std::unique_ptr<sql::Database> database_;
     /// Reports go through a selection several times.

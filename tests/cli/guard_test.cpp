@@ -142,10 +142,18 @@ TEST_F(Guard, NothingIsWrittenIntoAFolderThatIsEvidence) {
     make("ln -s ev/sub door; ln -s ev/absent dangling; touch ev/empty; ln ev/empty hard");
     for (const std::string name : {"ev/new", "ev/sub/new", "made/../ev/new", "door/new", "dangling", "ev/empty"}) {
         for (const std::string& words : writers) expect_refusal(words + name, "ev is evidence");
-        expect_refusal("scan ev --case " + name, "the folder ev is evidence");
     }
     expect_refusal("export case.db --out ev", "ev is evidence");
     expect_refusal("scan ev --case hard", "hard: this empty file has other names");
+}
+
+TEST_F(Guard, TheFolderThatOneIsInCanBeScannedWithAWarningAndWorkedIn) {
+    const Result scan = work("cd ev; mailcarve scan . --case own.db --quiet");
+    EXPECT_EQ(scan.status, 0);
+    EXPECT_TRUE(contains(scan.err, "own.db is made inside ., which is being scanned")) << scan.err;
+    EXPECT_TRUE(contains(work("cd ev; mailcarve scan . --case own.db").out, "own.db holds 2 items"));
+    make("cd ev; mailcarve export own.db --format eml --out mail");
+    EXPECT_EQ(scratch.read("work/ev/mail/2.eml"), letter(2));
 }
 
 TEST_F(Guard, AFolderThatOnlyHoldsTheEvidenceTakesOutput) {
@@ -174,6 +182,7 @@ mailcarve scan raw.001 lettered.aa disk.E01 --case case.db)");
 }
 
 TEST_F(Guard, SqliteIsGivenNoFileToDeleteAsAJournal) {
+    expect_refusal("scan ev --case case.db-journal", "is kept for the journal");
     make("cp ev/Inbox In.mbx");
     for (const std::string& words : writers) expect_refusal(words + "case.db-journal", "is kept for the journal");
     expect_refusal("repair In.mbx --out case.db-wal", "is kept for the journal");

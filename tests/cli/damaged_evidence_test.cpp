@@ -85,7 +85,9 @@ protected:
                 EXPECT_EQ(::prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0), 0);
                 EXPECT_EQ(::prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program), 0);
             }
-            return shell("rm -f case.db; mailcarve scan --quiet --case case.db " + arguments);
+            // LeakSanitizer starts a child of its own, and waits for ever if a filter kills it.
+            const std::string setting = filter.empty() ? "" : "export ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0; ";
+            return shell(setting + "rm -f case.db; mailcarve scan --quiet --case case.db " + arguments);
         };
         return std::async(std::launch::async, run).get();
     }

@@ -24,7 +24,8 @@ namespace {
 
 template <typename Context, auto start, auto update, auto finish>
 constexpr Hasher::Algorithm algorithm(std::string_view name, std::size_t digest_size) {
-    static_assert(sizeof(Context) <= 28 * sizeof(std::uint32_t) && alignof(Context) == alignof(std::uint32_t));
+    static_assert(sizeof(Context) <= 28 * sizeof(std::uint32_t));
+    static_assert(alignof(Context) <= sizeof(std::uint32_t));
     return {name,
             digest_size,
             offsetof(Context, data),

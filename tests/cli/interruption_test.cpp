@@ -35,7 +35,8 @@ protected:
         for (int when = 1; when <= calls; when += calls / tries + 1) {
             SCOPED_TRACE(when);
             const std::string injection = "-e inject=" + call + ":" + fault + ":when=" + std::to_string(when);
-            const Result stopped = shell("rm -f case.db*; " + scan_with(injection + (status == 3 ? "+" : "")) + "; exit $?");
+            const Result stopped =
+                shell("rm -f case.db*; " + scan_with(injection + (status == 3 ? "+" : "")) + "; exit $?");
             // A signal that comes during the last commit is too late to matter.
             if (stopped.status == 0) continue;
             EXPECT_EQ(stopped.status, status) << stopped.err;

@@ -31,12 +31,14 @@ protected:
         const std::string undisturbed = findings();
         ASSERT_TRUE(contains(undisturbed, "Letter 6"));
         const int calls = std::stoi(shell("grep -c '" + call + "(' trace").out);
+        // A disk that is full stays full.
+        const auto injection = [&](int when) {
+            return "-e inject=" + call + ":" + fault + ":when=" + std::to_string(when) + (status == 3 ? "+" : "");
+        };
         int unfinished = 0;
         for (int when = 1; when <= calls; when += calls / tries + 1) {
             SCOPED_TRACE(when);
-            const std::string injection = "-e inject=" + call + ":" + fault + ":when=" + std::to_string(when);
-            const Result stopped =
-                shell("rm -f case.db*; " + scan_with(injection + (status == 3 ? "+" : "")) + "; exit $?");
+            const Result stopped = shell("rm -f case.db*; " + scan_with(injection(when)) + "; exit $?");
             // A signal that comes during the last commit is too late to matter.
             if (stopped.status == 0) continue;
             EXPECT_EQ(stopped.status, status) << stopped.err;

@@ -88,6 +88,18 @@ bool are_whole_disks(const fs::path& first, const fs::path& second) {
     return found.stated_size > 0 && found.stated_size <= size_or_zero(first) && probe_file(second).kind == found.kind;
 }
 
+/// The first's size, unless it is a disk's start that was cut: then the second's, which must not be the last.
+std::uint64_t full_segment_size(const std::map<std::uint64_t, fs::path>& siblings) {
+    const fs::path& first = siblings.begin()->second;
+    const fs::path& second = std::next(siblings.begin())->second;
+    const std::uint64_t size = size_or_zero(first);
+    if (siblings.size() < 3 || size_or_zero(second) <= size) return size;
+    const Probe found = probe_file(first);
+    const bool is_cut = found.kind != DiskKind::none && (found.stated_size == 0 || found.stated_size > size) &&
+                        probe_file(second).kind != found.kind;
+    return is_cut ? size_or_zero(second) : size;
+}
+
 /// E01 to E99, then EAA to ZZZ, in the letter case of `initial`.
 std::string ewf_extension(char initial, unsigned number) {
     if (number < 100) return {initial, static_cast<char>('0' + number / 10), static_cast<char>('0' + number % 10)};
@@ -124,7 +136,7 @@ SplitImage find_split_image(const fs::path& path) {
         return {};
     }
     const std::uint64_t origin = siblings.contains(0) ? 0 : 1;
-    const std::uint64_t full_size = size_or_zero(siblings.begin()->second);
+    const std::uint64_t full_size = full_segment_size(siblings);
     SplitImage image;
     std::uint64_t expected = origin;
     for (const auto& [number, file] : siblings) {

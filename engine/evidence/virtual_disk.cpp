@@ -2,6 +2,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/evidence/container.hpp"
+#include "engine/evidence/vhd_blocks.hpp"
 
 namespace mailcarve {
 namespace {
@@ -28,6 +29,46 @@ private:
     mutable std::mutex mutex_;
 };
 
+/// libtsk refuses a VHD that has lost its footer, as each one that is cut short has.
+class CutVhd final : public Container {
+public:
+    CutVhd(EvidenceInfo info, std::unique_ptr<InputFile> file, VhdBlocks blocks)
+        : Container(std::move(info)), file_(std::move(file)), blocks_(blocks) {}
+
+private:
+    void read_within(std::uint64_t offset, std::span<std::uint8_t> out) const override {
+        while (!out.empty()) {
+            const Run part{offset, std::min(out.size(), blocks_.block_size() - offset % blocks_.block_size())};
+            read_part(part, out.first(part.length));
+            offset = part.end();
+            out = out.subspan(part.length);
+        }
+    }
+
+    void read_part(Run part, std::span<std::uint8_t> out) const {
+        std::ranges::fill(out, 0);
+        const std::optional<Run> stored = blocks_.locate(part);
+        if (!stored) return;
+        const std::uint64_t present = intersection(*stored, {0, file_->size()}).length;
+        record_unreadable(run_between(part.offset + present, part.end()), cause::missing_segment);
+        for (const Run& lost : file_->salvage(stored->offset, out.first(present))) {
+            record_unreadable({part.offset + lost.offset - stored->offset, lost.length}, cause::read_error);
+        }
+    }
+
+    std::unique_ptr<InputFile> file_;
+    VhdBlocks blocks_;
+};
+
+/// Null if not even its start is sound.
+std::unique_ptr<Evidence> open_cut_vhd(EvidenceInfo info) {
+    auto file = std::make_unique<InputFile>(info.segments.front());
+    const std::optional<VhdBlocks> blocks = VhdBlocks::find(*file);
+    if (!blocks) return nullptr;
+    info.size = blocks->disk_size();
+    return std::make_unique<CutVhd>(std::move(info), std::move(file), *blocks);
+}
+
 }  // namespace
 
 std::unique_ptr<Evidence> open_virtual_disk(EvidenceInfo info) {
@@ -36,6 +77,7 @@ std::unique_ptr<Evidence> open_virtual_disk(EvidenceInfo info) {
         tsk_img_open_utf8_sing(info.segments.front().c_str(), vmdk ? TSK_IMG_TYPE_VMDK_VMDK : TSK_IMG_TYPE_VHD_VHD, 0),
         tsk_img_close);
     if (!image || image->size <= 0) {
+        if (std::unique_ptr<Evidence> cut = vmdk ? nullptr : open_cut_vhd(info)) return cut;
         throw Error(info.path + " is a " + (vmdk ? "VMDK" : "VHD") +
                     " disk that cannot be opened: it is damaged, or one of its files is missing");
     }

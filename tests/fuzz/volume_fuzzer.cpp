@@ -7,6 +7,7 @@
 #include "engine/evidence/lznt1.hpp"
 #include "engine/evidence/probe.hpp"
 #include "engine/evidence/segments.hpp"
+#include "engine/evidence/vhd_blocks.hpp"
 #include "engine/evidence/wire.hpp"
 #include "tests/fuzz/sparse_disk.hpp"
 
@@ -93,7 +94,17 @@ void read_ewf_remains(Bytes input) {
     }
 }
 
+void read_vhd(const ByteSource& file) {
+    const std::optional<VhdBlocks> blocks = VhdBlocks::find(file);
+    if (!blocks) return;
+    for (const std::uint64_t offset : {std::uint64_t{0}, blocks->disk_size() / 2, blocks->disk_size() - 1}) {
+        const std::optional<Run> stored = blocks->locate({offset, 1});
+        require(!stored || stored->end() > stored->offset, "a VHD's block lies at a possible offset");
+    }
+}
+
 void read_container(Bytes input) {
+    read_vhd(MemorySource(input));
     read_ewf_remains(input);
     find_vmdk_files("disk.vmdk", read_vmdk_descriptor(MemorySource(input)));
     require_utf8(read_ewf_fields(MemorySource(input)));

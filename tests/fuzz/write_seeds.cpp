@@ -218,6 +218,13 @@ Seeds volume_seeds() {
     add(VolumeInput::container, "\xFF\xFE" + utf16(fields));
     add(VolumeInput::container,
         make_image("cp mail mail.raw && ewfacquire -uq -t e -C 17 mail.raw && head -c 1024 e.E01 >disk"));
+    std::string vhd(1040, '\0');
+    put_text(vhd, 0, "conectix");
+    put_text(vhd, 512, "cxsparse");
+    for (const auto& [at, value] : {std::pair(20, 512), {52, 2048}, {60, 3}, {532, 1024}, {540, 4}, {544, 512}}) {
+        put_number(vhd, at, value, 4, ByteOrder::big);
+    }
+    add(VolumeInput::container, vhd);
     add(VolumeInput::container, "# Disk DescriptorFile\nversion=1\nRW 8 FLAT \"disk-flat.vmdk\" 0\n");
     return seeds;
 }

@@ -224,6 +224,21 @@ TEST_F(Containers, VirtualDisksGiveTheirGuestsBytes) {
     EXPECT_EQ(listed({""}), names);
 }
 
+TEST_F(Containers, ACutVhdLosesOnlyTheBytesThatAreGone) {
+    write("disk", disk);
+    shell("qemu-img convert -O vpc -o force_size disk a.vhd && cp a.vhd b.vhd && truncate -s -512 a.vhd");
+    const auto footless = open("a.vhd");
+    EXPECT_TRUE(all_of(*footless) == disk);
+    EXPECT_EQ(footless->unreadable(), Ranges{});
+
+    // The footer, the header, one sector of table and the first block's bitmap come first.
+    constexpr std::uint64_t kept = 100001, data_start = 5 * sector_size;
+    std::filesystem::resize_file(path("b.vhd"), data_start + kept);
+    const auto cut = open("b.vhd");
+    EXPECT_TRUE(all_of(*cut) == disk.substr(0, kept) + std::string(disk.size() - kept, 0));
+    EXPECT_EQ(cut->unreadable(), (Ranges{{{kept, disk.size() - kept}, "missing-segment"}}));
+}
+
 TEST_F(Containers, WhatACutVirtualDiskLacksNeverPassesAsData) {
     write("disk", disk);
     shell(

@@ -1,6 +1,7 @@
 #include "cli/case_argument.hpp"
 
 #include "cli/console.hpp"
+#include "reports/safe_text.hpp"
 
 namespace mailcarve::cli {
 
@@ -13,6 +14,14 @@ CaseReader open_case(const std::string& path) {
         warn(path + ": the scan started " + scan.started + " is unfinished, so findings may be missing");
     }
     return reader;
+}
+
+void warn_of_repeats(const CaseWriter& writer) {
+    const std::vector<std::string> repeated = writer.repeated_items();
+    if (repeated.empty()) return;
+    const std::string others = repeated.size() == 1 ? "" : " and " + counted(repeated.size() - 1, "other item");
+    warn(writer.case_name() + " already held the bytes of " + repeated.front() + others +
+         " from another scan, so their mail may be listed twice");
 }
 
 }  // namespace mailcarve::cli

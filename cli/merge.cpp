@@ -23,6 +23,7 @@ MergeCounts merge_all(const std::vector<std::string>& sources, const std::string
         total.findings += counts.findings;
     }
     writer.commit();
+    warn_of_repeats(writer);
     return total;
 }
 

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "carvers/all.hpp"
+#include "cli/case_argument.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/interruption.hpp"
@@ -140,11 +141,12 @@ ExitStatus run_scan(const Arguments& arguments) {
         catch_interruptions();
         CaseWriter writer(case_path, describe_scan(arguments, options));
         tally = recover(evidence, carvers, options, writer);
+        bar.clear();
+        if (!tally.changed_nothing) warn_of_repeats(writer);
     } catch (const Interrupted&) {
         bar.clear();
         end_interrupted();
     }
-    bar.clear();
     if (!arguments.has("quiet")) {
         print_summary(tally, case_path);
     } else if (tally.changed_nothing) {

@@ -95,6 +95,10 @@ void add_cautions(const ReportRequest& request, std::span<const StoredScan> scan
             cautions.push_back(
                 fmt::format("Scan {} did not finish. The evidence may hold mail that is not in this report.", scan.id));
         }
+        if (!scan.skipped.empty()) {
+            cautions.push_back(fmt::format("Scan {} left out {} that could not be read. Any mail there is missing.",
+                                           scan.id, quantity(scan.skipped.size(), "path")));
+        }
         const auto scope = scan.info.options.find("scope");
         if (scope != scan.info.options.end() && scope->second != "all") {
             cautions.push_back(fmt::format("Scan {} searched only {} space.", scan.id, printable(scope->second)));
@@ -105,6 +109,10 @@ void add_cautions(const ReportRequest& request, std::span<const StoredScan> scan
         lost += unreadable_bytes(item);
         ranges += item.unreadable.size();
         unhashed += item.hashes.empty();
+        if (warns_of_truncation(item.warnings)) {
+            cautions.push_back(printable(item.info.path) +
+                               " is shorter than its partition table or file system says. Mail may be missing.");
+        }
         if (contradicts_stored_hash(item)) {
             cautions.push_back(printable(item.info.path) +
                                " does not match the hash that was stored in it when it was acquired.");
@@ -213,6 +221,7 @@ Section describe_scan(const StoredScan& scan) {
     section.add("Started", scan.started);
     section.add("Ended", scan.ended);
     section.add("Outcome", scan.outcome);
+    add_list(section, "Left out", scan.skipped, std::identity());
     section.add_all(scan.info.options);
     section.add("Command", scan.info.command_line, true);
     return section;

@@ -106,6 +106,15 @@ std::vector<std::string> select_segments(const sql::Database& database, std::int
     return select_texts(database, "SELECT path FROM segments WHERE evidence_id = ? ORDER BY position", id);
 }
 
+std::vector<std::string> select_repeated_items(const sql::Database& database, std::int64_t last_earlier) {
+    return select_texts(database, R"(
+SELECT path FROM (
+    SELECT e.id, e.path, e.scan_id, first_value(e.scan_id) OVER (PARTITION BY h.digest ORDER BY e.id) AS first_scan
+    FROM evidence e JOIN evidence_hashes h ON h.evidence_id = e.id AND h.origin = 'computed')
+WHERE id > ? AND scan_id != first_scan AND id IN (SELECT evidence_id FROM findings) GROUP BY id ORDER BY id)",
+                        last_earlier);
+}
+
 StoredEvidence select_evidence(const sql::Database& database, std::int64_t id) {
     StoredEvidence stored{.id = id};
     EvidenceRecord& record = stored.record;

@@ -10,6 +10,22 @@ namespace {
 
 std::string now() { return to_iso({.clock = std::time(nullptr), .zone = 0}); }
 
+void insert_skipped(sql::Database& database, std::int64_t id, std::span<const std::string> skipped) {
+    // Not every case of this format has the table.
+    database.execute(R"(
+CREATE TABLE IF NOT EXISTS skipped (
+    scan_id INTEGER NOT NULL REFERENCES scans, position INTEGER NOT NULL, reason ANY NOT NULL,
+    PRIMARY KEY (scan_id, position)
+) STRICT, WITHOUT ROWID;
+)");
+    insert_texts(database, "INSERT OR IGNORE INTO skipped VALUES (?, ?, ?)", id, skipped);
+}
+
+std::vector<std::string> select_skipped(const sql::Database& database, std::int64_t id) {
+    if (!database.integer("SELECT 1 FROM sqlite_schema WHERE type = 'table' AND name = 'skipped'")) return {};
+    return select_texts(database, "SELECT reason FROM skipped WHERE scan_id = ? ORDER BY position", id);
+}
+
 }  // namespace
 
 std::int64_t insert_scan(sql::Database& database, const ScanInfo& scan) {
@@ -27,11 +43,14 @@ std::int64_t copy_scan(sql::Database& database, const StoredScan& scan) {
     const std::int64_t id = held ? *held : insert_scan(database, scan.info);
     database.run("UPDATE scans SET uid = ?, started = ?, ended = ?, outcome = ? WHERE id = ? AND ended IS NULL",
                  {scan.uid, scan.started, scan.ended, scan.outcome, id});
+    insert_skipped(database, id, scan.skipped);
     return id;
 }
 
-void end_scan(sql::Database& database, std::int64_t id, std::string_view outcome) {
+void end_scan(sql::Database& database, std::int64_t id, std::string_view outcome,
+              std::span<const std::string> skipped) {
     database.run("UPDATE scans SET ended = ?, outcome = ? WHERE id = ?", {now(), outcome, id});
+    insert_skipped(database, id, skipped);
 }
 
 std::vector<StoredScan> select_scans(const sql::Database& database) {
@@ -45,6 +64,7 @@ std::vector<StoredScan> select_scans(const sql::Database& database) {
         info.options = select_properties(database, "SELECT name, value FROM scan_options WHERE scan_id = ?", scan.id);
         info.case_fields =
             select_properties(database, "SELECT name, value FROM scan_fields WHERE scan_id = ?", scan.id);
+        scan.skipped = select_skipped(database, scan.id);
     }
     return scans;
 }

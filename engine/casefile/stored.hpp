@@ -19,6 +19,7 @@ struct StoredScan {
     std::string started;  ///< ISO 8601, in UTC
     std::optional<std::string> ended;
     std::string outcome;
+    std::vector<std::string> skipped;  ///< a line for each file or folder that could not be opened
 };
 
 struct StoredEvidence {

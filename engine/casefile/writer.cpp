@@ -28,6 +28,7 @@ struct CaseWriter::State {
         begin();
         if (database.integer("PRAGMA application_id") == 0) create_schema(database);
         create_progress_tables(database);
+        last_earlier_evidence = database.integer("SELECT max(id) FROM evidence").value_or(0);
     }
 
     /// The scan that things are added to, which is recorded when that is first needed.
@@ -78,6 +79,7 @@ struct CaseWriter::State {
     std::uint64_t bytes_since_writeback = 0;
     std::int64_t scan_id = 0;
     std::set<std::int64_t> scans_with_same_options;
+    std::int64_t last_earlier_evidence = 0;  ///< before this writer added any
     std::int64_t last_committed_evidence = 0;
     /// The item that each path means in this scan. One that the case holds may have been named otherwise before.
     std::unordered_map<std::string, std::int64_t> evidence_ids;
@@ -115,17 +117,30 @@ const std::string& CaseWriter::case_name() const { return state_->database.name(
 
 std::optional<HeldItem> CaseWriter::held(const EvidenceInfo& evidence) const {
     if (evidence.segments.empty()) return std::nullopt;
-    const std::string& item = evidence.segments.front();
-    sql::Rows rows = state_->database.query(
+    const auto last_alike = [&](const char* select, const std::string& name) -> std::optional<StoredEvidence> {
+        sql::Rows rows = state_->database.query(select, {sql::text_or_blob(name), state_->last_committed_evidence});
+        for (std::int64_t id = 0, scan_id = 0; rows.next(id, scan_id);) {
+            if (state_->scans_with_same_options.contains(scan_id)) return select_evidence(state_->database, id);
+        }
+        return std::nullopt;
+    };
+    std::optional<StoredEvidence> found = last_alike(
         "SELECT e.id, e.scan_id FROM segments s CROSS JOIN evidence e ON e.id = s.evidence_id "
         "WHERE s.path = ? AND s.position = 0 AND e.id <= ? ORDER BY s.evidence_id DESC",
-        {sql::text_or_blob(item), state_->last_committed_evidence});
-    for (std::int64_t id = 0, scan_id = 0; rows.next(id, scan_id);) {
-        if (!state_->scans_with_same_options.contains(scan_id)) continue;
-        state_->evidence_ids.try_emplace(evidence.path, id);
-        return HeldItem{select_evidence(state_->database, id).record, select_stamp(state_->database, scan_id, item)};
+        evidence.segments.front());
+    const bool is_elsewhere = !found;
+    if (is_elsewhere) {
+        found =
+            last_alike("SELECT id, scan_id FROM evidence WHERE path = ? AND id <= ? ORDER BY id DESC", evidence.path);
     }
-    return std::nullopt;
+    if (!found || found->record.info.segments.empty()) return std::nullopt;
+    const std::string& item = found->record.info.segments.front();
+    std::error_code absent;
+    const bool is_another = is_elsewhere && std::filesystem::exists(item, absent) &&
+                            !std::filesystem::equivalent(item, evidence.segments.front(), absent);
+    if (is_another) return std::nullopt;
+    state_->evidence_ids.try_emplace(evidence.path, found->id);
+    return HeldItem{found->record, select_stamp(state_->database, found->scan_id, item), is_elsewhere};
 }
 
 std::optional<Stamps> CaseWriter::take_up(const std::set<std::string>& items) {
@@ -203,9 +218,14 @@ void CaseWriter::commit() {
     state_->last_committed_evidence = last_evidence;
 }
 
-void CaseWriter::finish(bool all_readable) {
+std::vector<std::string> CaseWriter::repeated_items() const {
+    if (state_->database.integer("SELECT count(*) FROM scans") == 1) return {};
+    return select_repeated_items(state_->database, state_->last_earlier_evidence);
+}
+
+void CaseWriter::finish(bool all_readable, std::span<const std::string> skipped) {
     end_scan(state_->database, state_->own_scan(),
-             all_readable ? scan_outcome::finished : scan_outcome::finished_with_unreadable);
+             all_readable ? scan_outcome::finished : scan_outcome::finished_with_unreadable, skipped);
     commit();
 }
 

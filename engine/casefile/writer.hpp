@@ -14,6 +14,7 @@ namespace mailcarve {
 struct HeldItem {
     EvidenceRecord record;
     std::optional<Stamp> stamp;
+    bool is_elsewhere = false;  ///< it lay at another absolute path, so it may be another thing of the same name
 };
 
 /// Adds one scan to a case. Until finish(), the case shows that scan as unfinished. For one thread at a time.
@@ -34,7 +35,8 @@ public:
 
     // Here an item is named by the absolute path of its first file.
 
-    /// The item of that name that was last committed under the same options, if any.
+    /// The item of that name that was last committed under the same options, if any; or else one that was given to its
+    /// scan by the same relative path, and has since been moved.
     std::optional<HeldItem> held(const EvidenceInfo& evidence) const;
     /// Goes on with an unfinished scan by this version and with the same options, if one had the same command line or
     /// named none but these items. Gives the stamps that they had then.
@@ -57,8 +59,11 @@ public:
     /// Regroups copies and threads, and keeps all that was added since the last call. Without it, none of that is kept.
     void commit();
 
-    /// Commits, and records the scan's end.
-    void finish(bool all_readable);
+    /// The paths of the items with findings that this writer added, though an earlier scan's item has the same hash.
+    std::vector<std::string> repeated_items() const;
+
+    /// Commits, and records the scan's end with what it could not open.
+    void finish(bool all_readable, std::span<const std::string> skipped = {});
 
 private:
     struct State;

@@ -45,12 +45,20 @@ void refuse_foreign(const fs::path& path, Bytes head, Bytes tail) {
     }
 }
 
+/// The same for `disk`, `./disk` and `../here/disk`. The file's own name is kept, even if it is a link.
+fs::path absolute_name(const fs::path& path) {
+    const fs::path absolute = fs::absolute(path);
+    std::error_code error;
+    const fs::path folder = fs::canonical(absolute.parent_path(), error);
+    return error ? absolute : folder / absolute.filename();
+}
+
 EvidenceInfo describe(const std::vector<fs::path>& segments, const InputFile& first, std::string_view container) {
     EvidenceInfo info{.path = segments.front().string(),
                       .container = std::string(container),
                       .size = first.size(),
                       .times = first.times()};
-    for (const fs::path& segment : segments) info.segments.push_back(fs::absolute(segment).string());
+    for (const fs::path& segment : segments) info.segments.push_back(absolute_name(segment).string());
     return info;
 }
 

@@ -11,6 +11,8 @@ namespace {
 constexpr std::size_t most_partitions = 1024;
 constexpr const char* whole_evidence = "whole evidence";
 constexpr const char* gap = "unpartitioned space";
+// Cases keep these words, and reports go by them.
+constexpr const char* truncation = "the image may be truncated";
 
 bool is_file_system(DiskKind kind) { return kind != DiskKind::none && kind != DiskKind::partition_table; }
 
@@ -37,7 +39,7 @@ VolumeMap map_file_system(const Evidence& evidence, Run extent, DiskKind kind) {
 
 std::string shortfall(std::uint64_t stated, std::uint64_t present) {
     return " should have " + std::to_string(stated) + " bytes, but only " + std::to_string(present) +
-           " are there: the image may be truncated";
+           " are there: " + truncation;
 }
 
 /// Adds the volume with its file system, if it has one that can be read.
@@ -159,6 +161,10 @@ bool has_file_system(const DiskLayout& layout) {
 }
 
 }  // namespace
+
+bool warns_of_truncation(std::span<const std::string> warnings) {
+    return std::ranges::any_of(warnings, [](const std::string& warning) { return warning.ends_with(truncation); });
+}
 
 DiskLayout raw_layout(const Evidence& evidence) {
     DiskLayout layout;

@@ -64,6 +64,9 @@ struct DiskLayout {
 /// Never fails on account of the evidence: what cannot be understood is a volume with no file system.
 DiskLayout map_disk(const Evidence& evidence);
 
+/// Whether a layout's warnings tell of a partition or a file system that is longer than what is there.
+bool warns_of_truncation(std::span<const std::string> warnings);
+
 /// The whole evidence as one volume with no file system.
 DiskLayout raw_layout(const Evidence& evidence);
 

@@ -101,6 +101,14 @@ void note_unreadable(const std::vector<UnreadableRange>& unreadable, Finding& fi
     }
 }
 
+/// The end of a truncated image looks like the end of a message wherever it falls after a line.
+void note_truncation(const EvidenceRecord& item, Finding& finding) {
+    if (finding.integrity != Integrity::complete || finding.runs.back().end() != item.info.size) return;
+    if (!warns_of_truncation(item.warnings)) return;
+    finding.anomalies.push_back({"end-not-found", item.info.size, "the image is cut short here"});
+    finding.integrity = Integrity::partial;
+}
+
 Integrity integrity_of(const SurveyedMessage& message, const Reading& reading, const Finding& finding) {
     const bool vouched = reading.checksum_matches || (message.mapped && finding.allocation == Allocation::allocated);
     const Integrity found = vouched                      ? Integrity::verified
@@ -142,6 +150,7 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
             {"length-mismatch", finding.runs.back().end(), "a length stated for the message puts its end elsewhere"});
     }
     note_missing_bytes(shape, finding);
+    note_truncation(haul.origin.item->record, finding);
     const std::size_t other_anomalies = finding.anomalies.size();
     note_unreadable(haul.origin.item->record.unreadable, finding);
     // On a failing disk, a sector that the survey read may have become zeros since.

@@ -15,13 +15,11 @@ namespace {
 bool is_unchanged(const HeldItem& held, const Evidence& evidence, const Stamp& stamp, const RecoverOptions& options) {
     const EvidenceInfo& before = held.record.info;
     const EvidenceInfo& now = evidence.info();
-    if (before.size != now.size || before.segments != now.segments) return false;
-    // A merged case has no stamps.
-    if (held.stamp ? change_between(*held.stamp, stamp) == StampChange::none
-                   : now.times.modified && before.times.modified == now.times.modified) {
-        return true;
-    }
-    if (held.record.hashes.empty()) return false;
+    if (before.size != now.size || before.segments.size() != now.segments.size()) return false;
+    if (held.stamp && change_between(*held.stamp, stamp) == StampChange::none) return true;
+    // A merged case has no stamps, and its times are all there is to go by if it has no hash either.
+    if (held.record.hashes.empty())
+        return !held.stamp && now.times.modified && before.times.modified == now.times.modified;
     const auto& [algorithm, digest] = *held.record.hashes.rbegin();
     const auto progress = [&](std::uint64_t done) { options.progress("Comparing", done, now.size, true); };
     return digests_of(evidence, {algorithm}, progress).at(algorithm) == digest;
@@ -29,29 +27,31 @@ bool is_unchanged(const HeldItem& held, const Evidence& evidence, const Stamp& s
 
 }  // namespace
 
-std::unique_ptr<Evidence> open_listed(const EvidenceList::Item& listed, const RecoverOptions& options) {
+std::unique_ptr<Evidence> open_listed(const EvidenceList::Item& listed, const RecoverOptions& options,
+                                      std::vector<std::string>& skipped) {
     try {
         return open_evidence(listed.path);
     } catch (const Error& error) {
         if (!listed.folder) throw;
-        options.warn(error.what());
+        options.warn(skipped.emplace_back(error.what()));
         return nullptr;
     }
 }
 
 Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, CaseWriter& writer) {
-    Plan plan{.all_readable = evidence.unreadable.empty()};
+    Plan plan{.skipped = evidence.unreadable};
     std::ranges::for_each(evidence.unreadable, options.warn);
     std::set<std::string> named;
     Stamps due;
     for (const EvidenceList::Item& listed : evidence.items) {
-        const std::unique_ptr<Evidence> item = open_listed(listed, options);
-        plan.all_readable &= item != nullptr;
+        const std::unique_ptr<Evidence> item = open_listed(listed, options, plan.skipped);
         if (!item) continue;
         const Stamp stamp = stamp_of(*item);
         named.insert(item->info().segments.front());
-        if (const std::optional<HeldItem> held = writer.held(item->info())) {
-            if (!is_unchanged(*held, *item, stamp, options)) refuse(item->info().path, "has changed", writer);
+        const std::optional<HeldItem> held = writer.held(item->info());
+        const bool is_held = held && is_unchanged(*held, *item, stamp, options);
+        if (held && !is_held && !held->is_elsewhere) refuse(item->info().path, "has changed", writer);
+        if (is_held) {
             ++plan.items_held;
             plan.all_readable &= held->record.unreadable.empty();
         } else {

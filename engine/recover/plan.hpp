@@ -12,9 +12,10 @@ struct Plan {
         Stamp stamp;
     };
     std::vector<Item> items;
-    std::uint64_t items_held = 0;  ///< already in the case, and so passed over
-    bool resumes = false;          ///< an unfinished scan is taken up
-    bool all_readable = true;
+    std::uint64_t items_held = 0;      ///< already in the case, and so passed over
+    bool resumes = false;              ///< an unfinished scan is taken up
+    bool all_readable = true;          ///< of the items held
+    std::vector<std::string> skipped;  ///< why each file or folder that cannot be opened is left out
 
     bool changes_nothing() const { return items.empty() && items_held > 0 && !resumes; }
 };
@@ -23,7 +24,9 @@ struct Plan {
 /// Throws Error, having changed nothing, if an item is not what it was.
 Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, CaseWriter& writer);
 
-/// Null, with a warning, for a file of a folder that cannot be read: it must not cost the others.
-std::unique_ptr<Evidence> open_listed(const EvidenceList::Item& listed, const RecoverOptions& options);
+/// Null for a file of a folder that cannot be read, as it must not cost the others. It is warned of and noted as
+/// skipped.
+std::unique_ptr<Evidence> open_listed(const EvidenceList::Item& listed, const RecoverOptions& options,
+                                      std::vector<std::string>& skipped);
 
 }  // namespace mailcarve

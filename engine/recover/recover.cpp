@@ -98,13 +98,13 @@ Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const Reco
     Tally tally{.items_held = plan.items_held, .resumed = plan.resumes, .changed_nothing = plan.changes_nothing()};
     if (tally.changed_nothing) return tally;
     tally.all_readable = plan.all_readable;
+    std::vector<std::string> skipped = plan.skipped;
 
     const SignatureSearch search(carvers);
     const Tools tools{carvers, search, options};
     Survey loose;
     for (const auto& [listed, stamp] : plan.items) {
-        Item item{.evidence = open_listed(listed, options), .folder = listed.folder, .stamp = stamp};
-        tally.all_readable &= item.evidence != nullptr;
+        Item item{.evidence = open_listed(listed, options, skipped), .folder = listed.folder, .stamp = stamp};
         if (!item.evidence) continue;
         item.record.info = item.evidence->info();
         item.layout = options.use_file_systems ? map_disk(*item.evidence) : raw_layout(*item.evidence);
@@ -118,8 +118,14 @@ Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const Reco
             loose.items.back().evidence.reset();
         }
     }
+    if (plan.items_held > 0 && !plan.resumes && !loose.indexes.empty()) {
+        options.warn(
+            "new index files are not paired with mailboxes that the case held already, so their records may "
+            "show as index-only; scan both into a new case to pair them");
+    }
     store(loose, tools, writer, tally);
-    writer.finish(tally.all_readable);
+    tally.all_readable &= skipped.empty();
+    writer.finish(tally.all_readable, skipped);
     return tally;
 }
 

@@ -134,6 +134,8 @@ VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesyste
     for (const StoredScan& scan : reader.scans()) {
         if (scan.outcome == scan_outcome::unfinished)
             about("scan started " + scan.started)(Verdict::unchecked, "it is unfinished, so findings may be missing");
+        for (const std::string& reason : scan.skipped)
+            about("scan started " + scan.started)(Verdict::unchecked, "it left something out: " + reason);
     }
 
     std::vector<StoredEvidence> items;

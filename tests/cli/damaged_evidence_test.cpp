@@ -148,6 +148,29 @@ TEST_F(DamagedEvidence, ATruncatedImageKeepsTheMailBeforeTheCut) {
     }
 }
 
+TEST_F(DamagedEvidence, ACarvedMessageThatEndsWhereTheImageIsCutIsPartialAndTheReportCautions) {
+    make("mkfs.fat -C -s 8 disk 4096; mcopy -i disk filler box ::; mdel -i disk ::box");
+    const std::uint64_t start = scratch.read("disk").find(box);
+    const std::uint64_t cut = start + box.find('\n', 4 * letter_size + 300) + 1;
+    std::filesystem::resize_file(scratch.path("disk"), cut);
+    EXPECT_EQ(scan_damaged("disk").status, 0);
+    EXPECT_EQ(query("SELECT subject, integrity, code, offset FROM message_anomalies"),
+              fmt::format("Letter 4|partial|end-not-found|{}\n", cut));
+    make("mailcarve report case.db --format html --out report.html");
+    EXPECT_TRUE(contains(scratch.read("report.html"), "disk is shorter than its partition table or file system says"));
+}
+
+TEST_F(DamagedEvidence, WhatAFolderScanLeftOutIsNamedInTheCaseAndInAMergeOfIt) {
+    make("mkdir folder; cp box folder; qemu-img create -f qcow2 folder/vm 1M");
+    EXPECT_EQ(scan_damaged("folder").status, 1);
+    const std::string reason = "folder/vm is a QCOW disk, which cannot be read; convert it to raw or E01 first";
+    EXPECT_EQ(query("SELECT scan_id, reason FROM skipped"), "1|" + reason + "\n");
+    make("mailcarve merge case.db case.db --case all.db; mailcarve report all.db --format html --out report.html");
+    EXPECT_TRUE(contains(scratch.read("report.html"), "Scan 1 left out 1 path that could not be read"));
+    EXPECT_TRUE(contains(scratch.read("report.html"), reason));
+    EXPECT_TRUE(contains(shell("mailcarve verify all.db").out, reason));
+}
+
 TEST_F(DamagedEvidence, ACorruptChunkOrALostSegmentCostsOnlyItsOwnMail) {
     const std::uint64_t start = make_disk();
     const std::string acquire = "cp disk a.raw; ewfacquire -uq -c none -S 1MiB -t disk a.raw; ";
@@ -160,6 +183,7 @@ TEST_F(DamagedEvidence, ACorruptChunkOrALostSegmentCostsOnlyItsOwnMail) {
              {acquire + "rm disk.E03", "disk.E01", "missing-segment"},
              {"split -d -a3 -b 64K disk disk.; rm disk.033", "disk.000", "missing-segment"},
              {"split -d -a3 -b 64K disk disk.; truncate -s 1K disk.033", "disk.000", "missing-segment"},
+             {"split -d -a3 -b 64K disk disk.; truncate -s 60001 disk.000", "disk.000", "missing-segment"},
          }) {
         SCOPED_TRACE(damage);
         make("rm -f disk.*; " + damage);

@@ -100,6 +100,35 @@ TEST_F(Interruption, AFinishedScanSaysSoAndChangesNothing) {
     }
 }
 
+TEST_F(Interruption, AnotherSpellingOfThePathsResumesTheSameScan) {
+    leave_unfinished();
+    const Result result = shell("mkdir in; mailcarve scan ./a.img in/../b.img $PWD/box --no-filesystem --case case.db");
+    EXPECT_TRUE(contains(result.out, "Resumed the unfinished scan"));
+    EXPECT_EQ(shell("sqlite3 case.db 'SELECT count(*) FROM messages'").out, "6\n");
+}
+
+TEST_F(Interruption, AFinishedScanStaysFinishedWhenItsFolderIsMoved) {
+    const Result result =
+        shell("mkdir old; mv *.img box old; cd old; " + scan + "; cd ..; mv old new; cd new; " + scan);
+    EXPECT_TRUE(contains(result.out, "This scan is already finished")) << result.out;
+}
+
+TEST_F(Interruption, OtherEvidenceOfTheSameNameIsNeitherPassedOverNorRefused) {
+    const std::string into_case = "; mailcarve scan box --quiet --case ../case.db; cd ..; ";
+    const Result result = shell("mkdir x y z; cp box x; cp box y; head -c 400 a.img >z/box; cd x" + into_case + "cd y" +
+                                into_case + "rm -r x y; cd z" + into_case);
+    EXPECT_EQ(result.err,
+              "mailcarve: warning: ../case.db already held the bytes of box from another scan, so their "
+              "mail may be listed twice\n");
+    EXPECT_EQ(shell("sqlite3 case.db 'SELECT count(*) FROM evidence'").out, "3\n");
+}
+
+TEST_F(Interruption, AChangeIsNoticedInAMergedCaseToo) {
+    ASSERT_EQ(shell(scan + "; mv case.db own.db; mailcarve merge own.db --case case.db").status, 0);
+    EXPECT_TRUE(contains(shell(scan).out, "This scan is already finished"));
+    expect_refusal("touch -r a.img time; printf x | dd of=a.img seek=9999 conv=notrunc; touch -r time a.img", "a.img");
+}
+
 TEST_F(Interruption, AChangeToAScannedItemIsNoticedThoughItsTimeWasSetBack) {
     ASSERT_EQ(shell(scan).status, 0);
     expect_refusal("touch -r a.img time; printf x | dd of=a.img seek=9999 conv=notrunc; touch -r time a.img", "a.img");

@@ -60,6 +60,14 @@ TEST_F(Merge, AScanThatWasMergedUnfinishedIsCompletedByTheNextMerge) {
     EXPECT_EQ(output("sqlite3 all.db 'SELECT outcome FROM scans'"), "finished\n");
 }
 
+TEST_F(Merge, TwoScansOfTheSameEvidenceAreBothKeptWithAWarning) {
+    EXPECT_EQ(shell("mailcarve merge one.db two.db --case all.db").err, "");
+    const Result result =
+        shell("mailcarve scan two.mbox --quiet --case again.db; mailcarve merge again.db --case all.db");
+    EXPECT_EQ(result.out, "Added 2 findings of 1 evidence item to all.db\n");
+    EXPECT_TRUE(contains(result.err, "all.db already held the bytes of two.mbox from another scan")) << result.err;
+}
+
 TEST_F(Merge, AFileThatIsNotACaseStopsItBeforeAnythingIsWritten) {
     const Result result = shell("mailcarve merge one.db two.mbox --case all.db");
     EXPECT_EQ(result.status, 3);

@@ -76,7 +76,9 @@ grep -c '"uco-observable:EmailMessage"' case-uco; grep -c '^0|' bodyfile)"),
 }
 
 TEST_F(ReleasedCase, IsMergedAndAddedTo) {
-    output("mailcarve merge case.db --case all.db; mailcarve scan \"$CORPUS/sample.E01\" --case case.db");
+    output("mailcarve merge case.db --case all.db");
+    EXPECT_PRED2(contains, output("mailcarve scan \"$CORPUS/sample.E01\" --case case.db 2>&1"),
+                 "case.db already held the bytes of");
     expect_every_finding_in("all.db");
     expect_every_finding_in("case.db");
     EXPECT_EQ(output("sqlite3 case.db 'SELECT count(*) FROM messages WHERE id > 40 AND copy_group = 1'"), "1\n");

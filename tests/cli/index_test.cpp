@@ -387,6 +387,14 @@ TEST_F(Indexes, AnOldNetscapeSummaryNamesMailThatIsGone) {
     EXPECT_EQ(gone[0]["subject"], "Note 1");
 }
 
+TEST_F(Indexes, AnIndexThatIsScannedAfterItsMailboxGetsAWarning) {
+    scan({{"In.mbx", five.text}});
+    scratch.write("in/In.toc", five.toc({0, 1, 2, 3, 4}));
+    const Result result = shell("mailcarve scan in --case case.db");
+    EXPECT_EQ(result.status, 0);
+    EXPECT_TRUE(contains(result.err, "new index files are not paired with mailboxes")) << result.err;
+}
+
 TEST_F(Indexes, FoldersAndProfilesDoNotDependOnHowThePathIsGiven) {
     const std::map<std::string, std::string> files = {
         {"ada/prefs.js", "// Netscape User Preferences\nuser_pref(\"mail.identity.username\", \"Ada\");\n"},

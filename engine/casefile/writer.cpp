@@ -128,19 +128,14 @@ std::optional<HeldItem> CaseWriter::held(const EvidenceInfo& evidence) const {
         "SELECT e.id, e.scan_id FROM segments s CROSS JOIN evidence e ON e.id = s.evidence_id "
         "WHERE s.path = ? AND s.position = 0 AND e.id <= ? ORDER BY s.evidence_id DESC",
         evidence.segments.front());
-    const bool is_elsewhere = !found;
-    if (is_elsewhere) {
+    if (!found) {
         found =
             last_alike("SELECT id, scan_id FROM evidence WHERE path = ? AND id <= ? ORDER BY id DESC", evidence.path);
     }
     if (!found || found->record.info.segments.empty()) return std::nullopt;
     const std::string& item = found->record.info.segments.front();
-    std::error_code absent;
-    const bool is_another = is_elsewhere && std::filesystem::exists(item, absent) &&
-                            !std::filesystem::equivalent(item, evidence.segments.front(), absent);
-    if (is_another) return std::nullopt;
     state_->evidence_ids.try_emplace(evidence.path, found->id);
-    return HeldItem{found->record, select_stamp(state_->database, found->scan_id, item), is_elsewhere};
+    return HeldItem{found->record, select_stamp(state_->database, found->scan_id, item)};
 }
 
 std::optional<Stamps> CaseWriter::take_up(const std::set<std::string>& items) {

@@ -14,7 +14,6 @@ namespace mailcarve {
 struct HeldItem {
     EvidenceRecord record;
     std::optional<Stamp> stamp;
-    bool is_elsewhere = false;  ///< it lay at another absolute path, so it may be another thing of the same name
 };
 
 /// Adds one scan to a case. Until finish(), the case shows that scan as unfinished. For one thread at a time.
@@ -36,7 +35,7 @@ public:
     // Here an item is named by the absolute path of its first file.
 
     /// The item of that name that was last committed under the same options, if any; or else one that was given to its
-    /// scan by the same relative path, and has since been moved.
+    /// scan by the same relative path, which may be another thing.
     std::optional<HeldItem> held(const EvidenceInfo& evidence) const;
     /// Goes on with an unfinished scan by this version and with the same options, if one had the same command line or
     /// named none but these items. Gives the stamps that they had then.

@@ -25,6 +25,20 @@ bool is_unchanged(const HeldItem& held, const Evidence& evidence, const Stamp& s
     return digests_of(evidence, {algorithm}, progress).at(algorithm) == digest;
 }
 
+/// Refuses an item that has changed where it lay. One that lay elsewhere may have been moved, or only share a name.
+bool is_same_item(const HeldItem& held, const Evidence& evidence, const Stamp& stamp, const RecoverOptions& options,
+                  const CaseWriter& writer) {
+    const std::string& then = held.record.info.segments.front();
+    const std::string& now = evidence.info().segments.front();
+    std::error_code absent;
+    if (then != now && std::filesystem::exists(then, absent) && !std::filesystem::equivalent(then, now, absent)) {
+        return false;
+    }
+    if (is_unchanged(held, evidence, stamp, options)) return true;
+    if (then == now) refuse(evidence.info().path, "has changed", writer);
+    return false;
+}
+
 }  // namespace
 
 std::unique_ptr<Evidence> open_listed(const EvidenceList::Item& listed, const RecoverOptions& options,
@@ -49,9 +63,7 @@ Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, Case
         const Stamp stamp = stamp_of(*item);
         named.insert(item->info().segments.front());
         const std::optional<HeldItem> held = writer.held(item->info());
-        const bool is_held = held && is_unchanged(*held, *item, stamp, options);
-        if (held && !is_held && !held->is_elsewhere) refuse(item->info().path, "has changed", writer);
-        if (is_held) {
+        if (held && is_same_item(*held, *item, stamp, options, writer)) {
             ++plan.items_held;
             plan.all_readable &= held->record.unreadable.empty();
         } else {

@@ -32,8 +32,9 @@ std::optional<VhdBlocks> VhdBlocks::find(const ByteSource& file) {
 
 std::optional<Run> VhdBlocks::locate(Run part) const {
     const Buffer entry = file_->read({table_offset_ + part.offset / block_size_ * entry_size, entry_size});
-    if (entry.size() < entry_size) return Run{file_->size(), part.length};
     const std::uint64_t sector = FieldReader(entry, ByteOrder::big).u32(0);
+    // An entry that cannot be read comes as zeros, and no block lies in sector 0.
+    if (entry.size() < entry_size || sector == 0) return Run{file_->size(), part.length};
     if (sector == UINT32_MAX) return std::nullopt;
     // A block opens with a bit for each of its sectors. The sectors whose bit is clear hold zeros, so it can be
     // skipped.

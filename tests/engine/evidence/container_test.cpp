@@ -239,6 +239,16 @@ TEST_F(Containers, ACutVhdLosesOnlyTheBytesThatAreGone) {
     EXPECT_EQ(cut->unreadable(), (Ranges{{{kept, disk.size() - kept}, "missing-segment"}}));
 }
 
+TEST_F(Containers, ABlankEntryInACutVhdsTableLosesItsBlock) {
+    write("disk", disk);
+    shell(
+        "qemu-img convert -O vpc -o force_size disk a.vhd && truncate -s -512 a.vhd && "
+        "dd if=/dev/zero of=a.vhd bs=1 seek=1536 count=4 conv=notrunc");
+    const auto evidence = open("a.vhd");
+    EXPECT_TRUE(all_of(*evidence) == std::string(2 * mebibyte, 0) + disk.substr(2 * mebibyte));
+    EXPECT_EQ(evidence->unreadable(), (Ranges{{{0, 2 * mebibyte}, "missing-segment"}}));
+}
+
 TEST_F(Containers, WhatACutVirtualDiskLacksNeverPassesAsData) {
     write("disk", disk);
     shell(

@@ -67,12 +67,13 @@ public:
         for (std::int64_t id = 0, links = 0; rows.next(id, links); link_count_ += links) ids_.push_back(id);
     }
 
-    void run(std::size_t keys_at_once) {
+    void run(std::size_t links_at_once) {
         Partition copies(ids_.size());
-        const std::size_t copy_shares = ids_.size() * sizeof(Copy) / sizeof(Link) / keys_at_once + 1;
-        for (std::size_t share = 0; share < copy_shares; ++share) join_copies(share, copy_shares, copies);
+        join_copies(copies);
         Partition threads = copies;
-        const std::size_t link_shares = link_count_ / keys_at_once + 1;
+        // Each share reads the whole table, so their number must not grow with it.
+        constexpr std::size_t most_shares = 8;
+        const std::size_t link_shares = std::min(link_count_ / links_at_once + 1, most_shares);
         for (std::size_t share = 0; share < link_shares; ++share) join_threads(share, link_shares, threads);
 
         database_.execute("DELETE FROM finding_groups");
@@ -84,16 +85,14 @@ public:
     }
 
 private:
-    void join_copies(std::size_t share, std::size_t shares, Partition& copies) const {
+    void join_copies(Partition& copies) const {
         std::vector<Copy> all;
-        all.reserve(ids_.size() / shares * 9 / 8);
+        all.reserve(ids_.size());
         sql::Rows rows =
             database_.query("SELECT heading, content, length, integrity_rank FROM group_keys ORDER BY finding_id");
         std::string digest;
         int rank = 0;
-        for (Copy copy; rows.next(copy.heading); ++copy.position) {
-            if (copy.heading % shares != share) continue;
-            rows.read(digest, copy.length, rank);
+        for (Copy copy; rows.next(copy.heading, digest, copy.length, rank); ++copy.position) {
             digest.resize(32, '0');
             std::from_chars(&digest[0], &digest[16], copy.content[0], 16);
             std::from_chars(&digest[16], &digest[32], copy.content[1], 16);
@@ -178,7 +177,7 @@ FindingIds ids_from(const sql::Database& database, const char* select, std::int6
 
 }  // namespace
 
-void regroup(sql::Database& database, std::size_t keys_at_once) { Regrouping(database).run(keys_at_once); }
+void regroup(sql::Database& database, std::size_t links_at_once) { Regrouping(database).run(links_at_once); }
 
 FindingIds select_copies(const sql::Database& database, std::int64_t copy_group) {
     static const std::string select =

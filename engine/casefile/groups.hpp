@@ -6,9 +6,9 @@
 // Copies and threads. Each is named by the lowest id in it.
 namespace mailcarve {
 
-/// Works both out afresh for the whole case, inside the caller's transaction. It holds about 20 bytes for each
-/// finding, and sorts about `keys_at_once` keys at a time.
-void regroup(sql::Database& database, std::size_t keys_at_once = 1'000'000);
+/// Works both out afresh for the whole case, inside the caller's transaction. It holds about 50 bytes for each
+/// finding, and sorts the ids that findings name `links_at_once` at a time, or an eighth of them if that is more.
+void regroup(sql::Database& database, std::size_t links_at_once = 2'000'000);
 
 /// The best first: by integrity, then length, then one that is not deleted, then id.
 FindingIds select_copies(const sql::Database& database, std::int64_t copy_group);

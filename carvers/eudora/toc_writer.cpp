@@ -174,7 +174,6 @@ bool TocWriter::keep(Bytes old, const MessageFacts& message) {
         (is_mac_ ? keep_mac_marks : keep_windows_marks)(old, bytes);
         without_id_.push_back(records_.size());
     }
-    if (!is_mac_) clear_windows_padding(bytes);
     records_.push_back(std::move(bytes));
     return sound;
 }
@@ -205,7 +204,11 @@ Buffer TocWriter::finish(std::uint64_t mailbox_size, bool has_dead_bytes) && {
     put_number(header_, dialect_.count_offset(), records_.size(), 2, order);
 
     Buffer file = std::move(header_);
-    for (const Buffer& record : records_) append_bytes(file, record);
+    for (Buffer& record : records_) {
+        // Among records with clear padding, one with stray bytes there would look damaged.
+        if (!is_mac_) clear_windows_padding(record);
+        append_bytes(file, record);
+    }
     if (records_.empty()) file.resize(file.size() + dialect_.least_slots() * dialect_.record_size());
     return file;
 }

@@ -142,6 +142,19 @@ TEST_F(Checking, AStaleIndexGainsNewMailButNotDeletedMail) {
     EXPECT_STREQ(&toc[slot(2) + 114], "Letter 3");
 }
 
+TEST_F(Checking, TheRecordOfMailOnAServerIsKeptWithItsPaddingCleared) {
+    Mailbox box = eudora_mailbox(2);
+    box.records[1].offset = box.records[1].length = 0;
+    scratch.write("In.mbx", box.text);
+    std::string clean = windows_toc(box.records);
+    clean[0] = 0x30;              // a release that leaves its padding as it was
+    clean[slot(1) + 204] = 0x01;  // the IMAP flag "seen"
+    std::string old = clean;
+    old[slot(0) + 170] = old[slot(1) + 170] = 'x';
+    scratch.write("In.toc", old.replace(102, 2, "\x07\x07"));
+    EXPECT_EQ(repaired("In.toc", "In.toc").substr(slot(0), 2 * 218), clean.substr(slot(0)));
+}
+
 TEST_F(Checking, AGarbledCountLeavesDeletedMailOutButACutIndexDoesNot) {
     const Mailbox box = eudora_mailbox(3);
     scratch.write("In.mbx", box.text);

@@ -35,6 +35,7 @@ struct EvidenceRecord {
     std::uint64_t bytes_read = 0;
     std::vector<VolumeInfo> volumes;
     std::vector<UnreadableRange> unreadable;
+    std::vector<Unread> unread;
     std::vector<IndexInfo> indexes;
     std::vector<std::string> warnings;
 

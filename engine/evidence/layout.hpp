@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/base/unread.hpp"
 #include "engine/evidence/evidence.hpp"
 
 // Partitions, files and allocation, as plain values. Every offset counts from the start of the evidence.
@@ -58,6 +59,7 @@ struct Volume {
 struct DiskLayout {
     std::vector<Volume> volumes;  ///< rising; together they cover the evidence exactly once
     std::vector<std::string> warnings;
+    std::vector<Unread> unread;
     bool is_disk = false;  ///< a partition table or a file system was recognised
 };
 

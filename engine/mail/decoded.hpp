@@ -44,6 +44,7 @@ struct DecodedMail {
     std::vector<Attachment> attachments;
     std::string unseen_text;         ///< what `text` leaves out: other alternatives, link targets, text between parts
     std::vector<Anomaly> anomalies;  ///< limits reached and checksums failed; their offsets are 0
+    std::optional<std::string> guessed_charset;  ///< of text whose charset the message does not declare
 };
 
 struct DecodeOptions {

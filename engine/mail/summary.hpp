@@ -12,6 +12,7 @@ namespace mailcarve {
 struct MailSummary {
     std::optional<std::string> subject, from, to, message_id;
     std::optional<std::string> date;  ///< ISO 8601, with a zone only if the header gives one
+    std::vector<std::string> labels;  ///< Gmail's
 
     bool operator==(const MailSummary&) const = default;
 };

@@ -65,10 +65,17 @@ struct IndexSighting {
     std::uint8_t carver = 0;  ///< set by the engine
 };
 
+/// The first byte of something that the list of recognisers knows.
+struct KindSighting {
+    std::uint64_t offset = 0;
+    std::uint8_t recogniser = 0;  ///< position in that list
+};
+
 struct Sightings {
     std::vector<MessageStart> starts;
     std::vector<MessageEnd> ends;
     std::vector<IndexSighting> indexes;
+    std::vector<KindSighting> kinds;
 };
 
 class Carver {

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/base/source.hpp"
+#include "engine/base/unread.hpp"
+
+// The one list of things that can hold mail without showing it as text. Each is known by its content.
+namespace mailcarve {
+
+enum class Family : std::uint8_t {
+    archive,
+    mail_store,
+    disk_image,
+    volume,
+    encrypted_volume,
+    encrypted_file,
+};
+
+struct Recogniser {
+    std::string_view kind;  ///< as `unread` spells it: "pst"
+    std::string_view name;  ///< for sentences: "an Outlook PST or OST store"
+    Family family;
+    std::uint32_t offset;  ///< of the magic
+    std::string_view magic;
+    /// A closer look, where the magic alone could be chance. It gets the bytes from the magic's sector on, 512 or more
+    /// unless the source ends first.
+    bool (*confirms)(Bytes sector) = nullptr;
+};
+
+std::span<const Recogniser> recognisers();
+
+/// What `extent` holds, by its first bytes or its last sector. Null if it is none of the list.
+const Recogniser* recognise(const ByteSource& source, Run extent);
+
+/// The row that says what was left, and why.
+Unread unread_row(const Recogniser& found, Run run, std::optional<std::string> path = {});
+
+}  // namespace mailcarve

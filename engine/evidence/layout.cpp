@@ -16,13 +16,13 @@ constexpr const char* truncation = "the image may be truncated";
 
 bool is_file_system(DiskKind kind) { return kind != DiskKind::none && kind != DiskKind::partition_table; }
 
-Buffer run_or_throw(const Evidence& evidence, const std::function<Buffer(const ByteSource&)>& job) {
+Buffer run_or_throw(const ByteSource& evidence, const std::function<Buffer(const ByteSource&)>& job) {
     IsolatedResult result = run_isolated(evidence, job);
     if (result.failure) throw Error(*result.failure);
     return std::move(result.output);
 }
 
-VolumeMap map_file_system(const Evidence& evidence, Run extent, DiskKind kind) {
+VolumeMap map_file_system(const ByteSource& evidence, Run extent, DiskKind kind) {
     if (kind == DiskKind::unsupported) throw Error("this kind is not supported");
     if (kind == DiskKind::fat) {
         // This reader needs no child: it has no libtsk in it, visits each cluster once, and keeps only its result.
@@ -43,7 +43,7 @@ std::string shortfall(std::uint64_t stated, std::uint64_t present) {
 }
 
 /// Adds the volume with its file system, if it has one that can be read.
-void add_volume(DiskLayout& layout, const Evidence& evidence, const VolumeInfo& info, const Probe& found) {
+void add_volume(DiskLayout& layout, const ByteSource& evidence, const VolumeInfo& info, const Probe& found) {
     Volume& volume = layout.volumes.emplace_back(Volume{.info = info});
     if (!is_file_system(found.kind)) return;
     const std::string subject =
@@ -64,7 +64,7 @@ void add_volume(DiskLayout& layout, const Evidence& evidence, const VolumeInfo& 
 }
 
 /// Rising, within the evidence and without overlaps.
-std::vector<VolumeInfo> tidy(std::vector<VolumeInfo> stated, const Evidence& evidence,
+std::vector<VolumeInfo> tidy(std::vector<VolumeInfo> stated, const ByteSource& evidence,
                              std::vector<std::string>& warnings) {
     std::ranges::stable_sort(stated, {}, &VolumeInfo::extent);
     const auto same_place = [](const VolumeInfo& a, const VolumeInfo& b) { return a.extent == b.extent; };
@@ -94,7 +94,7 @@ std::vector<VolumeInfo> tidy(std::vector<VolumeInfo> stated, const Evidence& evi
     return partitions;
 }
 
-DiskLayout map_partitions(const Evidence& evidence, std::vector<VolumeInfo> stated) {
+DiskLayout map_partitions(const ByteSource& evidence, std::vector<VolumeInfo> stated) {
     DiskLayout layout{.is_disk = true};
     std::uint64_t position = 0;
     const auto add_gap = [&](std::uint64_t end) {
@@ -116,7 +116,7 @@ DiskLayout map_partitions(const Evidence& evidence, std::vector<VolumeInfo> stat
 }
 
 /// Empty where there is no table that can be read; `failure` then says why.
-std::vector<VolumeInfo> read_table(const Evidence& evidence, std::string& failure) {
+std::vector<VolumeInfo> read_table(const ByteSource& evidence, std::string& failure) {
     try {
         return decode_partitions(
             run_or_throw(evidence, [](const ByteSource& source) { return encode(read_partitions(source)); }));
@@ -128,7 +128,7 @@ std::vector<VolumeInfo> read_table(const Evidence& evidence, std::string& failur
 
 /// Without a table, volumes are looked for where partitioning programs put them: at a customary distance from the
 /// start of the disk or from the volume before, or on the next mebibyte or cylinder.
-std::vector<VolumeInfo> find_lost_partitions(const Evidence& evidence) {
+std::vector<VolumeInfo> find_lost_partitions(const ByteSource& evidence) {
     constexpr std::uint64_t track = 63 * sector_size;
     constexpr std::uint64_t cylinder = 255 * track;
     std::vector<VolumeInfo> partitions;
@@ -166,13 +166,15 @@ bool warns_of_truncation(std::span<const std::string> warnings) {
     return std::ranges::any_of(warnings, [](const std::string& warning) { return warning.ends_with(truncation); });
 }
 
-DiskLayout raw_layout(const Evidence& evidence) {
+DiskLayout raw_layout(const ByteSource& evidence) {
     DiskLayout layout;
     layout.volumes.push_back({.info = {{0, evidence.size()}, whole_evidence}});
     return layout;
 }
 
-DiskLayout map_disk(const Evidence& evidence) {
+DiskLayout map_disk(const Evidence& evidence) { return map_disk(evidence, evidence.info().container != "raw"); }
+
+DiskLayout map_disk(const ByteSource& evidence, bool is_disk_image) {
     const Run everything{0, evidence.size()};
     const Probe found = probe(evidence, everything);
     std::string table_failure;
@@ -190,7 +192,7 @@ DiskLayout map_disk(const Evidence& evidence) {
     const std::string no_table = table_failure.empty() ? "it has no partition table"
                                                        : "its partition table cannot be read (" + table_failure + ")";
     const bool whole_sectors = evidence.size() >= mebibyte && evidence.size() % sector_size == 0;
-    const bool like_a_disk = found.may_have_table || evidence.info().container != "raw" ||
+    const bool like_a_disk = found.may_have_table || is_disk_image ||
                              (whole_sectors && evidence.size() % (64 * kibibyte) == 0);
     if (like_a_disk || whole_sectors) {
         DiskLayout layout = map_partitions(evidence, find_lost_partitions(evidence));

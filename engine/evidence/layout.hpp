@@ -37,7 +37,7 @@ struct FileEntry {
     std::uint32_t compression_unit = 0;
 };
 
-/// A partition, a gap between partitions, or the whole evidence where it has no table.
+/// A partition, a gap between partitions, the space past a file system's end, or the whole of a disk with no table.
 struct VolumeInfo {
     Run extent;
     std::string description;                 ///< "DOS FAT32 (0x0c)", "unpartitioned space"
@@ -60,16 +60,19 @@ struct DiskLayout {
     std::vector<Volume> volumes;  ///< rising; together they cover the evidence exactly once
     std::vector<std::string> warnings;
     std::vector<Unread> unread;
-    bool is_disk = false;  ///< a partition table or a file system was recognised
+    bool is_disk = false;    ///< a partition table or a file system was recognised
+    bool truncated = false;  ///< it ends before its table or file system does; `unread` then has a `truncated` row
 };
 
 /// Never fails on account of the evidence: what cannot be understood is a volume with no file system.
 DiskLayout map_disk(const Evidence& evidence);
+/// The same for a disk inside other evidence. `is_disk_image` says that it came out of a container for disks.
+DiskLayout map_disk(const ByteSource& disk, bool is_disk_image);
 
-/// Whether a layout's warnings tell of a partition or a file system that is longer than what is there.
+/// Whether the warnings that a case keeps tell of a truncated image. Older cases say it in no other way.
 bool warns_of_truncation(std::span<const std::string> warnings);
 
 /// The whole evidence as one volume with no file system.
-DiskLayout raw_layout(const Evidence& evidence);
+DiskLayout raw_layout(const ByteSource& evidence);
 
 }  // namespace mailcarve

@@ -28,24 +28,27 @@ bool is_compressed(const FileEntry& file, std::uint64_t unit_start) {
     return stored > 0 && stored < file.compression_unit;
 }
 
-StoredAt locate_plain(const FileEntry& file, Run part) {
-    StoredAt result;
-    std::string holes;
+/// Adds a plain piece or a hole, growing the last piece if that is alike.
+void add_piece(StoredAt& stored, StoredPiece::Kind kind, std::uint64_t length) {
+    if (length == 0) return;
+    if (stored.pieces.empty() || stored.pieces.back().kind != kind) stored.pieces.push_back({kind});
+    stored.pieces.back().take += length;
+    if (kind == StoredPiece::Kind::hole) {
+        stored.intact = false;
+    } else {
+        stored.pieces.back().length += length;
+    }
+}
+
+void add_uncompressed(StoredAt& stored, const FileEntry& file, Run part) {
     std::uint64_t position = part.offset;
-    const auto skip_to = [&](std::uint64_t next) {
-        if (next == position) return;
-        holes += (holes.empty() ? "" : ", then ") + std::to_string(next - position) + " zero bytes at offset " +
-                 std::to_string(position - part.offset);
-    };
     for (const Extent& extent : extents_in(file, part)) {
-        skip_to(extent.file_offset);
-        append(result.runs, extent.stored);
+        add_piece(stored, StoredPiece::Kind::hole, extent.file_offset - position);
+        add_piece(stored, StoredPiece::Kind::plain, extent.stored.length);
+        append(stored.runs, extent.stored);
         position = extent.in_file().end();
     }
-    skip_to(part.end());
-    result.intact = holes.empty();
-    if (!holes.empty()) result.transform = "insert " + holes + " (the file has no stored bytes there)";
-    return result;
+    add_piece(stored, StoredPiece::Kind::hole, run_between(position, part.end()).length);
 }
 
 }  // namespace
@@ -111,35 +114,45 @@ std::shared_ptr<const FileContent::Unit> FileContent::decompressed_unit(std::uin
         const std::lock_guard lock(mutex_);
         if (cached_unit_ && cached_unit_->start == start) return cached_unit_;
     }
-    const auto unit = std::make_shared<Unit>(Unit{start, Buffer(file_.compression_unit)});
-    unit->intact = decompress_lznt1(evidence_.read_joined(runs_in(file_, {start, unit->bytes.size()})), unit->bytes);
+    const auto unit = std::make_shared<Unit>(Unit{
+        start, evidence_.read_joined(runs_in(file_, {start, file_.compression_unit})), Buffer(file_.compression_unit)});
+    unit->intact = decompress_lznt1(unit->packed, unit->bytes);
     const std::lock_guard lock(mutex_);
     cached_unit_ = unit;
     return unit;
 }
 
+void FileContent::add_compressed(StoredAt& stored, std::uint64_t unit_start, Run part) const {
+    const auto unit = decompressed_unit(unit_start);
+    const Run wanted{part.offset - unit_start, part.length};
+    // Damage blanks the rest of its unit, so only all of such a unit gives the same bytes again.
+    const std::optional<Run> chunks = unit->intact ? find_lznt1_chunks(unit->packed, wanted) : std::nullopt;
+    const Run packed = chunks.value_or(Run{0, unit->packed.size()});
+    for (const Run& run : slice(runs_in(file_, {unit_start, file_.compression_unit}), packed)) append(stored.runs, run);
+    stored.pieces.push_back({StoredPiece::Kind::lznt1, packed.length,
+                             chunks ? wanted.offset % lznt1_chunk_size : wanted.offset, part.length});
+    stored.intact = stored.intact && unit->intact;
+}
+
 StoredAt FileContent::locate(Run part) const {
     part = intersection(part, {0, size()});
     const std::uint64_t unit = file_.compression_unit;
-    if (unit == 0 || part.length == 0) return locate_plain(file_, part);
-
-    StoredAt result;
-    std::string lengths;
-    bool any_compressed = false;
-    for (std::uint64_t start = part.offset - part.offset % unit; start < part.end(); start += unit) {
-        const Runs runs = runs_in(file_, {start, unit});
-        for (const Run& run : runs) append(result.runs, run);
-        lengths += (lengths.empty() ? "" : ", ") + std::to_string(total_length(runs));
-        const bool compressed = is_compressed(file_, start);
-        any_compressed = any_compressed || compressed;
-        result.intact = result.intact && !runs.empty() && (!compressed || decompressed_unit(start)->intact);
+    StoredAt stored;
+    if (unit == 0 || part.length == 0) {
+        add_uncompressed(stored, file_, part);
+    } else {
+        for (std::uint64_t start = part.offset - part.offset % unit; start < part.end(); start += unit) {
+            const Run shared = intersection(part, {start, unit});
+            if (is_compressed(file_, start)) {
+                add_compressed(stored, start, shared);
+            } else {
+                add_uncompressed(stored, file_, shared);
+            }
+        }
     }
-    if (!any_compressed) return locate_plain(file_, part);
-    result.transform = "NTFS compression: cut the bytes into pieces of " + lengths +
-                       " bytes; decompress each piece shorter than " + std::to_string(unit) +
-                       " bytes with LZNT1 and pad it with zeros to that size; join the pieces and take " +
-                       std::to_string(part.length) + " bytes from offset " + std::to_string(part.offset % unit);
-    return result;
+    if (stored.pieces.size() == 1 && stored.pieces.front().kind == StoredPiece::Kind::plain) stored.pieces.clear();
+    if (!stored.pieces.empty()) stored.transform = describe_pieces(stored.pieces);
+    return stored;
 }
 
 }  // namespace mailcarve

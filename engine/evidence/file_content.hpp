@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "engine/evidence/layout.hpp"
+#include "engine/evidence/stored_pieces.hpp"
 
 namespace mailcarve {
 
@@ -13,6 +14,7 @@ struct StoredAt {
     /// False where some of the bytes are zeros only because the file has nothing stored there, or come from a
     /// compression unit that is damaged. The extent map does not vouch for those.
     bool intact = true;
+    std::vector<StoredPiece> pieces;  ///< `transform` as data, for decode_pieces(); empty where that is none
 };
 
 /// The parts of a file that are stored, each with the first of the zeros after it. A sparse file, or a damaged record,
@@ -29,16 +31,19 @@ public:
 
     std::uint64_t size() const override { return file_.info.size; }
     void read_into(std::uint64_t offset, std::span<std::uint8_t> out) const override;
+    /// Names no more than is needed: of compressed data, the LZNT1 chunks that hold `part`. It reads those units.
     StoredAt locate(Run part) const;
 
 private:
     struct Unit {
         std::uint64_t start = 0;
+        Buffer packed;
         Buffer bytes;
         bool intact = false;
     };
 
     void read_stored(std::uint64_t offset, std::span<std::uint8_t> out) const;
+    void add_compressed(StoredAt& stored, std::uint64_t unit_start, Run part) const;
     std::shared_ptr<const Unit> decompressed_unit(std::uint64_t start) const;
 
     const ByteSource& evidence_;

@@ -5,7 +5,7 @@
 namespace mailcarve {
 namespace {
 
-constexpr std::size_t chunk_size = 4096;
+std::size_t body_length(std::uint16_t header) { return (header & 0x0FFF) + 1; }
 
 bool decompress_chunk(Bytes packed, std::span<std::uint8_t> out) {
     std::size_t written = 0;
@@ -40,9 +40,9 @@ bool decompress_lznt1(Bytes packed, std::span<std::uint8_t> out) {
     while (!out.empty()) {
         const std::uint16_t header = FieldReader(packed, ByteOrder::little).u16(0);
         if (header == 0) break;
-        const std::size_t length = (header & 0x0FFF) + 1;
+        const std::size_t length = body_length(header);
         const Bytes body = slice(packed, 2, length);
-        const auto chunk = out.first(std::min(out.size(), chunk_size));
+        const auto chunk = out.first(std::min<std::uint64_t>(out.size(), lznt1_chunk_size));
         if ((header & 0x8000) == 0) {
             std::ranges::copy(slice(body, 0, chunk.size()), chunk.begin());
         } else if (!decompress_chunk(body, chunk)) {
@@ -53,6 +53,18 @@ bool decompress_lznt1(Bytes packed, std::span<std::uint8_t> out) {
         out = out.subspan(chunk.size());
     }
     return true;
+}
+
+std::optional<Run> find_lznt1_chunks(Bytes packed, Run part) {
+    std::uint64_t first = 0;
+    std::uint64_t end = 0;
+    for (std::uint64_t position = 0; position < part.end(); position += lznt1_chunk_size) {
+        const std::uint16_t header = FieldReader(packed, ByteOrder::little).u16(end);
+        if (position <= part.offset) first = end;
+        end += 2 + body_length(header);
+        if (header == 0 || end > packed.size()) return std::nullopt;
+    }
+    return run_between(first, end);
 }
 
 }  // namespace mailcarve

@@ -1,5 +1,6 @@
 #include "engine/evidence/ntfs_record.hpp"
 
+#include "engine/evidence/lznt1.hpp"
 #include "engine/evidence/utf16_text.hpp"
 #include "engine/evidence/volume_map.hpp"
 #include "engine/mail/date.hpp"
@@ -12,7 +13,6 @@ constexpr std::uint32_t file_name = 0x30;
 constexpr std::uint32_t data_attribute = 0x80;
 constexpr std::uint32_t end_of_attributes = 0xFFFFFFFF;
 constexpr std::uint64_t largest_stream = std::uint64_t{1} << 60;
-constexpr std::uint64_t largest_compression_unit = mebibyte;
 
 NtfsReference reference(std::uint64_t field) {
     return {field & 0xFFFFFFFFFFFF, static_cast<std::uint16_t>(field >> 48)};

@@ -51,7 +51,7 @@ TEST(FileContents, AHoleReadsAsZerosAndIsSpeltOut) {
     EXPECT_FALSE(stored.intact);
 }
 
-TEST(FileContents, ACompressedPartIsLocatedAsWholeUnits) {
+TEST(FileContents, ACompressedPartIsLocatedPieceByPiece) {
     std::string bytes = std::string(16, 'r') + packed_abc;
     const MemorySource disk(as_bytes(bytes));
     const FileEntry file{.info = {.size = 28}, .extents = {{0, {0, 24}}}, .compression_unit = 16};
@@ -59,13 +59,50 @@ TEST(FileContents, ACompressedPartIsLocatedAsWholeUnits) {
     EXPECT_EQ(all_of(content), std::string(16, 'r') + "abcabcabcabc");
     EXPECT_EQ(content.locate({2, 4}).runs, (Runs{{2, 4}}));
     const StoredAt stored = content.locate({14, 6});
-    EXPECT_EQ(stored.runs, (Runs{{0, 24}}));
+    EXPECT_EQ(stored.runs, (Runs{{14, 10}}));
     EXPECT_EQ(stored.transform,
-              "NTFS compression: cut the bytes into pieces of 16, 8 bytes; decompress each piece shorter than 16 bytes "
-              "with LZNT1 and pad it with zeros to that size; join the pieces and take 6 bytes from offset 14");
+              "NTFS compression (LZNT1, each chunk padded with zeros to 4096 bytes): copy 2 bytes, then decompress 8 "
+              "bytes and take 4 from offset 0");
     EXPECT_TRUE(stored.intact);
     bytes.back() = '\xF0';
     EXPECT_FALSE(FileContent(disk, file).locate({14, 6}).intact);
+}
+
+TEST(FileContents, OnlyTheChunksThatHoldAPartAreNamed) {
+    const std::string bytes = packed_abc + "\x01\x30xy" + packed_abc + std::string(20, 0);
+    const MemorySource disk(as_bytes(bytes));
+    const FileEntry file{.info = {.size = 16384}, .extents = {{0, {0, 40}}}, .compression_unit = 16384};
+    const FileContent content(disk, file);
+    EXPECT_EQ(content.locate({0, 4096}).runs, (Runs{{0, 8}}));
+    EXPECT_EQ(content.locate({4096, 1}).runs, (Runs{{8, 4}}));
+    const StoredAt stored = content.locate({4097, 4096});
+    EXPECT_EQ(stored.runs, (Runs{{8, 12}}));
+    EXPECT_EQ(stored.pieces, (std::vector<StoredPiece>{{StoredPiece::Kind::lznt1, 12, 1, 4096}}));
+}
+
+TEST(FileContents, ThePiecesOfAnyPartGiveItsBytesAgain) {
+    const std::string damaged = packed_abc + "\x03\xB0\x02x\x00\x10"s + packed_abc;
+    const std::string bytes = noise(16384) + packed_abc + "\x01\x30xy" + packed_abc + damaged;
+    const MemorySource disk(as_bytes(bytes));
+    const FileEntry file{.info = {.size = 65000},
+                         .extents = {{0, {16384, 20}}, {16384, {0, 16384}}, {49152, {16404, damaged.size()}}},
+                         .compression_unit = 16384};
+    const FileContent content(disk, file);
+    std::mt19937 random(1);
+    for (int round = 0; round < 200; ++round) {
+        const mailcarve::Run part{random() % 16 * 4096 + random() % 8, random() % (round % 2 == 0 ? 9 : 40000)};
+        const StoredAt stored = content.locate(part);
+        EXPECT_TRUE(decode_pieces(disk.read_joined(stored.runs), stored.pieces) == content.read(part)) << round;
+    }
+}
+
+TEST(StoredPieces, ThatDoNotFitTheirBytesGiveNothing) {
+    using enum StoredPiece::Kind;
+    for (const StoredPiece piece :
+         {StoredPiece{plain, 5, 0, 5}, StoredPiece{plain, 3, 0, 3}, StoredPiece{plain, 4, 1, 4},
+          StoredPiece{hole, 4, 0, 4}, StoredPiece{lznt1, 4, UINT64_MAX, 2}}) {
+        EXPECT_EQ(decode_pieces(as_bytes("abcd"), {&piece, 1}), std::nullopt);
+    }
 }
 
 TEST(VolumeMaps, DeletedFilesShareFreeClustersAndLoseReusedOnes) {

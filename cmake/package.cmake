@@ -1,5 +1,6 @@
-# The Debian package. Whoever publishes it names themselves with -DCPACK_PACKAGE_CONTACT='Name <address>'.
-set(CPACK_PACKAGE_CONTACT "mailcarve maintainers <maintainers@mailcarve.invalid>" CACHE STRING "The package's maintainer")
+# The Debian package. Anyone else who publishes it names themselves with -DCPACK_PACKAGE_CONTACT='Name <address>'.
+set(CPACK_PACKAGE_CONTACT "Mailcarve maintainers <maintainers@users.noreply.mailcarve.example>"
+    CACHE STRING "The package's maintainer")
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_VERBATIM_VARIABLES ON)

@@ -96,8 +96,9 @@ ls usr/share/doc/mailcarve/{README.md,docs/case.md})sh");
         << installed.err;
 
     const Result packed = shell(build + R"sh(cpack --config "$build/CPackConfig.cmake" -B "$PWD" >&2
-dpkg-deb --field mailcarve_*.deb Depends; dpkg-deb --contents mailcarve_*.deb)sh");
+dpkg-deb --field mailcarve_*.deb Depends Maintainer; dpkg-deb --contents mailcarve_*.deb)sh");
     ASSERT_EQ(packed.status, 0) << packed.err;
+    EXPECT_FALSE(contains(packed.out, ".invalid>"));
     for (const char* part : {"libtsk", "libewf", "libsqlite3-0", "libpangocairo-1.0-0", "fonts-dejavu-core",
                              " ./usr/bin/mailcarve\n", " ./usr/share/man/man1/mailcarve.1.gz\n",
                              " ./usr/share/bash-completion/completions/mailcarve\n", "/doc/mailcarve/copyright\n"}) {

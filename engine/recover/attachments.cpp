@@ -25,10 +25,12 @@ std::string key_of(const std::vector<std::string_view>& components) {
 
 std::string key_of_file(const std::string& path) { return key_of(path_components("/" + path)); }
 
-/// The length of the folders that two paths start with.
-std::size_t shared_folders(std::string_view a, std::string_view b) {
-    return a.substr(0, std::ranges::mismatch(a, b).in1 - a.begin()).rfind('/') + 1;
+/// "/a/b/c" gives "/a/b/", "/a/" and "/" in turn, and then "".
+std::string_view enclosing_folder(std::string_view path) {
+    return path.substr(0, path.substr(0, path.size() - 1).rfind('/') + 1);
 }
+
+bool is_deleted(const Origin& origin) { return origin.file != nullptr && origin.file->info.deleted; }
 
 FileEntry entry_of(const Origin& origin) {
     if (origin.file != nullptr) return *origin.file;
@@ -102,32 +104,50 @@ std::span<const AttachmentLinker::Candidate> AttachmentLinker::starting_with(con
     return with_key(candidates_, std::string_view(key), start);
 }
 
-AttachmentLinker::Choice AttachmentLinker::choose(const std::string& stated_path, const Finding& finding) const {
-    constexpr std::size_t most_compared = 256;
-    const std::string_view mailbox = finding.file ? finding.file->path : finding.evidence;
-    Choice choice;
-    std::tuple<bool, bool, std::size_t, bool> best;
-    const auto weigh = [&](const std::string& key, bool exact) {
-        const std::span<const Candidate> alike = starting_with(key);
-        for (const Candidate& candidate : alike.first(std::min(alike.size(), most_compared))) {
-            const auto& [item, volume, file, utf16] = candidate.origin;
-            const bool deleted = file != nullptr && file->info.deleted;
-            if (!exact && !deleted) continue;
-            const std::string& path = file != nullptr ? file->info.path : item->record.info.path;
-            const std::tuple merit(exact, volume == finding.volume, shared_folders(path, mailbox), !deleted);
-            if (choice.candidate != nullptr && merit <= best) {
-                choice.tied |= merit == best;
-            } else {
+const AttachmentLinker::Choices& AttachmentLinker::choices_for(const std::string& key, bool deleted_only) {
+    static const Choices none;
+    const std::span<const Candidate> alike = starting_with(key);
+    if (alike.empty()) return none;
+    const auto [entry, is_new] = choices_.try_emplace({key, deleted_only});
+    if (!is_new) return entry->second;
+    for (const Candidate& candidate : alike) {
+        const Origin& origin = candidate.origin;
+        if (deleted_only && !is_deleted(origin)) continue;
+        const auto offer = [&](Choice& choice) {
+            if (choice.candidate == nullptr || (is_deleted(choice.candidate->origin) && !is_deleted(origin))) {
                 choice = {&candidate};
-                best = merit;
+            } else {
+                choice.tied |= is_deleted(choice.candidate->origin) == is_deleted(origin);
             }
-        }
-    };
+        };
+        std::string_view folder = origin.file != nullptr ? origin.file->info.path : origin.item->record.info.path;
+        do {
+            folder = enclosing_folder(folder);
+            offer(entry->second[{origin.volume, folder}]);
+            offer(entry->second[{std::nullopt, folder}]);
+        } while (!folder.empty());
+    }
+    return entry->second;
+}
+
+AttachmentLinker::Choice AttachmentLinker::nearest(const Choices& choices, const Finding& finding) {
+    for (const std::optional<std::uint32_t> volume : {finding.volume, std::optional<std::uint32_t>()}) {
+        std::string_view folder = finding.file ? finding.file->path : finding.evidence;
+        do {
+            folder = enclosing_folder(folder);
+            if (const auto found = choices.find({volume, folder}); found != choices.end()) return found->second;
+        } while (!folder.empty());
+    }
+    return {};
+}
+
+AttachmentLinker::Choice AttachmentLinker::choose(const std::string& stated_path, const Finding& finding) {
+    Choice choice;
     for (std::string key = key_of(path_components(stated_path)); key.size() > 1 && choice.candidate == nullptr;
          key.erase(key.rfind(separator, key.size() - 2) + 1)) {
-        weigh(key, true);
+        choice = nearest(choices_for(key, false), finding);
         // Deleting a short name from FAT overwrites its first letter.
-        weigh("_" + key.substr(1), false);
+        if (choice.candidate == nullptr) choice = nearest(choices_for("_" + key.substr(1), true), finding);
     }
     return choice;
 }

@@ -23,10 +23,14 @@ private:
         const Candidate* candidate = nullptr;
         bool tied = false;
     };
+    /// The best file under each folder, of one volume or of any. A live one is better than a deleted one.
+    using Choices = std::map<std::pair<std::optional<std::uint32_t>, std::string_view>, Choice>;
 
     void list_files();
     std::span<const Candidate> starting_with(const std::string& key) const;
-    Choice choose(const std::string& stated_path, const Finding& finding) const;
+    const Choices& choices_for(const std::string& key, bool deleted_only);
+    static Choice nearest(const Choices& choices, const Finding& finding);
+    Choice choose(const std::string& stated_path, const Finding& finding);
     const Attachment& stored(const Candidate& candidate);
 
     const Survey& survey_;
@@ -34,6 +38,7 @@ private:
     CaseWriter& writer_;
     bool listed_ = false;
     std::vector<Candidate> candidates_;  // sorted by key
+    std::map<std::pair<std::string, bool>, Choices> choices_;
     std::map<const Candidate*, Attachment> stored_;
 };
 

@@ -1,5 +1,6 @@
 #include "engine/casefile/merge.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 
 #include "cli/case_argument.hpp"
@@ -8,6 +9,8 @@
 #include "cli/output_guard.hpp"
 #include "engine/base/heap.hpp"
 #include "engine/base/parallel.hpp"
+#include "engine/casefile/case_file.hpp"
+#include "engine/evidence/input_file.hpp"
 #include "reports/safe_text.hpp"
 
 namespace mailcarve::cli {
@@ -27,6 +30,19 @@ MergeCounts merge_all(const std::vector<std::string>& sources, const std::string
     return total;
 }
 
+/// A case that this makes is removed again if the merge fails.
+MergeCounts merge_or_leave_nothing(const std::vector<std::string>& sources, const std::string& target) {
+    const std::filesystem::path file = real_path(target);
+    const bool is_new = Descriptor(open(file.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666)).number() >= 0;
+    try {
+        return merge_all(sources, target);
+    } catch (...) {
+        std::error_code ignored;
+        if (is_new) std::filesystem::remove(file, ignored);
+        throw;
+    }
+}
+
 ExitStatus run_merge(const Arguments& arguments) {
     const std::string target = arguments.text("case");
     std::vector<std::string> sources = arguments.texts("CASE");
@@ -37,7 +53,7 @@ ExitStatus run_merge(const Arguments& arguments) {
     });
     for (const std::string& source : sources) require_safe_output(target, open_case(source));
 
-    const MergeCounts total = merge_all(sources, target);
+    const MergeCounts total = merge_or_leave_nothing(sources, target);
     print(fmt::format("Added {} of {} to {}\n", counted(total.findings, "finding"),
                       counted(total.items, "evidence item"), printable(target)));
     // The result may hold an unfinished scan of its own.

@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include "cli/command.hpp"
 #include "cli/console.hpp"
 #include "engine/base/error.hpp"
 #include "engine/base/text.hpp"
@@ -93,7 +94,12 @@ std::optional<fs::path> scanned_folder(const EvidenceInfo& item, const std::stri
 
 }  // namespace
 
+void require_file_name(const fs::path& out) {
+    if (out == "-") throw UsageError("this command cannot write to standard output; for a file named -, write ./-");
+}
+
 void require_safe_output(const fs::path& out, const CaseReader& reader) {
+    require_file_name(out);
     require_no_journal_name(out);
     const Place place(out);
     if (place.holds_data()) return;
@@ -113,6 +119,7 @@ void require_safe_output(const fs::path& out, const CaseReader& reader) {
 }
 
 void require_safe_case(const fs::path& case_path, const EvidenceList& evidence) {
+    require_file_name(case_path);
     const Place place(case_path);
     const bool is_new = !place.holds_data();
     std::set<std::string> folders_seen;

@@ -7,6 +7,9 @@
 // that is evidence, or under the name of absent evidence, of an image's segment or of a case's journal.
 namespace mailcarve::cli {
 
+/// Throws UsageError for "-", by which the user means standard output.
+void require_file_name(const std::filesystem::path& out);
+
 /// For what is made from a case.
 void require_safe_output(const std::filesystem::path& out, const CaseReader& reader);
 

@@ -7,6 +7,7 @@
 #include "cli/console.hpp"
 #include "cli/magic_option.hpp"
 #include "cli/mail_files.hpp"
+#include "cli/output_guard.hpp"
 #include "engine/base/error.hpp"
 #include "engine/base/limits.hpp"
 #include "engine/casefile/case_file.hpp"
@@ -104,6 +105,7 @@ void write_out(const Repair& repair, const fs::path& out, const fs::path& side) 
 ExitStatus run_repair(const Arguments& arguments) {
     MailFiles files(arguments);
     const std::string out = arguments.text("out"), side = out + ".unplaced";
+    require_file_name(out);
     if (fs::exists(fs::symlink_status(out))) throw Error(out + " exists, and repair overwrites nothing");
     require_no_journal_name(out);
     const auto [repaired, origin] = repair(files, arguments.text("FILE"));

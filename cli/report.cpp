@@ -43,6 +43,10 @@ ExitStatus run_report(const Arguments& arguments) {
         .warn = warn,
     };
     const std::string path = arguments.text("out");
+    if (path == "-") {
+        format.write(request, print);
+        return ExitStatus::done;
+    }
     require_safe_output(path, reader);
     write_whole_file(path, [&](const Output& out) { format.write(request, out); });
     print("Wrote " + printable(path) + "\n");
@@ -62,7 +66,7 @@ Command report_command() {
         .positionals = {case_argument},
         .options = with_filter_options(
             {{.name = "format", .value = "FORMAT", .help = "what to write", .choices = names, .required = true},
-             {.name = "out", .value = "FILE", .help = "a new file; none is overwritten", .required = true}}),
+             {.name = "out", .value = "FILE", .help = "a new file, or - for standard output", .required = true}}),
         .run = run_report,
     };
 }

@@ -2,7 +2,9 @@
 
 #include <sqlite3.h>
 
+#include <cerrno>
 #include <cstring>
+#include <new>
 
 #include "engine/base/error.hpp"
 #include "engine/mail/utf8.hpp"
@@ -26,7 +28,21 @@ int bind(sqlite3_stmt* statement, int position, const Value& value, sqlite3_dest
     return sqlite3_bind_null(statement, position);
 }
 
+/// SQLite notes the system's error for a statement, but for a commit only in the file that failed, which it closes if
+/// that is the journal.
+int system_error_of(sqlite3* handle) {
+    if (errno == EFBIG) return EFBIG;
+    int in_file = 0;
+    sqlite3_file_control(handle, "main", SQLITE_FCNTL_LAST_ERRNO, &in_file);
+    return in_file != 0 ? in_file : sqlite3_system_errno(handle);
+}
+
 std::string explain(int status, sqlite3* handle) {
+    const int cause = (status & 0xFF) == SQLITE_IOERR ? system_error_of(handle) : sqlite3_system_errno(handle);
+    if ((status & 0xFF) == SQLITE_IOERR && cause == EFBIG) {
+        return "File too large: the case has reached the file size limit of this process (ulimit -f) or of its file "
+               "system (4 GiB on FAT32); raise the limit or move the case, and run the command again";
+    }
     if (status == SQLITE_READONLY_ROLLBACK) {
         return "a scan was interrupted; copy the case and its -journal file to a writable folder and open it there";
     }
@@ -40,8 +56,7 @@ std::string explain(int status, sqlite3* handle) {
             return "the case is damaged: " + detail;
         case SQLITE_CANTOPEN:
         case SQLITE_IOERR:
-            if (const int cause = sqlite3_system_errno(handle)) return detail + ": " + std::strerror(cause);
-            return detail;
+            return cause != 0 ? detail + ": " + std::strerror(cause) : detail;
         default:
             return detail;
     }
@@ -131,6 +146,7 @@ std::optional<std::int64_t> Database::integer(const char* text, Values values) c
 }
 
 void Database::check(int status) const {
+    if (status == SQLITE_NOMEM || status == SQLITE_IOERR_NOMEM) throw std::bad_alloc();
     if (status != SQLITE_OK) throw Error(name_ + ": " + explain(status, handle_.get()));
 }
 

@@ -214,6 +214,31 @@ TEST_F(Guard, AnOutputThatOutgrowsItsLimitLeavesNothing) {
     expect_nothing_left("ulimit -f 16; bash -c ", "File too large");
 }
 
+TEST_F(Guard, ACaseThatReachesTheFileSizeLimitSaysSoAndItsScanResumes) {
+    scan_much_mail();
+    for (const std::string limit : {"16", "1200"}) {
+        for (const std::string words :
+             {"scan Large --case case.db", "scan Large --case n.db", "merge large.db --case m"}) {
+            const Result result = work(("ulimit -f " + limit).append("; mailcarve ").append(words));
+            EXPECT_EQ(result.status, 3) << words;
+            EXPECT_PRED2(contains, result.err, "the case has reached the file size limit") << words << limit;
+        }
+    }
+    EXPECT_PRED2(contains, work("mailcarve scan Large --case n.db").out, "Resumed the unfinished scan");
+}
+
+TEST_F(Guard, ADashIsNeverTakenForTheNameOfAFile) {
+    make("cp ev/Inbox In.mbx");
+    const std::string before = every_file();
+    for (const std::string words :
+         {"export case.db --out -", "merge case.db --case -", "scan ev --case -", "repair In.mbx --out -"}) {
+        const Result result = work("mailcarve " + words);
+        EXPECT_EQ(result.status, 2) << words;
+        EXPECT_PRED2(contains, result.err, "cannot write to standard output");
+    }
+    EXPECT_EQ(every_file(), before);
+}
+
 TEST_F(Guard, AFullDiskLeavesNothing) {
     const std::string mount = "mount -t tmpfs -o size=16k none made";
     if (work("unshare -rm " + mount).status != 0) GTEST_SKIP() << "this system lets no test mount a small disk";

@@ -75,5 +75,14 @@ TEST_F(Merge, AFileThatIsNotACaseStopsItBeforeAnythingIsWritten) {
     EXPECT_FALSE(std::filesystem::exists(scratch.path("all.db")));
 }
 
+TEST_F(Merge, AFailureLeavesNoNewCaseAndSparesAnOldOne) {
+    const std::string before = scratch.read("one.db");
+    ASSERT_EQ(shell("sqlite3 two.db 'DELETE FROM contents'").status, 0);
+    EXPECT_EQ(output("mailcarve merge one.db two.db --case all.db; echo $?; ls all*"), "3\n");
+    EXPECT_EQ(output("ulimit -f 16; mailcarve merge one.db --case all.db; echo $?; ls all*"), "3\n");
+    EXPECT_EQ(shell("mailcarve merge two.db --case one.db").status, 3);
+    EXPECT_TRUE(scratch.read("one.db") == before);
+}
+
 }  // namespace
 }  // namespace mailcarve::test

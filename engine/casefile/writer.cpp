@@ -145,9 +145,13 @@ std::optional<Stamps> CaseWriter::take_up(const std::set<std::string>& items) {
         const bool is_alike = other.info.options == own.options && other.info.version == own.version;
         if (!is_alike || other.outcome != scan_outcome::unfinished) continue;
         Stamps stamps = select_stamps(state_->database, other.id);
-        const bool is_covered =
-            !stamps.empty() && other.info.case_fields == own.case_fields &&
-            std::ranges::all_of(stamps, [&](const auto& entry) { return items.contains(entry.first); });
+        const auto is_named = [&](const auto& entry) { return items.contains(entry.first); };
+        const auto is_named_or_gone = [&](const auto& entry) {
+            std::error_code absent;
+            return is_named(entry) || !std::filesystem::exists(entry.first, absent);
+        };
+        const bool is_covered = other.info.case_fields == own.case_fields && std::ranges::any_of(stamps, is_named) &&
+                                std::ranges::all_of(stamps, is_named_or_gone);
         if (!is_covered && other.info.command_line != own.command_line) continue;
         state_->scan_id = other.id;
         return stamps;
@@ -211,6 +215,14 @@ void CaseWriter::commit() {
     state_->database.execute("COMMIT");
     state_->in_transaction = false;
     state_->last_committed_evidence = last_evidence;
+}
+
+void CaseWriter::roll_back() {
+    if (state_->database.in_transaction()) state_->database.execute("ROLLBACK");
+    state_->in_transaction = state_->regroup_due = false;
+    state_->last_file = {};
+    std::erase_if(state_->evidence_ids,
+                  [&](const auto& known) { return known.second > state_->last_committed_evidence; });
 }
 
 std::vector<std::string> CaseWriter::repeated_items() const {

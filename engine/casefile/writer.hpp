@@ -38,7 +38,7 @@ public:
     /// scan by the same relative path, which may be another thing.
     std::optional<HeldItem> held(const EvidenceInfo& evidence) const;
     /// Goes on with an unfinished scan by this version and with the same options, if one had the same command line or
-    /// named none but these items. Gives the stamps that they had then.
+    /// named none but these items and some that are gone. Gives the stamps that they had then.
     std::optional<Stamps> take_up(const std::set<std::string>& items);
     /// Commits the scan's record, and the stamps of the items that it is to read.
     void begin_scan(const Stamps& stamps);
@@ -57,6 +57,8 @@ public:
     void add_detached(const Attachment& attachment);
     /// Regroups copies and threads, and keeps all that was added since the last call. Without it, none of that is kept.
     void commit();
+    /// Undoes all that was added since the last commit.
+    void roll_back();
 
     /// The paths of the items with findings that this writer added, though an earlier scan's item has the same hash.
     std::vector<std::string> repeated_items() const;

@@ -1,5 +1,8 @@
 #include "engine/recover/mailboxes.hpp"
 
+#include <mutex>
+#include <new>
+
 #include "engine/base/parallel.hpp"
 #include "engine/recover/origin_reader.hpp"
 #include "engine/recover/places.hpp"
@@ -73,13 +76,14 @@ void read_messages(const Survey& survey, const Tools& tools, Mailboxes& result) 
     if (!survey.indexes.empty()) result.keys.resize(survey.messages.size());
     const std::vector<Batch> batches = batches_of(survey);
     std::vector<std::vector<std::pair<Habits, std::string>>> slots(batch_slots(tools.options.threads));
+    std::mutex too_large_mutex;
     const auto read = [&](std::size_t batch) {
         const std::size_t first = batches[batch].first;
         const Haul& haul = survey.hauls[survey.messages[first].haul];
         const OriginReader reader(haul.origin, batches[batch].stretch);
         auto& seen = slots[batch % slots.size()];
         seen.clear();
-        for (std::size_t i = first; i < batches[batch].end; ++i) {
+        const auto read_one = [&](std::size_t i) {
             const SurveyedMessage& message = survey.messages[i];
             const MessageCarver& carver = *tools.carvers.messages[message.shape.carver];
             const Buffer stored = reader.source().read_joined(message.shape.runs);
@@ -87,9 +91,18 @@ void read_messages(const Survey& survey, const Tools& tools, Mailboxes& result) 
             const bool is_own = reading.format == carver.name();
             // A doubtful join must not speak for the whole mailbox.
             seen.emplace_back(message.shape.has_start ? reading.habits : 0, is_own ? "" : reading.format);
-            if (result.keys.empty()) continue;
+            if (result.keys.empty()) return;
             result.keys[i] = to_pair(message, haul, stored, reading);
             result.keys[i].format = is_own ? 0 : format_key(reading.format);
+        };
+        for (std::size_t i = first; i < batches[batch].end; ++i) {
+            try {
+                read_one(i);
+            } catch (const std::bad_alloc&) {
+                seen.resize(i - first + 1);
+                const std::lock_guard lock(too_large_mutex);
+                result.too_large.insert(i);
+            }
         }
     };
     const auto note = [&](std::size_t batch) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "engine/pairing/pairing.hpp"
 #include "engine/recover/survey.hpp"
 
@@ -20,6 +22,7 @@ struct Mailboxes {
     std::map<std::size_t, DeletedFiles::Holder> holders;  ///< by carved message: the deleted file that it lay in
     std::vector<MessageToPair> keys;                      ///< by message; empty where there is no index
     Pairing pairing;
+    std::set<std::size_t> too_large;  ///< the messages that memory ran out on
 };
 
 Mailboxes gather_mailboxes(Survey& survey, const Tools& tools);

@@ -20,9 +20,23 @@ private:
     Buffer bytes_;
 };
 
+std::shared_ptr<const Evidence> open_unchanged(const Item& item) {
+    if (item.evidence) return item.evidence;
+    std::shared_ptr<const Evidence> evidence;
+    try {
+        evidence = item.open();
+    } catch (const Error& error) {
+        throw ItemLost(item, error.what());
+    }
+    // The path may lead elsewhere now, and back again by the time of the commit.
+    if (evidence->size() != item.record.info.size || stamp_of(*evidence) != item.stamp)
+        throw ItemLost(item, "it was replaced while it was being scanned");
+    return evidence;
+}
+
 }  // namespace
 
-OriginReader::OriginReader(const Origin& origin, Run ahead) : evidence_(origin.item->open()) {
+OriginReader::OriginReader(const Origin& origin, Run ahead) : evidence_(open_unchanged(*origin.item)) {
     if (origin.file != nullptr) file_.emplace(*evidence_, *origin.file);
     if (origin.utf16) {
         text_.emplace(unconverted(), *origin.utf16);

@@ -1,13 +1,20 @@
 #pragma once
 
+#include "engine/base/error.hpp"
 #include "engine/recover/survey.hpp"
 
 namespace mailcarve {
 
+/// A loose file cannot be opened again, or is no longer the one that was surveyed.
+struct ItemLost : Error {
+    ItemLost(const Item& lost, const std::string& why) : Error(why), item(&lost) {}
+    const Item* item;
+};
+
 /// An origin's bytes.
 class OriginReader {
 public:
-    /// `ahead` is a part of source() to read at once, for many small messages.
+    /// `ahead` is a part of source() to read at once, for many small messages. Throws ItemLost.
     explicit OriginReader(const Origin& origin, Run ahead = {});
 
     const Evidence& evidence() const { return *evidence_; }

@@ -39,18 +39,25 @@ bool is_same_item(const HeldItem& held, const Evidence& evidence, const Stamp& s
     return false;
 }
 
-}  // namespace
-
-std::unique_ptr<Evidence> open_listed(const EvidenceList::Item& listed, const RecoverOptions& options,
-                                      std::vector<std::string>& skipped) {
+/// Null for a file of a folder that cannot be read, as it must not cost the others.
+std::unique_ptr<Evidence> open_listed(const EvidenceList::Item& listed, const RecoverOptions& options, Plan& plan) {
     try {
         return open_evidence(listed.path);
     } catch (const Error& error) {
         if (!listed.folder) throw;
-        options.warn(skipped.emplace_back(error.what()));
+        options.warn(plan.skipped.emplace_back(error.what()));
         return nullptr;
     }
 }
+
+/// An item that an unfinished scan named is no longer there. If its findings were committed, nothing is lost.
+void note_absence(const std::string& item, const RecoverOptions& options, CaseWriter& writer, Plan& plan) {
+    if (writer.held({.path = item, .segments = {item}})) return;
+    options.warn(plan.skipped.emplace_back(item + ": it is gone, or cannot be read, since the scan was interrupted"));
+    writer.drop_checkpoints(item);
+}
+
+}  // namespace
 
 Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, CaseWriter& writer) {
     Plan plan{.skipped = evidence.unreadable};
@@ -58,7 +65,7 @@ Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, Case
     std::set<std::string> named;
     Stamps due;
     for (const EvidenceList::Item& listed : evidence.items) {
-        const std::unique_ptr<Evidence> item = open_listed(listed, options, plan.skipped);
+        const std::unique_ptr<Evidence> item = open_listed(listed, options, plan);
         if (!item) continue;
         const Stamp stamp = stamp_of(*item);
         named.insert(item->info().segments.front());
@@ -75,7 +82,7 @@ Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, Case
     const std::optional<Stamps> earlier = writer.take_up(named);
     plan.resumes = earlier.has_value();
     for (const auto& [item, stamp] : earlier.value_or(Stamps())) {
-        if (!named.contains(item)) refuse(item, "has changed: it is gone, or cannot be read,", writer);
+        if (!named.contains(item)) note_absence(item, options, writer, plan);
         const auto now = due.find(item);
         const StampChange change = now == due.end() ? StampChange::none : change_between(stamp, now->second);
         if (change == StampChange::written) refuse(item, "has changed", writer);

@@ -21,12 +21,7 @@ struct Plan {
 };
 
 /// Compares the evidence with what the case knows of it and, unless nothing is left to do, begins the scan in the case.
-/// Throws Error, having changed nothing, if an item is not what it was.
+/// Throws Error, having changed nothing, if an item is not what it was. One that is gone is skipped.
 Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, CaseWriter& writer);
-
-/// Null for a file of a folder that cannot be read, as it must not cost the others. It is warned of and noted as
-/// skipped.
-std::unique_ptr<Evidence> open_listed(const EvidenceList::Item& listed, const RecoverOptions& options,
-                                      std::vector<std::string>& skipped);
 
 }  // namespace mailcarve

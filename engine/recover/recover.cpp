@@ -1,14 +1,22 @@
 #include "engine/recover/recover.hpp"
 
+#include <algorithm>
+#include <map>
+#include <new>
+#include <set>
+
 #include "engine/base/parallel.hpp"
-#include "engine/recover/attachments.hpp"
 #include "engine/recover/checkpoints.hpp"
-#include "engine/recover/citations.hpp"
-#include "engine/recover/findings.hpp"
+#include "engine/recover/origin_reader.hpp"
 #include "engine/recover/plan.hpp"
+#include "engine/recover/storing.hpp"
 
 namespace mailcarve {
 namespace {
+
+using Due = std::vector<Plan::Item>;
+
+constexpr std::string_view changed = "it changed while it was being scanned";
 
 /// Loose files are paired with each other, as a mailbox and its index are two of them. An image stands alone.
 bool is_image(const Item& item) {
@@ -17,115 +25,181 @@ bool is_image(const Item& item) {
            (!item.folder && info.size % sector_size == 0 && info.size >= 16 * mebibyte);
 }
 
-void count(const Finding& finding, Tally& tally) {
-    ++tally.by_integrity[finding.integrity];
-    ++tally.by_format[finding.format];
-    tally.deleted_in_client += finding.deleted_in_client.value_or(false) ? 1 : 0;
-    tally.joined +=
-        std::ranges::any_of(finding.joins, [](const Join& join) { return join.reason != "extent-map"; }) ? 1 : 0;
+Stamp present_stamp(const Item& item) {
+    return item.evidence ? stamp_of(*item.evidence) : stamp_of_files(item.record.info);
 }
 
-void note_change(Item& item, const RecoverOptions& options) {
-    const EvidenceInfo& info = item.record.info;
-    if (info.container == "device" || stamp_of_files(info).written == item.stamp.written) return;
-    item.record.warnings.emplace_back("it changed while it was being scanned, so its hash and findings may not fit it");
-    options.warn(info.path + ": " + item.record.warnings.back());
+bool has_changed(const Item& item) { return change_between(item.stamp, present_stamp(item)) != StampChange::none; }
+
+std::string_view what_befell(const EvidenceInfo& info) {
+    std::error_code absent;
+    return std::filesystem::exists(info.segments.front(), absent) ? changed : "it vanished while it was being scanned";
 }
 
-void store_items(Survey& survey, const RecoverOptions& options, CaseWriter& writer, Tally& tally) {
-    std::map<const Item*, std::vector<IndexInfo>> indexes;
-    for (const SurveyedIndex& index : survey.indexes) indexes[index.origin.item].push_back(describe_index(index));
-    for (Item& item : survey.items) {
-        item.record.indexes = std::move(indexes[&item]);
-        note_change(item, options);
-        writer.add(item.record);
-        ++tally.items;
-        tally.bytes += item.record.info.size;
-        tally.all_readable &= item.record.unreadable.empty();
+void keep_first_items(Survey& survey, std::size_t count) {
+    for (; survey.items.size() > count; survey.items.pop_back()) {
+        const Item* last = &survey.items.back();
+        for (; !survey.hauls.empty() && survey.hauls.back().origin.item == last; survey.hauls.pop_back())
+            survey.messages.resize(survey.hauls.back().first);
+        while (!survey.indexes.empty() && survey.indexes.back().origin.item == last) survey.indexes.pop_back();
     }
 }
 
-void store(Survey& survey, const Tools& tools, CaseWriter& writer, Tally& tally) {
-    const Mailboxes mailboxes = gather_mailboxes(survey, tools);
-    store_items(survey, tools.options, writer, tally);
+/// Commits only what was read from items that stayed as they were, from their opening to their last byte.
+class Scan {
+public:
+    Scan(const Tools& tools, CaseWriter& writer, Tally& tally, std::vector<std::string>& skipped)
+        : tools_(tools), options_(tools.options), writer_(writer), tally_(tally), skipped_(skipped) {}
 
-    const std::vector<Batch> batches = batches_of(survey);
-    std::vector<std::vector<PreparedFinding>> slots(batch_slots(tools.options.threads));
-    const auto produce = [&](std::size_t batch) {
-        const OriginReader reader(survey.hauls[survey.messages[batches[batch].first].haul].origin,
-                                  batches[batch].stretch);
-        std::vector<PreparedFinding>& slot = slots[batch % slots.size()];
-        slot.clear();
-        for (std::size_t i = batches[batch].first; i < batches[batch].end; ++i) {
-            std::optional<Finding> finding = finding_of(i, reader, survey, mailboxes, tools.carvers);
-            if (finding) slot.push_back(prepare_for_case(std::move(*finding)));
+    void read(Due due) {
+        while (!due.empty()) {
+            Survey loose;
+            for (const Plan::Item& planned : due) {
+                Survey disk;
+                survey(planned, disk, loose);
+                read(commit(disk));
+            }
+            if (tally_.items_held > 0 && !tally_.resumed && !loose.indexes.empty()) {
+                options_.warn(
+                    "new index files are not paired with mailboxes that the case held already, so their records may "
+                    "show as index-only; scan both into a new case to pair them");
+            }
+            due = commit(loose);
         }
-    };
-    const auto add = [&](const PreparedFinding& prepared) {
-        writer.add(prepared);
-        count(prepared.finding, tally);
-        if (tally.all_readable &&
-            std::ranges::count(prepared.finding.anomalies, "unreadable-bytes", &Anomaly::code) > 0) {
-            tally.all_readable = false;
-            tools.options.warn(prepared.finding.evidence + ": bytes that were read before could not be read again");
+    }
+
+private:
+    /// Adds the item to one of the two surveys, or leaves it out.
+    void survey(const Plan::Item& planned, Survey& disk, Survey& loose) {
+        Item item{.folder = planned.listed.folder, .stamp = planned.stamp};
+        try {
+            item.evidence = open_evidence(planned.listed.path);
+        } catch (const Error& error) {
+            return options_.warn(skipped_.emplace_back(error.what()));
         }
-    };
-    AttachmentLinker linker(survey, tools.options.scope, writer);
-    const auto consume = [&](std::size_t batch) {
-        for (PreparedFinding& prepared : slots[batch % slots.size()]) {
-            linker.link(prepared);
-            add(prepared);
+        const EvidenceInfo info = item.record.info = item.evidence->info();
+        const Stamp stamp = item.stamp = present_stamp(item);
+        const StampChange change = change_between(planned.stamp, stamp);
+        if (change == StampChange::written) return leave_out(info, changed);
+        if (change == StampChange::touched) forget_checkpoints(info);
+
+        const std::size_t earlier_items = loose.items.size();
+        std::string_view fault;
+        try {
+            item.layout = options_.use_file_systems ? map_disk(*item.evidence) : raw_layout(*item.evidence);
+            Checkpoints checkpoints(*item.evidence, tools_, writer_);
+            Survey& survey = is_image(item) ? disk : loose;
+            survey_item(std::move(item), tools_, survey, &checkpoints);
+            if (&survey == &loose) loose.items.back().evidence.reset();
+            if (agrees_with_first_reading(survey.items.back().record)) return;
+            fault = changed;
+        } catch (const std::bad_alloc&) {
+            fault = "memory ran out while it was being searched";
+        } catch (const std::exception&) {
+            if (info.container == "device" || stamp_of_files(info) == stamp) throw;
+            fault = what_befell(info);
         }
-        // This thread has the most to do, so small batches are left for the next producer to free.
-        if (batches[batch].bytes > mebibyte) slots[batch % slots.size()].clear();
-        tools.options.progress("Storing", batches[batch].end, survey.messages.size(), false);
-    };
-    pipe_batches(batches, tools.options.threads, produce, consume);
-    for (const RecordId record : mailboxes.pairing.without_message)
-        add(prepare_for_case(index_only_finding(record, survey)));
-    for (const Item& item : survey.items)
-        tally.bytes_read += item.evidence ? item.evidence->bytes_read() : item.record.bytes_read;
-    // Freeing a disk's list of files takes as long as waiting for the commit.
-    side_by_side(
-        tools.options.threads, [&] { writer.commit(); }, [&] { survey = {}; });
-}
+        keep_first_items(disk, 0);
+        keep_first_items(loose, earlier_items);
+        writer_.roll_back();
+        leave_out(info, fault);
+    }
+
+    bool agrees_with_first_reading(EvidenceRecord& record) const {
+        const auto first = first_hashes_.find(record.info.path);
+        if (first == first_hashes_.end()) return true;
+        if (first->second != record.hashes) return false;
+        record.warnings.emplace_back("its status changed during the scan, so it was read again, and had the same hash");
+        options_.warn(record.info.path + ": " + record.warnings.back());
+        return true;
+    }
+
+    /// Commits all of the survey or, if an item has changed, none of it. Gives the items that are then to be read
+    /// again.
+    Due commit(Survey& survey) {
+        if (survey.items.empty()) return {};
+        Tally tally = tally_;
+        std::optional<ItemLost> lost;
+        bool is_sound = false;
+        try {
+            store_survey(survey, tools_, writer_, tally);
+            is_sound = std::ranges::none_of(survey.items, has_changed);
+        } catch (const ItemLost& error) {
+            lost = error;
+        } catch (const std::exception&) {
+            if (std::ranges::none_of(survey.items, has_changed)) throw;
+        }
+        if (!is_sound) {
+            writer_.roll_back();
+            return still_due(survey, lost);
+        }
+        tally_ = tally;
+        // Freeing a disk's list of files takes as long as waiting for the commit.
+        side_by_side(
+            options_.threads, [&] { writer_.commit(); }, [&] { survey = {}; });
+        return {};
+    }
+
+    Due still_due(Survey& survey, const std::optional<ItemLost>& lost) {
+        Due due;
+        for (const Item& item : survey.items) {
+            const EvidenceRecord& record = item.record;
+            const Stamp stamp = present_stamp(item);
+            const StampChange change = change_between(item.stamp, stamp);
+            // chmod leaves the same trace as a writer who sets the time back. Only a second reading tells them apart.
+            const bool may_be_whole = change == StampChange::touched && !record.hashes.empty() &&
+                                      first_hashes_.emplace(record.info.path, record.hashes).second;
+            if (change != StampChange::none && !may_be_whole) {
+                leave_out(record.info, what_befell(record.info));
+            } else if (change == StampChange::none && lost && lost->item == &item) {
+                leave_out(record.info, lost->what());
+            } else {
+                if (may_be_whole) forget_checkpoints(record.info);
+                due.push_back({{record.info.path, item.folder}, stamp});
+            }
+        }
+        survey = {};
+        return due;
+    }
+
+    void leave_out(const EvidenceInfo& info, std::string_view why) {
+        options_.warn(skipped_.emplace_back(info.path + ": " + std::string(why) + ", so nothing of it is in the case"));
+        forget_checkpoints(info);
+    }
+
+    void forget_checkpoints(const EvidenceInfo& info) {
+        writer_.drop_checkpoints(info.segments.front());
+        writer_.commit();
+    }
+
+    const Tools& tools_;
+    const RecoverOptions& options_;
+    CaseWriter& writer_;
+    Tally& tally_;
+    std::vector<std::string>& skipped_;
+    std::map<std::string, Digests> first_hashes_;  ///< of the items that are read a second time, by path
+};
 
 }  // namespace
 
 Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const RecoverOptions& options,
               CaseWriter& writer) {
-    const Plan plan = plan_scan(evidence, options, writer);
+    Plan plan = plan_scan(evidence, options, writer);
     Tally tally{.items_held = plan.items_held, .resumed = plan.resumes, .changed_nothing = plan.changes_nothing()};
     if (tally.changed_nothing) return tally;
     tally.all_readable = plan.all_readable;
-    std::vector<std::string> skipped = plan.skipped;
 
+    // What is read twice is warned of once.
+    std::set<std::string> warnings;
+    RecoverOptions terse = options;
+    terse.warn = [&](const std::string& text) {
+        if (warnings.insert(text).second) options.warn(text);
+    };
     const SignatureSearch search(carvers);
-    const Tools tools{carvers, search, options};
-    Survey loose;
-    for (const auto& [listed, stamp] : plan.items) {
-        Item item{.evidence = open_listed(listed, options, skipped), .folder = listed.folder, .stamp = stamp};
-        if (!item.evidence) continue;
-        item.record.info = item.evidence->info();
-        item.layout = options.use_file_systems ? map_disk(*item.evidence) : raw_layout(*item.evidence);
-        Checkpoints checkpoints(*item.evidence, tools, writer);
-        if (is_image(item)) {
-            Survey disk;
-            survey_item(std::move(item), tools, disk, &checkpoints);
-            store(disk, tools, writer, tally);
-        } else {
-            survey_item(std::move(item), tools, loose, &checkpoints);
-            loose.items.back().evidence.reset();
-        }
-    }
-    if (plan.items_held > 0 && !plan.resumes && !loose.indexes.empty()) {
-        options.warn(
-            "new index files are not paired with mailboxes that the case held already, so their records may "
-            "show as index-only; scan both into a new case to pair them");
-    }
-    store(loose, tools, writer, tally);
-    tally.all_readable &= skipped.empty();
-    writer.finish(tally.all_readable, skipped);
+    const Tools tools{carvers, search, terse};
+    Scan(tools, writer, tally, plan.skipped).read(std::move(plan.items));
+    tally.all_readable &= plan.skipped.empty();
+    writer.finish(tally.all_readable, plan.skipped);
     return tally;
 }
 

@@ -13,13 +13,14 @@ struct Tally {
     std::map<Integrity, std::uint64_t> by_integrity;
     std::map<std::string, std::uint64_t> by_format;
     std::uint64_t deleted_in_client = 0;
-    std::uint64_t joined = 0;  ///< carved, and put together from several pieces
+    std::uint64_t joined = 0;  ///< that lay in pieces, whether a file's map or carving joined them
     bool all_readable = true;
     bool resumed = false;
     bool changed_nothing = false;  ///< the case held every item, and no scan of them was unfinished
 };
 
 /// Scans the evidence, and commits each disk's findings, then those of the loose files, then the scan's end.
+/// An item that changes or vanishes meanwhile is left out, and recorded as skipped.
 Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const RecoverOptions& options,
               CaseWriter& writer);
 

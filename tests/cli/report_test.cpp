@@ -38,6 +38,20 @@ TEST_F(Report, OverwritesNothing) {
     EXPECT_EQ(shell("sha256sum case.db Inbox; ls nowhere").out, before);
 }
 
+TEST_F(Report, ADashMeansStandardOutput) {
+    scan(mail("ann", "Text"));
+    const std::string piped = shell("mailcarve report case.db --format csv --out -").out;
+    EXPECT_FALSE(std::filesystem::exists(scratch.path("-")));
+    EXPECT_EQ(shell("mailcarve report case.db --format csv --out ./-").out, "Wrote ./-\n");
+    EXPECT_EQ(piped, scratch.read("-"));
+    EXPECT_PRED2(contains, shell("mailcarve report case.db --format pdf --out - | pdftotext - -").out, "Lease");
+}
+
+TEST_F(Report, CountsTheFindingsInPiecesAsTheScanDoes) {
+    EXPECT_PRED2(contains, shell("mailcarve scan $CORPUS/sample.E01 --case case.db").out, " 9 joined from fragments");
+    EXPECT_PRED2(contains, shell("mailcarve report case.db --format html --out -").out, "9 findings lay in pieces");
+}
+
 TEST_F(Report, StatesAnUnfinishedScanUnreadableRangesAndAContradictedHash) {
     {
         EvidenceRecord evidence = sample_evidence("a");

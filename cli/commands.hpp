@@ -8,6 +8,7 @@ namespace mailcarve::cli {
 Command scan_command();
 Command list_command();
 Command show_command();
+Command unread_command();
 Command export_command();
 Command merge_command();
 Command report_command();

@@ -130,6 +130,7 @@ std::vector<Option> filter_options() {
         {.name = "from", .value = "LIST", .help = "parts of the sender's name or address, separated by commas"},
         {.name = "mail-format", .value = "LIST", .help = "mailbox formats", .entries = format_names()},
         {.name = "folder", .value = "LIST", .help = "mail folders, with their subfolders"},
+        {.name = "label", .value = "LIST", .help = "Gmail labels, with those nested in them"},
         {.name = "integrity", .value = "LIST", .help = "how sound", .entries = names_up_to(Integrity::index_only)},
         {.name = "allocation",
          .value = "LIST",
@@ -154,6 +155,7 @@ Filter read_filter(const Arguments& arguments) {
                   .senders = read_list(arguments, "from", true),
                   .formats = read_formats(arguments),
                   .folders = read_list(arguments, "folder"),
+                  .labels = read_list(arguments, "label"),
                   .integrities = read_enums(arguments, "integrity", Integrity::index_only),
                   .allocations = read_enums(arguments, "allocation", Allocation::unknown),
                   .ids = read_ids(arguments),
@@ -176,6 +178,7 @@ std::string describe(const Filter& filter) {
     text += listed("from", filter.senders, std::identity());
     text += listed("mail-format", filter.formats, std::identity());
     text += listed("folder", filter.folders, std::identity());
+    text += listed("label", filter.labels, std::identity());
     text += listed("integrity", filter.integrities, word);
     text += listed("allocation", filter.allocations, word);
     if (filter.deleted) text += *filter.deleted ? " --deleted" : " --not-deleted";

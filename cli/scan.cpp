@@ -14,6 +14,7 @@
 #include "engine/base/text.hpp"
 #include "engine/recover/recover.hpp"
 #include "reports/safe_text.hpp"
+#include "reports/unread.hpp"
 
 namespace mailcarve::cli {
 namespace {
@@ -90,9 +91,9 @@ void print_summary(const Tally& tally, const std::string& case_path) {
                           counted(tally.items_held, "item")));
     }
     if (tally.items > 0) {
+        const char* none = tally.unread.empty() ? "no mail found" : "no findings, but not everything was read";
         print(fmt::format("Scanned {} in {} ({} read): {}.\n", byte_count(tally.bytes), counted(tally.items, "item"),
-                          byte_count(tally.bytes_read),
-                          findings == 0 ? "no mail found" : counted(findings, "finding")));
+                          byte_count(tally.bytes_read), findings == 0 ? none : counted(findings, "finding")));
     }
     if (findings > 0) {
         print("  " + listed(tally.by_integrity, [](Integrity integrity) { return name_of(integrity); }) + "\n");
@@ -100,8 +101,10 @@ void print_summary(const Tally& tally, const std::string& case_path) {
         print(fmt::format("  {} deleted in the mail program, {} joined from fragments\n", tally.deleted_in_client,
                           tally.joined));
     }
-    if (findings == 0 && tally.items_held == 0) return;
     const std::string quoted = shell_quoted(case_path);
+    if (!tally.unread.empty())
+        print(fmt::format("Not read: {}. For details: mailcarve unread {}\n", list_kinds(tally.unread), quoted));
+    if (findings == 0 && tally.items_held == 0) return;
     print(fmt::format("Next:\n  mailcarve list {0}\n  mailcarve export {0} --format eml --out mail\n", quoted));
 }
 

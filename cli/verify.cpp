@@ -7,9 +7,17 @@
 namespace mailcarve::cli {
 namespace {
 
+/// The verdict stands, though nobody reads the rest.
+void print_if_read(const std::string& text) {
+    try {
+        print(text);
+    } catch (const OutputClosed&) {
+    }
+}
+
 void print_remark(Verdict verdict, const std::string& line) {
     constexpr std::string_view labels[] = {"ok           ", "DIFFERS      ", "not checked  ", "MISSING      "};
-    print(std::string(labels[static_cast<std::size_t>(verdict)]) + printable(line) + "\n");
+    print_if_read(std::string(labels[static_cast<std::size_t>(verdict)]) + printable(line) + "\n");
 }
 
 ExitStatus run_verify(const Arguments& arguments) {
@@ -17,20 +25,20 @@ ExitStatus run_verify(const Arguments& arguments) {
     const std::vector<std::string> words =
         arguments.has("EVIDENCE") ? arguments.texts("EVIDENCE") : std::vector<std::string>();
     const std::vector<std::filesystem::path> paths(words.begin(), words.end());
-    const VerifyTally tally = verify_case(reader, paths, print_remark);
-    print("Findings: " + std::to_string(tally.findings_agreeing) + " agree, " +
-          std::to_string(tally.findings_differing) + " differ, " + std::to_string(tally.findings_unchecked) +
-          " not checked\n");
+    const VerifyTally tally = verify_case(reader, paths, MAILCARVE_VERSION, print_remark);
+    print_if_read("Findings: " + std::to_string(tally.findings_agreeing) + " agree, " +
+                  std::to_string(tally.findings_differing) + " differ, " + std::to_string(tally.findings_unchecked) +
+                  " not checked\n");
     if (tally.remarks.contains(Verdict::missing)) {
         tell("evidence could not be found or opened; name every item's present path after the case");
         return ExitStatus::failed;
     }
     if (tally.remarks.contains(Verdict::differs)) {
-        print("Verification failed.\n");
+        print_if_read("Verification failed.\n");
         return ExitStatus::damage_found;
     }
-    print(tally.remarks.contains(Verdict::unchecked) ? "Nothing differs, but not everything could be checked.\n"
-                                                     : "The case agrees with the evidence.\n");
+    print_if_read(tally.remarks.contains(Verdict::unchecked) ? "Nothing differs, but not everything could be checked.\n"
+                                                             : "The case agrees with the evidence.\n");
     return ExitStatus::done;
 }
 

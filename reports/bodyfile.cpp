@@ -3,6 +3,7 @@
 #include "engine/mail/date.hpp"
 #include "reports/interchange.hpp"
 #include "reports/safe_text.hpp"
+#include "reports/unread.hpp"
 
 namespace mailcarve {
 namespace {
@@ -45,6 +46,7 @@ void write_bodyfile(const ReportRequest& request, const Output& out) {
         if (scan.outcome != scan_outcome::unfinished) continue;
         out(fmt::format("# Scan {} is unfinished, so findings may be missing.\n", scan.id));
     }
+    for (const StoredUnread& row : request.reader.unread()) out("# Not read: " + describe(row) + "\n");
     request.for_each_selected(Content::omit, [&](const StoredFinding& stored) { out(line_of(stored)); });
 }
 

@@ -6,6 +6,7 @@
 #include "reports/addresses.hpp"
 #include "reports/interchange.hpp"
 #include "reports/json_writer.hpp"
+#include "reports/unread.hpp"
 
 namespace mailcarve {
 namespace {
@@ -166,6 +167,8 @@ public:
             inputs_[item.scan_id].push_back(node.id());
             add(node.text());
         });
+        std::size_t position = 0;
+        for (const StoredUnread& row : request_.reader.unread()) add_unread(row, position++);
         request_.for_each_selected(Content::omit, [&](const StoredFinding& stored) { add_finding(stored); });
         for (const StoredScan& scan : request_.reader.scans()) add_scan(scan);
         out_("\n]}\n");
@@ -180,6 +183,14 @@ private:
     std::string id_of(const StoredFinding& stored) const {
         return identifier("EmailMessage",
                           fmt::format("{} {} {}", evidence_.at(stored.evidence_id), stored.id, stored.finding.sha256));
+    }
+
+    void add_unread(const StoredUnread& row, std::size_t position) {
+        add(Node(identifier("Unread", fmt::format("{} {}", position, describe(row))), "uco-observable:ObservableObject")
+                .set("uco-core:name", "Not read")
+                .set("uco-core:description", describe(row))
+                .set("uco-core:tag", "unread:" + row.kind)
+                .text());
     }
 
     void add_finding(const StoredFinding& stored) {

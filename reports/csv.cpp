@@ -1,29 +1,20 @@
-#include "engine/base/text.hpp"
+#include "reports/csv_cell.hpp"
 #include "reports/listing.hpp"
-#include "reports/safe_text.hpp"
 
 namespace mailcarve {
 namespace {
 
 constexpr std::string_view heading =
     "id,date,from,to,subject,message_id,folder,format,integrity,allocation,deleted_in_client,read,evidence,path,"
-    "offset,length,runs,sha256,anomalies,effective_date,attachments,copy_group,thread,scan_outcome\r\n";
-
-/// Always quoted, since some spreadsheets split at semicolons. An apostrophe stops text from running as a formula.
-std::string text_cell(const std::optional<std::string>& value) {
-    if (!value) return {};
-    const std::string text = printable(*value);
-    std::string cell = trimmed(text).find_first_of("=+-@") == 0 ? "\"'" : "\"";
-    for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
-    return cell + '"';
-}
+    "offset,length,runs,sha256,anomalies,effective_date,attachments,copy_group,thread,scan_outcome,"
+    "labels,unread_in_case\r\n";
 
 std::string flag_cell(std::optional<bool> flag) {
     if (!flag) return {};
     return *flag ? "true" : "false";
 }
 
-std::string row_of(const StoredFinding& stored, const std::string& outcome) {
+std::string row_of(const StoredFinding& stored, const std::string& outcome, std::size_t unread) {
     const Finding& finding = stored.finding;
     std::string runs;
     for (const Run& run : finding.runs) runs += std::to_string(run.offset) + "+" + std::to_string(run.length) + " ";
@@ -33,6 +24,8 @@ std::string row_of(const StoredFinding& stored, const std::string& outcome) {
     for (const Attachment& file : stored.attachments) {
         attachments += (attachments.empty() ? "" : "; ") + (file.name.empty() ? file.type : file.name);
     }
+    std::string labels;
+    for (const std::string& label : stored.mail.labels) labels += (labels.empty() ? "" : "; ") + label;
 
     std::string row = std::to_string(stored.id);
     for (const std::string& cell : {
@@ -59,6 +52,8 @@ std::string row_of(const StoredFinding& stored, const std::string& outcome) {
              std::to_string(stored.copy_group),
              std::to_string(stored.thread),
              text_cell(outcome),
+             text_cell(labels),
+             std::to_string(unread),
          }) {
         row += ',';
         row += cell;
@@ -71,9 +66,11 @@ std::string row_of(const StoredFinding& stored, const std::string& outcome) {
 void write_csv(const CaseReader& reader, const Output& out, const Filter& filter) {
     std::map<std::int64_t, std::string> outcomes;
     for (const StoredScan& scan : reader.scans()) outcomes[scan.id] = scan.outcome;
+    const std::size_t unread = reader.unread().size();
     out(heading);
-    reader.for_each_finding(filter, Content::omit,
-                            [&](const StoredFinding& stored) { out(row_of(stored, outcomes[stored.scan_id])); });
+    reader.for_each_finding(filter, Content::omit, [&](const StoredFinding& stored) {
+        out(row_of(stored, outcomes[stored.scan_id], unread));
+    });
 }
 
 }  // namespace mailcarve

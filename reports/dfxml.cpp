@@ -66,6 +66,15 @@ std::string evidence_of(const StoredEvidence& item) {
     return xml + "  </mail:evidence>\n";
 }
 
+std::string unread_of(const StoredUnread& row) {
+    const auto number = [](std::string_view name, std::optional<std::uint64_t> value) {
+        return value ? element(name, std::to_string(*value)) : "";
+    };
+    return "  <mail:unread>\n" + element("mail:image_filename", row.evidence) + element("mail:path", row.path) +
+           number("mail:img_offset", row.offset) + number("mail:len", row.length) + element("mail:kind", row.kind) +
+           element("mail:reason", row.reason) + "  </mail:unread>\n";
+}
+
 std::string byte_runs_of(const Runs& runs) {
     std::string xml = "    <byte_runs>\n";
     std::uint64_t position = 0;
@@ -116,6 +125,7 @@ void write_dfxml(const ReportRequest& request, const Output& out) {
     out("  </source>\n");
     for (const StoredScan& scan : request.reader.scans()) out(scan_of(scan));
     request.reader.for_each_evidence([&](const StoredEvidence& item) { out(evidence_of(item)); });
+    for (const StoredUnread& row : request.reader.unread()) out(unread_of(row));
     request.for_each_selected(Content::omit, [&](const StoredFinding& stored) { out(file_object_of(stored)); });
     out("</dfxml>\n");
 }

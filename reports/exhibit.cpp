@@ -110,10 +110,12 @@ Section provenance_of(const StoredFinding& stored, const EvidenceRecord& evidenc
     return section;
 }
 
-Section mailbox_of(const Finding& finding) {
+Section mailbox_of(const StoredFinding& stored) {
+    const Finding& finding = stored.finding;
     Section section{"In its mailbox"};
     section.add("Format", finding.format);
     section.add("Profile", finding.profile);
+    for (const std::string& label : stored.mail.labels) section.add("Label", label);
     section.add("Envelope sender", finding.envelope_sender);
     section.add("Delivered", finding.delivered);
     section.add_flag("Read", finding.read);
@@ -173,7 +175,7 @@ Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary, bool w
     }
     if (!anomalies.fields.empty()) exhibit.sections.push_back(std::move(anomalies));
     exhibit.sections.push_back(provenance_of(stored, evidence));
-    exhibit.sections.push_back(mailbox_of(finding));
+    exhibit.sections.push_back(mailbox_of(stored));
     if (finding.index) exhibit.sections.push_back(record_of(*finding.index));
     for (const std::string& command : commands_to_reproduce(evidence.info, finding.runs)) {
         exhibit.commands += (exhibit.commands.empty() ? "" : "\n") + command;

@@ -75,6 +75,7 @@ void add_summary(Page& page, const StoredFinding& stored) {
     page.field("Envelope sender", finding.envelope_sender);
     page.field("Delivered", finding.delivered);
     page.field("Folder", finding.folder);
+    for (const std::string& label : stored.mail.labels) page.field("Label", label);
     page.field("Profile", finding.profile);
     page.flag("Read", finding.read);
     page.flag("Deleted in client", finding.deleted_in_client);

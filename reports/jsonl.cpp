@@ -153,6 +153,10 @@ void add_finding(JsonWriter& json, const StoredFinding& stored) {
     add_list(json, "attachments", stored.attachments);
     json.member("copy_group", stored.copy_group);
     json.member("thread", stored.thread);
+    json.key("labels");
+    json.begin_array();
+    for (const std::string& label : stored.mail.labels) json.value(label);
+    json.end_array();
     json.end_object();
 }
 

@@ -6,6 +6,7 @@
 
 #include "engine/mail/date.hpp"
 #include "reports/safe_text.hpp"
+#include "reports/unread.hpp"
 
 namespace mailcarve {
 namespace {
@@ -99,11 +100,8 @@ void add_cautions(const ReportRequest& request, std::span<const StoredScan> scan
             cautions.push_back(fmt::format("Scan {} left out {} that could not be read. Any mail there is missing.",
                                            scan.id, quantity(scan.skipped.size(), "path")));
         }
-        const auto scope = scan.info.options.find("scope");
-        if (scope != scan.info.options.end() && scope->second != "all") {
-            cautions.push_back(fmt::format("Scan {} searched only {} space.", scan.id, printable(scope->second)));
-        }
     }
+    for (std::string& limit : limits_of_inventory(scans)) cautions.push_back(std::move(limit));
     std::uint64_t lost = 0, ranges = 0, unhashed = 0;
     for (const auto& [id, item] : summary.evidence) {
         lost += unreadable_bytes(item);
@@ -215,6 +213,30 @@ void add_evidence(const Counts& counts, Summary& summary) {
     }
 }
 
+void add_unread(const CaseReader& reader, std::span<const StoredScan> scans, Summary& summary) {
+    constexpr std::uint64_t most_of_a_kind = 50;
+    Section& section = summary.details.emplace_back(Section{"Not read"});
+    std::map<std::string, std::uint64_t> counts;
+    const std::vector<StoredUnread> rows = reader.unread();
+    for (const StoredUnread& row : rows) {
+        if (++counts[row.kind] <= most_of_a_kind) section.add(printable(row.kind), describe(row));
+    }
+    for (const auto& [kind, count] : counts) {
+        if (count > most_of_a_kind)
+            section.add(printable(kind), grouped(count - most_of_a_kind) + " more, which 'mailcarve unread' lists");
+    }
+    const std::vector<std::string> limits = limits_of_inventory(scans);
+    for (const std::string& limit : limits) section.add("Unknown", limit);
+    if (rows.empty()) {
+        if (limits.empty())
+            section.add("Nothing", "The scans met nothing that could hold mail and that they left unread.");
+        return;
+    }
+    summary.cautions.push_back(fmt::format("{} that could hold mail {} not read: {}. See \"Not read\".",
+                                           quantity(rows.size(), "thing"), rows.size() == 1 ? "was" : "were",
+                                           list_kinds(counts)));
+}
+
 Section describe_scan(const StoredScan& scan) {
     Section section{"Scan " + std::to_string(scan.id)};
     section.add("Tool", "mailcarve " + scan.info.version);
@@ -306,6 +328,7 @@ Summary summarize_case(const ReportRequest& request) {
     if (!formats.empty()) particulars.add("Mail formats", formats);
     particulars.add("Report by", "mailcarve " + request.version);
 
+    add_unread(request.reader, scans, summary);
     add_evidence(counts, summary);
     for (const StoredScan& scan : scans) summary.details.push_back(describe_scan(scan));
     return summary;

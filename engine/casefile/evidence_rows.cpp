@@ -2,6 +2,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/casefile/list_rows.hpp"
+#include "engine/casefile/unread_rows.hpp"
 
 namespace mailcarve {
 namespace {
@@ -98,6 +99,7 @@ std::int64_t insert_evidence(sql::Database& database, std::int64_t scan_id, cons
     insert_texts(database, "INSERT INTO evidence_warnings VALUES (?, ?, ?)", id, record.warnings);
     insert_volumes(database, id, record.volumes);
     insert_unreadable(database, id, record.unreadable);
+    insert_unread_parts(database, id, record.unread);
     for (const IndexInfo& index : record.indexes) insert_index(database, id, index);
     return id;
 }
@@ -137,7 +139,9 @@ StoredEvidence select_evidence(const sql::Database& database, std::int64_t id) {
         select_texts(database, "SELECT warning FROM evidence_warnings WHERE evidence_id = ? ORDER BY position", id);
     record.volumes = select_volumes(database, id);
     record.unreadable = select_unreadable(database, id);
+    record.unread = select_unread_parts(database, id);
     record.indexes = select_indexes(database, id);
+    database.query("SELECT seal FROM evidence_seals WHERE evidence_id = ?", {id}).next(stored.seal);
     return stored;
 }
 

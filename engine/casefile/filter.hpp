@@ -14,6 +14,7 @@ struct Filter {
     std::vector<std::string> senders;  ///< parts of the From header
     std::vector<std::string> formats;
     std::vector<std::string> folders;  ///< each with its subfolders
+    std::vector<std::string> labels;   ///< Gmail's, each with those nested in it
     std::vector<Integrity> integrities;
     std::vector<Allocation> allocations;
     std::optional<bool> deleted;  ///< in the mail program; false takes the findings where nothing tells too

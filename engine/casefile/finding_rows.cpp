@@ -4,7 +4,6 @@
 #include "engine/casefile/attachment_rows.hpp"
 #include "engine/casefile/evidence_rows.hpp"
 #include "engine/casefile/list_rows.hpp"
-#include "engine/mail/date.hpp"
 
 namespace mailcarve {
 namespace {
@@ -14,11 +13,12 @@ SELECT f.id, f.scan_id, f.evidence_id, e.path, f.format, f.carver, f.integrity, 
        f.read, f.sha256, f.transform, f.framing_prefix, f.framing_suffix, f.headless, f.volume, f.file_offset,
        f.folder, f.profile, f.envelope_sender, f.delivered,
        f.subject, f.sender, f.recipient, f.message_id, f.date,
-       f.index_record_id, coalesce(g.copy_group, f.id), coalesce(g.thread, f.id),
+       f.index_record_id, coalesce(g.copy_group, f.id), coalesce(g.thread, f.id), f.date_order, s.seal,
        f.file_id, l.path, l.inode, l.size, l.deleted, l.modified, l.accessed, l.changed, l.created,
        v.offset, v.length, v.description, v.file_system, v.cluster_size, v.cluster_origin
 FROM findings f
 LEFT JOIN finding_groups g ON g.finding_id = f.id
+LEFT JOIN finding_seals s ON s.finding_id = f.id
 LEFT JOIN evidence e ON e.id = f.evidence_id
 LEFT JOIN files l ON l.id = f.file_id
 LEFT JOIN volumes v ON v.evidence_id = f.evidence_id AND v.position = f.volume
@@ -29,9 +29,10 @@ WHERE f.id BETWEEN ? AND ? ORDER BY f.id)";
 }
 
 template <typename Enum>
-Enum known(const sql::Database& database, std::optional<Enum> (*parse)(std::string_view), const std::string& word) {
+Enum known(const sql::Database& database, std::optional<Enum> (*parse)(std::string_view), const std::string& word,
+           std::string_view row, std::int64_t id) {
     if (const auto value = parse(word)) return *value;
-    damaged(database, "it holds the unknown word '" + word + "'");
+    damaged(database, std::string(row) + " " + std::to_string(id) + " holds the unknown word '" + word + "'");
 }
 
 IndexCitation select_index_record(const sql::Database& database, std::int64_t id) {
@@ -46,7 +47,7 @@ IndexCitation select_index_record(const sql::Database& database, std::int64_t id
                   entry.sender, entry.recipient, entry.message_id, entry.date, entry.status, entry.read, priority)) {
         damaged(database, "index record " + std::to_string(id) + " is missing");
     }
-    if (priority) entry.priority = known(database, parse_priority, *priority);
+    if (priority) entry.priority = known(database, parse_priority, *priority, "index record", id);
     citation.runs =
         select_runs(database, "SELECT offset, length FROM index_record_runs WHERE record_id = ? ORDER BY position", id);
     entry.properties =
@@ -108,13 +109,14 @@ StoredFinding read_finding(const sql::Database& database, sql::Rows& row) {
              finding.framing.prefix, finding.framing.suffix, finding.headless, finding.volume, finding.file_offset,
              finding.folder, finding.profile, finding.envelope_sender, finding.delivered);
     row.read(mail.subject, mail.from, mail.to, mail.message_id, mail.date, index_record, stored.copy_group,
-             stored.thread);
-    finding.integrity = known(database, parse_integrity, integrity);
-    finding.allocation = known(database, parse_allocation, allocation);
+             stored.thread, stored.date_order, stored.seal);
+    finding.integrity = known(database, parse_integrity, integrity, "finding", stored.id);
+    finding.allocation = known(database, parse_allocation, allocation, "finding", stored.id);
     finding.file = read_file(row);
     if (finding.volume) stored.volume = read_volume(row);
     if (index_record) finding.index = select_index_record(database, *index_record);
     select_lists(database, stored.id, finding);
+    mail.labels = select_texts(database, "SELECT label FROM labels WHERE finding_id = ? ORDER BY position", stored.id);
     stored.attachments = select_attachments(database, stored.id);
     return stored;
 }
@@ -156,7 +158,6 @@ std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, 
     const Finding& finding = prepared.finding;
     const MailSummary& mail = prepared.mail;
     const GroupKeys& keys = prepared.keys;
-    const std::optional<DateTime> date = from_iso(mail.date ? *mail.date : finding.delivered.value_or(""));
     // clang-format off
     const std::int64_t id = database.insert(
         "INSERT INTO findings (scan_id, evidence_id, volume, file_id, file_offset, index_record_id, "
@@ -172,14 +173,29 @@ std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, 
          finding.framing.prefix, finding.framing.suffix, finding.headless,
          sql::text_or_blob(finding.folder), sql::text_or_blob(finding.profile), finding.envelope_sender,
          finding.delivered,
-         mail.subject, mail.from, mail.to, mail.message_id, mail.date, date ? sql::Value(date->utc()) : std::nullopt});
+         mail.subject, mail.from, mail.to, mail.message_id, mail.date, date_order_of(finding, mail)});
     // clang-format on
     database.run("INSERT INTO contents VALUES (?, ?)", {id, Bytes(finding.content)});
     insert_lists(database, id, finding);
+    insert_labels(database, id, mail.labels);
     database.run("INSERT INTO group_keys VALUES (?, ?, ?, ?, ?, ?)",
                  {id, keys.heading, keys.content, keys.length, static_cast<int>(finding.integrity), Bytes(keys.links)});
     database.run("INSERT INTO words (rowid, text) VALUES (?, ?)", {id, prepared.words});
     return id;
+}
+
+void insert_labels(sql::Database& database, std::int64_t id, std::span<const std::string> labels) {
+    insert_texts(database, "INSERT INTO labels VALUES (?, ?, ?)", id, labels);
+}
+
+FindingIds select_incomplete_findings(const sql::Database& database) {
+    FindingIds ids;
+    sql::Rows rows = database.query(R"(
+SELECT finding_id FROM (SELECT finding_id FROM contents UNION SELECT finding_id FROM finding_seals
+                        UNION SELECT finding_id FROM group_keys) WHERE finding_id NOT IN (SELECT id FROM findings)
+UNION SELECT id FROM findings WHERE id NOT IN (SELECT finding_id FROM contents) ORDER BY 1)");
+    for (std::int64_t id = 0; rows.next(id);) ids.push_back(id);
+    return ids;
 }
 
 void select_findings(const sql::Database& database, std::int64_t first, std::int64_t last, Content content,

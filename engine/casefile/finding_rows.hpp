@@ -27,4 +27,9 @@ std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, 
 void select_findings(const sql::Database& database, std::int64_t first, std::int64_t last, Content content,
                      const std::function<void(const StoredFinding&)>& visit);
 
+void insert_labels(sql::Database& database, std::int64_t id, std::span<const std::string> labels);
+
+/// See CaseReader::incomplete_findings().
+FindingIds select_incomplete_findings(const sql::Database& database);
+
 }  // namespace mailcarve

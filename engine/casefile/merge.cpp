@@ -2,10 +2,20 @@
 
 #include <set>
 
+#include "engine/base/error.hpp"
 #include "engine/base/parallel.hpp"
+#include "engine/casefile/seal.hpp"
 
 namespace mailcarve {
 namespace {
+
+/// Sealing the copy anew would hide a change.
+template <typename Stored>
+Sealing sealing_of(const Stored& stored, const CaseReader& source, const std::string& noun) {
+    if (fits_seal(stored)) return stored.seal ? Sealing::seal : Sealing::leave_unsealed;
+    throw Error(source.name() + ": " + noun + " " + std::to_string(stored.id) +
+                " was changed after its scan; 'mailcarve verify' tells more");
+}
 
 /// The search index keeps no text to copy, so each finding is decoded again, a batch at a time on all threads.
 class FindingCopier {
@@ -15,6 +25,7 @@ public:
 
     void add(const StoredFinding& stored) {
         constexpr std::size_t most_findings = 2048;
+        sealings_.push_back(sealing_of(stored, source_, "finding"));
         batch_.push_back(stored);
         bytes_ += stored.finding.content.size();
         if (batch_.size() == most_findings || bytes_ >= 16 * mebibyte) flush();
@@ -34,10 +45,11 @@ public:
                     attachment.bytes = source_.detached_bytes(batch_[i].id, position).value_or(Buffer());
                 ++position;
             }
-            writer_.add(prepared[i]);
+            writer_.add(prepared[i], sealings_[i]);
             prepared[i] = {};
         }
         batch_.clear();
+        sealings_.clear();
         bytes_ = 0;
     }
 
@@ -46,6 +58,7 @@ private:
     CaseWriter& writer_;
     unsigned threads_;
     std::vector<StoredFinding> batch_;
+    std::vector<Sealing> sealings_;
     std::uint64_t bytes_ = 0;
 };
 
@@ -63,7 +76,7 @@ MergeCounts merge_case(const CaseReader& source, CaseWriter& writer, unsigned th
                 --held;
                 return;
             }
-            writer.add(item.record);
+            writer.add(item.record, sealing_of(item, source, "evidence item"));
             new_items.insert(item.id);
         });
         if (new_items.empty()) continue;

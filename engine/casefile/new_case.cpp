@@ -7,9 +7,8 @@
 
 #include "engine/base/error.hpp"
 #include "engine/casefile/case_file.hpp"
-#include "engine/casefile/progress_rows.hpp"
+#include "engine/casefile/migration.hpp"
 #include "engine/casefile/scan_rows.hpp"
-#include "engine/casefile/schema.hpp"
 
 namespace mailcarve {
 namespace {
@@ -56,6 +55,7 @@ void prepare_for_writing(sql::Database& database) {
 PRAGMA page_size = 16384;
 PRAGMA cache_size = -16384;
 PRAGMA journal_mode = DELETE;
+PRAGMA foreign_keys = ON;
 PRAGMA secure_delete = OFF;
 PRAGMA trusted_schema = OFF;
 )");
@@ -74,8 +74,7 @@ bool create_case(const std::filesystem::path& path, const ScanInfo& scan) {
         prepare_for_writing(database);
         // The scan's first commit follows at once, and brings these pages to the disk too.
         database.execute("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN");
-        create_schema(database);
-        create_progress_tables(database);
+        migrate(database);
         insert_scan(database, scan);
         database.execute("COMMIT");
     } catch (const Error& error) {

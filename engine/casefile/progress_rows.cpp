@@ -2,18 +2,6 @@
 
 namespace mailcarve {
 
-void create_progress_tables(sql::Database& database) {
-    database.execute(R"(
-CREATE TABLE IF NOT EXISTS stamps (
-    scan_id INTEGER NOT NULL REFERENCES scans, item ANY NOT NULL, written TEXT NOT NULL, touched TEXT NOT NULL,
-    PRIMARY KEY (scan_id, item)
-) STRICT, WITHOUT ROWID;
-CREATE TABLE IF NOT EXISTS checkpoints (
-    id INTEGER PRIMARY KEY, scan_id INTEGER NOT NULL REFERENCES scans, item ANY NOT NULL, bytes BLOB NOT NULL
-) STRICT;
-)");
-}
-
 void insert_stamps(sql::Database& database, std::int64_t scan_id, const Stamps& stamps) {
     for (const auto& [item, stamp] : stamps) {
         database.run("INSERT OR REPLACE INTO stamps VALUES (?, ?, ?, ?)",

@@ -6,9 +6,6 @@
 // What a scan keeps for its own later runs. An item is known by the absolute path of its first file.
 namespace mailcarve {
 
-/// Makes the tables, unless the case has them.
-void create_progress_tables(sql::Database& database);
-
 void insert_stamps(sql::Database& database, std::int64_t scan_id, const Stamps& stamps);
 Stamps select_stamps(const sql::Database& database, std::int64_t scan_id);
 std::optional<Stamp> select_stamp(const sql::Database& database, std::int64_t scan_id, const std::string& item);

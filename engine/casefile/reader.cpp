@@ -6,9 +6,11 @@
 #include "engine/casefile/evidence_rows.hpp"
 #include "engine/casefile/finding_rows.hpp"
 #include "engine/casefile/groups.hpp"
+#include "engine/casefile/migration.hpp"
 #include "engine/casefile/scan_rows.hpp"
 #include "engine/casefile/schema.hpp"
 #include "engine/casefile/selection.hpp"
+#include "engine/casefile/unread_rows.hpp"
 
 namespace mailcarve {
 
@@ -16,11 +18,13 @@ CaseReader::CaseReader(const std::filesystem::path& path)
     : database_(std::make_unique<sql::Database>(require_case(path))) {
     constexpr int seconds_to_wait = 5;
     database_->set_patience(seconds_to_wait);
-    database_->execute("PRAGMA query_only = ON; PRAGMA trusted_schema = OFF; BEGIN");
+    database_->execute("PRAGMA trusted_schema = OFF; PRAGMA temp_store = MEMORY; BEGIN");
     // Undoing a scan that was killed while it created the case leaves an empty file.
     if (database_->integer("PRAGMA application_id") != case_application_id) {
         throw Error(path.string() + ": is empty, not a mailcarve case");
     }
+    migrate_in_memory(*database_);
+    database_->execute("PRAGMA query_only = ON");
 }
 
 CaseReader::~CaseReader() = default;
@@ -76,6 +80,10 @@ std::vector<Attachment> CaseReader::attachments_with_bytes(const StoredFinding& 
     }
     return attachments;
 }
+
+std::vector<StoredUnread> CaseReader::unread() const { return select_unread(*database_); }
+
+FindingIds CaseReader::incomplete_findings() const { return select_incomplete_findings(*database_); }
 
 const std::string& CaseReader::name() const { return database_->name(); }
 

@@ -45,6 +45,11 @@ public:
     /// A finding's attachments with their bytes, detached ones too. It must have its content.
     std::vector<Attachment> attachments_with_bytes(const StoredFinding& stored) const;
 
+    /// The rows of the view `unread`, by item and offset.
+    std::vector<StoredUnread> unread() const;
+    /// The ids of findings that have lost their row or their bytes, as only tampering or damage can bring about.
+    FindingIds incomplete_findings() const;
+
     /// The case's path, as it was given.
     const std::string& name() const;
 

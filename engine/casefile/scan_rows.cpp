@@ -11,18 +11,10 @@ namespace {
 std::string now() { return to_iso({.clock = std::time(nullptr), .zone = 0}); }
 
 void insert_skipped(sql::Database& database, std::int64_t id, std::span<const std::string> skipped) {
-    // Not every case of this format has the table.
-    database.execute(R"(
-CREATE TABLE IF NOT EXISTS skipped (
-    scan_id INTEGER NOT NULL REFERENCES scans, position INTEGER NOT NULL, reason ANY NOT NULL,
-    PRIMARY KEY (scan_id, position)
-) STRICT, WITHOUT ROWID;
-)");
     insert_texts(database, "INSERT OR IGNORE INTO skipped VALUES (?, ?, ?)", id, skipped);
 }
 
 std::vector<std::string> select_skipped(const sql::Database& database, std::int64_t id) {
-    if (!database.integer("SELECT 1 FROM sqlite_schema WHERE type = 'table' AND name = 'skipped'")) return {};
     return select_texts(database, "SELECT reason FROM skipped WHERE scan_id = ? ORDER BY position", id);
 }
 

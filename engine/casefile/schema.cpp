@@ -280,9 +280,9 @@ LEFT JOIN (SELECT evidence_id, count(*) AS total FROM findings GROUP BY evidence
 
 }  // namespace
 
-void create_schema(sql::Database& database) {
+void create_first_format(sql::Database& database) {
     database.execute("PRAGMA application_id = " + std::to_string(case_application_id));
-    database.execute("PRAGMA user_version = " + std::to_string(case_format_version));
+    database.execute("PRAGMA user_version = 1");
     for (const char* script : {scan_tables, evidence_tables, index_tables, finding_tables, mail_tables, views}) {
         database.execute(script);
     }

@@ -53,6 +53,19 @@ bool passes(const Filter& filter, const Row& row) {
            is_in_period(filter, row.date);
 }
 
+void keep_labelled(const sql::Database& database, std::vector<std::string> labels, FindingIds& ids) {
+    for (std::string& label : labels) label = folder_key(label);
+    FindingIds labelled;
+    sql::Rows rows = database.query("SELECT finding_id, label FROM labels ORDER BY finding_id");
+    std::string label;
+    for (std::int64_t id = 0; rows.next(id, label);) {
+        const std::string key = folder_key(label);
+        if (any_or_unset(labels, [&](const std::string& wanted) { return key.starts_with(wanted); }))
+            labelled.push_back(id);
+    }
+    std::erase_if(ids, [&](std::int64_t id) { return !std::ranges::binary_search(labelled, id); });
+}
+
 FindingIds passing(const sql::Database& database, Filter filter) {
     for (std::string& sender : filter.senders) sender = folded(to_utf8(sender));
     for (std::string& folder : filter.folders) folder = folder_key(folder);
@@ -74,6 +87,7 @@ FindingIds passing(const sql::Database& database, Filter filter) {
 
 FindingIds select_ids(const sql::Database& database, const Filter& filter) {
     FindingIds ids = passing(database, filter);
+    if (!filter.labels.empty()) keep_labelled(database, filter.labels, ids);
     if (filter.search) ids = search_findings(database, *filter.search, ids);
     return filter.unique ? best_copies(database, ids) : ids;
 }

@@ -20,12 +20,25 @@ struct StoredScan {
     std::optional<std::string> ended;
     std::string outcome;
     std::vector<std::string> skipped;  ///< a line for each file or folder that could not be opened
+
+    /// The first release listed nothing as unread, and sealed nothing.
+    bool is_of_format_1() const { return info.version == "0.1.0"; }
 };
 
 struct StoredEvidence {
     std::int64_t id = 0;
     std::int64_t scan_id = 0;
     EvidenceRecord record;
+    std::optional<std::string> seal;  ///< see seal.hpp
+};
+
+/// A row of the view `unread`. What could not be opened at all has only its kind and reason.
+struct StoredUnread {
+    std::optional<std::int64_t> evidence_id;
+    std::optional<std::string> evidence, path;
+    std::optional<std::uint64_t> offset, length;
+    std::string kind, reason;
+    std::optional<std::int64_t> finding_id;  ///< where it is part of a message that was found
 };
 
 struct StoredFinding {
@@ -38,6 +51,8 @@ struct StoredFinding {
     std::vector<Attachment> attachments;  ///< without their bytes
     std::int64_t copy_group = 0;          ///< the lowest id among the copies of its message
     std::int64_t thread = 0;              ///< the lowest id in its thread
+    std::optional<std::int64_t> date_order;
+    std::optional<std::string> seal;  ///< see seal.hpp
 
     /// For ordering, filters and display: the Date header, or else the container's time, as for sent mail with no Date.
     const std::optional<std::string>& effective_date() const { return mail.date ? mail.date : finding.delivered; }

@@ -2,6 +2,7 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/base/text.hpp"
+#include "engine/mail/date.hpp"
 #include "engine/mail/identity.hpp"
 #include "engine/mail/words.hpp"
 
@@ -108,6 +109,11 @@ DecodedMail decode_finding(const Finding& finding, DecodeOptions options) {
 
 std::string comparable_form(const Finding& finding) { return Message(finding).comparable(); }
 
+std::optional<std::int64_t> date_order_of(const Finding& finding, const MailSummary& mail) {
+    const std::optional<DateTime> date = from_iso(mail.date ? *mail.date : finding.delivered.value_or(""));
+    return date ? std::optional(date->utc()) : std::nullopt;
+}
+
 PreparedFinding prepare_for_case(Finding finding) {
     const Message message(finding);
     DecodedMail mail;
@@ -120,6 +126,7 @@ PreparedFinding prepare_for_case(Finding finding) {
         mail = {.anomalies = {{"not-decoded", 0, std::string("it could not be decoded or indexed: ") + error.what()}}};
     }
     GroupKeys keys = keys_of(message, mail);
+    if (mail.guessed_charset) finding.properties["guessed_charset"] = *mail.guessed_charset;
     for (Anomaly& anomaly : mail.anomalies) {
         anomaly.offset = finding.runs.empty() ? 0 : finding.runs.front().offset;
         // A finding that comes from another case has it already.

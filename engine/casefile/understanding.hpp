@@ -12,6 +12,9 @@ DecodedMail decode_finding(const Finding& finding, DecodeOptions options = {});
 /// What copies have in common: see comparable_form().
 std::string comparable_form(const Finding& finding);
 
+/// The column `date_order`: the Date header, or else the time of delivery, in seconds from 1970.
+std::optional<std::int64_t> date_order_of(const Finding& finding, const MailSummary& mail);
+
 /// What regrouping needs to know of a finding.
 struct GroupKeys {
     std::string content;        ///< SHA-256 of the comparable form

@@ -6,10 +6,12 @@
 #include "engine/casefile/evidence_rows.hpp"
 #include "engine/casefile/finding_rows.hpp"
 #include "engine/casefile/groups.hpp"
+#include "engine/casefile/migration.hpp"
 #include "engine/casefile/new_case.hpp"
 #include "engine/casefile/progress_rows.hpp"
 #include "engine/casefile/scan_rows.hpp"
-#include "engine/casefile/schema.hpp"
+#include "engine/casefile/seal.hpp"
+#include "engine/casefile/unread_rows.hpp"
 
 namespace mailcarve {
 namespace {
@@ -26,8 +28,7 @@ struct CaseWriter::State {
         database.set_patience(seconds_to_wait_at_start);
         prepare_for_writing(database);
         begin();
-        if (database.integer("PRAGMA application_id") == 0) create_schema(database);
-        create_progress_tables(database);
+        migrate(database);
         last_earlier_evidence = database.integer("SELECT max(id) FROM evidence").value_or(0);
     }
 
@@ -101,7 +102,9 @@ CaseWriter::CaseWriter(const std::filesystem::path& path, const ScanInfo& scan)
     }
     if (state_->is_new) state_->scan_id = scans.front().id;
     if (scans.empty()) state_->own_scan();
-    commit();
+    // A scan that finds nothing to do, or is refused, leaves a case in its older format.
+    if (scans.empty() || state_->is_new) commit();
+    state_->last_committed_evidence = state_->last_earlier_evidence;
     state_->database.set_patience(seconds_to_wait_later);
 }
 
@@ -177,12 +180,15 @@ void CaseWriter::drop_checkpoints(const std::string& item) {
     delete_checkpoints(state_->database, state_->own_scan(), item);
 }
 
-void CaseWriter::add(const EvidenceRecord& evidence) {
-    state_->evidence_ids[evidence.info.path] = insert_evidence(state_->database, state_->own_scan(), evidence);
+void CaseWriter::add(const EvidenceRecord& evidence, Sealing sealing) {
+    const std::int64_t id = insert_evidence(state_->database, state_->own_scan(), evidence);
+    state_->evidence_ids[evidence.info.path] = id;
+    if (sealing == Sealing::seal)
+        state_->database.run("INSERT INTO evidence_seals VALUES (?, ?)", {id, seal_of(evidence)});
     if (!evidence.info.segments.empty()) drop_checkpoints(evidence.info.segments.front());
 }
 
-void CaseWriter::add(const PreparedFinding& finding) {
+void CaseWriter::add(const PreparedFinding& finding, Sealing sealing) {
     const Finding& found = finding.finding;
     FindingLinks links{.scan = state_->own_scan(), .evidence = state_->evidence_id(found.evidence)};
     if (found.file) links.file = state_->file_id(links.evidence, found.volume, *found.file);
@@ -193,6 +199,10 @@ void CaseWriter::add(const PreparedFinding& finding) {
     std::size_t position = 0;
     for (const Attachment& attachment : finding.attachments) {
         insert_attachment(state_->database, id, position++, attachment, state_->detached_id(attachment));
+    }
+    if (sealing == Sealing::seal) {
+        state_->database.run("INSERT INTO finding_seals VALUES (?, ?)",
+                             {id, seal_of(found, finding.mail, finding.attachments)});
     }
     state_->regroup_due = true;
     state_->bytes_since_writeback += found.content.size() + kibibyte;
@@ -223,6 +233,10 @@ void CaseWriter::roll_back() {
     state_->last_file = {};
     std::erase_if(state_->evidence_ids,
                   [&](const auto& known) { return known.second > state_->last_committed_evidence; });
+}
+
+std::map<std::string, std::uint64_t> CaseWriter::unread_by_kind() const {
+    return count_unread(state_->database, state_->scan_id);
 }
 
 std::vector<std::string> CaseWriter::repeated_items() const {

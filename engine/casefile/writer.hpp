@@ -16,6 +16,9 @@ struct HeldItem {
     std::optional<Stamp> stamp;
 };
 
+/// What is copied from a case of format 1 has no seal, and must not gain one.
+enum class Sealing : std::uint8_t { seal, leave_unsealed };
+
 /// Adds one scan to a case. Until finish(), the case shows that scan as unfinished. For one thread at a time.
 class CaseWriter {
 public:
@@ -49,9 +52,9 @@ public:
     void drop_checkpoints(const std::string& item);
 
     /// An item comes before the findings that lie in it or cite it.
-    void add(const EvidenceRecord& evidence);
+    void add(const EvidenceRecord& evidence, Sealing sealing = Sealing::seal);
     /// Ids follow the order of these calls.
-    void add(const PreparedFinding& finding);
+    void add(const PreparedFinding& finding, Sealing sealing = Sealing::seal);
     /// Stores the bytes of the file that an attachment was linked to, once. add() does so too, for an attachment that
     /// has them; this lets the caller drop them first.
     void add_detached(const Attachment& attachment);
@@ -60,6 +63,8 @@ public:
     /// Undoes all that was added since the last commit.
     void roll_back();
 
+    /// How many rows of each kind this scan has in the view `unread`.
+    std::map<std::string, std::uint64_t> unread_by_kind() const;
     /// The paths of the items with findings that this writer added, though an earlier scan's item has the same hash.
     std::vector<std::string> repeated_items() const;
 

@@ -1,8 +1,8 @@
 #include "engine/evidence/recognisers.hpp"
 
+#include <array>
 #include <bit>
-
-#include "engine/base/text.hpp"
+#include <map>
 
 namespace mailcarve {
 namespace {
@@ -11,12 +11,6 @@ using namespace std::string_view_literals;
 
 bool has_at(Bytes bytes, std::size_t offset, std::string_view magic) {
     return as_text(slice(bytes, offset)).starts_with(magic);
-}
-
-bool has_utf16(Bytes bytes, std::string_view ascii) {
-    std::string wide;
-    for (const char c : ascii) wide.append({c, '\0'});
-    return as_text(bytes).find(wide) != std::string_view::npos;
 }
 
 bool is_gzip(Bytes head) {
@@ -34,13 +28,16 @@ bool is_zip(Bytes head) {
     return fields.u8(4) <= 63 && fields.u16(8) <= 99 && fields.u16(26) > 0 && fields.u16(26) < 4096;
 }
 
+bool is_locked_zip(Bytes head) { return is_zip(head) && (FieldReader(head, ByteOrder::little).u16(6) & 1U) != 0; }
+
 bool is_aff4(Bytes head) {
     return as_text(head).find("aff4://") != std::string_view::npos ||
            as_text(head).find("aff4%3A") != std::string_view::npos;
 }
 
 bool is_compress(Bytes head) {
-    // The magic is three bytes, so the first codes must spell text too: they are nine bits each, and plain bytes at first.
+    // The magic is three bytes, so the first codes must spell text too: they are nine bits each, and plain bytes at
+    // first.
     for (std::size_t code = 0; code < 3; ++code) {
         const unsigned value = (FieldReader(head, ByteOrder::little).u16(3 + code) >> code) & 0x1FFU;
         if (value < ' ' || value > '~') return false;
@@ -49,10 +46,6 @@ bool is_compress(Bytes head) {
 }
 
 bool is_pst(Bytes head) { return has_at(head, 8, "SM") || has_at(head, 8, "SO"); }
-
-bool is_msg(Bytes head) { return has_utf16(head, "__substg1.0_") || has_utf16(head, "__properties_version1.0"); }
-
-bool is_encrypted_office(Bytes head) { return has_utf16(head, "EncryptedPackage"); }
 
 bool is_notes(Bytes head) { return FieldReader(head, ByteOrder::little).u32(6) < 256; }
 
@@ -97,10 +90,12 @@ bool is_ufs(Bytes sector) { return FieldReader(sector, ByteOrder::little).u32(0x
 
 using enum Family;
 
+constexpr std::string_view compound_file = "\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1";
+
 // Where two match, the earlier one counts.
 constexpr Recogniser list[] = {
     {"pst", "an Outlook PST or OST store", mail_store, 0, "!BDN", is_pst},
-    {"msg", "an Outlook MSG file", mail_store, 0, "\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", is_msg},
+    {"msg", "an Outlook MSG file", mail_store, 0, compound_file, nullptr, "__substg1.0_"},
     {"dbx", "an Outlook Express DBX store", mail_store, 0, "\xCF\xAD\x12\xFE\xC5\xFD\x74\x6F"},
     {"outlook-express-4", "an Outlook Express 4 mailbox", mail_store, 0, "JMF6\3\0"sv},
     {"tnef", "an Outlook TNEF file (winmail.dat)", mail_store, 0, "\x78\x9F\x3E\x22"},
@@ -110,8 +105,9 @@ constexpr Recogniser list[] = {
     {"aol", "an AOL filing cabinet", mail_store, 0, "AOLVM100"},
     {"the-bat", "a message base of The Bat!", mail_store, 0, "\x20\x06\x79\x19\x08\x0C"},
 
-    {"encrypted-file", "a password-protected Office file", encrypted_file, 0, "\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1",
-     is_encrypted_office},
+    {"encrypted-file", "a password-protected Office file", encrypted_file, 0, compound_file, nullptr,
+     "EncryptedPackage"},
+    {"zip", "a password-protected zip archive", encrypted_file, 0, "PK\3\4", is_locked_zip},
     {"encrypted-file", "a file encrypted with OpenSSL", encrypted_file, 0, "Salted__"},
     {"encrypted-file", "a file encrypted with age", encrypted_file, 0, "age-encryption.org/v1\n"},
     {"encrypted-file", "a file encrypted with PGP", encrypted_file, 0, "-----BEGIN PGP MESSAGE-----"},
@@ -183,6 +179,46 @@ constexpr Recogniser list[] = {
     {"raid", "a member of a Linux RAID set", volume, 4096, "\xFC\x4E\x2B\xA9", is_raid},
 };
 
+/// Looks through the first sectors of a compound file's directory.
+bool has_stream(const ByteSource& source, Run file, std::string_view name) {
+    const auto read = [&](std::uint64_t at, std::uint64_t length) {
+        return source.read(intersection({file.offset + at, length}, file));
+    };
+    const Buffer header = read(0, sector_size);
+    const FieldReader fields(header, ByteOrder::little);
+    const std::uint64_t size = fields.u16(30) == 12 ? 4096 : 512, links_per_sector = size / 4;
+    std::string wide;
+    for (const char c : name) wide.append({c, '\0'});
+    std::uint64_t sector = fields.u32(48);
+    for (int step = 0; step < 16 && (sector + 1) * size < file.length; ++step) {
+        if (as_text(read((sector + 1) * size, size)).find(wide) != std::string_view::npos) return true;
+        const std::uint64_t links = fields.u32(76 + 4 * (sector / links_per_sector));
+        sector = FieldReader(read((links + 1) * size + 4 * (sector % links_per_sector), 4), ByteOrder::little).u32(0);
+    }
+    return false;
+}
+
+/// The recognisers whose magic lies at one place in its sector, by the magic's first byte.
+struct Place {
+    std::size_t offset = 0;
+    std::array<bool, 256> is_first_byte{};
+    std::vector<std::uint8_t> recognisers;
+};
+
+std::vector<Place> places_of_magics() {
+    std::map<std::size_t, Place> by_offset;
+    for (std::size_t i = 0; i < std::size(list); ++i) {
+        Place& place = by_offset[list[i].offset % sector_size];
+        place.offset = list[i].offset % sector_size;
+        place.is_first_byte[as_bytes(list[i].magic).front()] = true;
+        place.recognisers.push_back(i);
+    }
+    std::vector<Place> places;
+    places.reserve(by_offset.size());
+    for (auto& [offset, place] : by_offset) places.push_back(std::move(place));
+    return places;
+}
+
 std::string_view why_unread(Family family) {
     switch (family) {
         case archive:
@@ -203,13 +239,34 @@ std::string_view why_unread(Family family) {
 
 std::span<const Recogniser> recognisers() { return list; }
 
+void sight_kinds(Bytes window, std::uint64_t origin, Run owned, std::vector<KindSighting>& found) {
+    static const std::vector<Place> places = places_of_magics();
+    const std::uint64_t first = (owned.offset + sector_size - 1) / sector_size * sector_size;
+    for (std::uint64_t at = first; at < owned.end(); at += sector_size) {
+        const Bytes sector = slice(window, at - origin, sector_size);
+        // Blank space would otherwise be compared with each magic that starts with a zero.
+        const bool starts_blank = sector.size() > 1 && sector[0] == 0 && sector[1] == 0;
+        for (const Place& place : places) {
+            if (place.offset >= sector.size() || !place.is_first_byte[sector[place.offset]]) continue;
+            if (place.offset == 0 && starts_blank) continue;
+            for (const std::uint8_t position : place.recognisers) {
+                const Recogniser& known = list[position];
+                if (!has_at(sector, place.offset, known.magic) || at + place.offset < known.offset) continue;
+                if (known.confirms == nullptr || known.confirms(sector))
+                    found.push_back({at + place.offset - known.offset, position});
+            }
+        }
+    }
+}
+
 const Recogniser* recognise(const ByteSource& source, Run extent) {
     constexpr std::uint64_t furthest_magic = 68 * kibibyte;
     const Buffer head = source.read({extent.offset, std::min(extent.length, furthest_magic)});
     for (const Recogniser& known : list) {
         if (!has_at(head, known.offset, known.magic)) continue;
-        if (known.confirms == nullptr || known.confirms(slice(head, known.offset - known.offset % sector_size)))
-            return &known;
+        const Bytes sector = slice(head, known.offset - known.offset % sector_size, sector_size);
+        if (known.confirms != nullptr && !known.confirms(sector)) continue;
+        if (known.stream.empty() || has_stream(source, extent, known.stream)) return &known;
     }
     if (extent.length <= sector_size) return nullptr;
     const Buffer tail = source.read({extent.end() - sector_size, sector_size});

@@ -4,6 +4,7 @@
 
 #include "engine/base/source.hpp"
 #include "engine/base/unread.hpp"
+#include "engine/scan/carver.hpp"
 
 // The one list of things that can hold mail without showing it as text. Each is known by its content.
 namespace mailcarve {
@@ -23,12 +24,17 @@ struct Recogniser {
     Family family;
     std::uint32_t offset;  ///< of the magic
     std::string_view magic;
-    /// A closer look, where the magic alone could be chance. It gets the bytes from the magic's sector on, 512 or more
-    /// unless the source ends first.
+    /// A closer look, where the magic alone could be chance. It gets the magic's sector.
     bool (*confirms)(Bytes sector) = nullptr;
+    /// For the formats that share a compound file's magic: how the name of one of its streams starts.
+    std::string_view stream;
 };
 
 std::span<const Recogniser> recognisers();
+
+/// Adds each place in `owned` where a sector holds a magic as it would in something that starts on a sector boundary.
+/// `window` holds the source's bytes from `origin` on. recognise() has the last word on each.
+void sight_kinds(Bytes window, std::uint64_t origin, Run owned, std::vector<KindSighting>& found);
 
 /// What `extent` holds, by its first bytes or its last sector. Null if it is none of the list.
 const Recogniser* recognise(const ByteSource& source, Run extent);

@@ -1,5 +1,7 @@
 #include "engine/recover/checkpoint_format.hpp"
 
+#include "engine/evidence/recognisers.hpp"
+
 // Every number takes seven bits to a byte, lowest first, and a list opens with its length. The SHA-256 of it all closes
 // a checkpoint. Only the version that wrote one reads it.
 namespace mailcarve {
@@ -52,11 +54,14 @@ void carry(Stream& stream, Value& value, Rest&... rest) {
     } else if constexpr (std::is_same_v<Value, IndexSighting>) {
         auto& [offset, kind, carver] = value;
         carry(stream, offset, kind, carver);
+    } else if constexpr (std::is_same_v<Value, KindSighting>) {
+        carry(stream, value.offset, value.recogniser);
     } else if constexpr (std::is_same_v<Value, UnreadableRange>) {
         carry(stream, value.run.offset, value.run.length, value.cause);
     } else if constexpr (std::is_same_v<Value, Checkpoint>) {
         auto& [state, found, unreadable, bytes_read] = value;
-        carry(stream, state.offset, state.hashes, found.starts, found.ends, found.indexes, unreadable, bytes_read);
+        carry(stream, state.offset, state.hashes, found.starts, found.ends, found.indexes, found.kinds, unreadable,
+              bytes_read);
     } else {
         value.resize(stream.length(value.size()));
         for (auto& element : value) carry(stream, element);
@@ -87,10 +92,11 @@ std::optional<Checkpoint> decode_checkpoint(Bytes bytes, const CarverSet& carver
     Checkpoint checkpoint;
     carry(reader, checkpoint);
     const Sightings& found = checkpoint.found;
-    bool fits = reader.bytes.empty() && checkpoint.state.hashes.size() == hashes.size() &&
-                carvers_exist(found.starts, carvers.messages.size()) &&
-                carvers_exist(found.ends, carvers.messages.size()) &&
-                carvers_exist(found.indexes, carvers.indexes.size());
+    bool fits =
+        reader.bytes.empty() && checkpoint.state.hashes.size() == hashes.size() &&
+        carvers_exist(found.starts, carvers.messages.size()) && carvers_exist(found.ends, carvers.messages.size()) &&
+        carvers_exist(found.indexes, carvers.indexes.size()) &&
+        std::ranges::all_of(found.kinds, [](const auto& kind) { return kind.recogniser < recognisers().size(); });
     for (std::size_t i = 0; fits && i < hashes.size(); ++i)
         fits = Hasher(hashes[i]).restore(checkpoint.state.hashes[i]);
     return fits ? std::optional(std::move(checkpoint)) : std::nullopt;

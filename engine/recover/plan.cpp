@@ -72,7 +72,7 @@ Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, Case
         const std::optional<HeldItem> held = writer.held(item->info());
         if (held && is_same_item(*held, *item, stamp, options, writer)) {
             ++plan.items_held;
-            plan.all_readable &= held->record.unreadable.empty();
+            plan.all_readable &= held->record.unreadable.empty() && !warns_of_truncation(held->record.warnings);
         } else {
             due[item->info().segments.front()] = stamp;
             plan.items.push_back({listed, stamp});

@@ -200,6 +200,7 @@ Tally recover(const EvidenceList& evidence, const CarverSet& carvers, const Reco
     Scan(tools, writer, tally, plan.skipped).read(std::move(plan.items));
     tally.all_readable &= plan.skipped.empty();
     writer.finish(tally.all_readable, plan.skipped);
+    tally.unread = writer.unread_by_kind();
     return tally;
 }
 

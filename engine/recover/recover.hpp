@@ -12,6 +12,7 @@ struct Tally {
     std::uint64_t bytes_read = 0;
     std::map<Integrity, std::uint64_t> by_integrity;
     std::map<std::string, std::uint64_t> by_format;
+    std::map<std::string, std::uint64_t> unread;  ///< by kind
     std::uint64_t deleted_in_client = 0;
     std::uint64_t joined = 0;  ///< that lay in pieces, whether a file's map or carving joined them
     bool all_readable = true;

@@ -100,7 +100,8 @@ private:
             writer_.add(record);
             ++tally_.items;
             tally_.bytes += record.info.size;
-            tally_.all_readable &= record.unreadable.empty() && too_large_.empty();
+            tally_.all_readable &=
+                record.unreadable.empty() && too_large_.empty() && !item.layout.truncated && !item.is_unopened;
         }
     }
 

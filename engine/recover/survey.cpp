@@ -6,6 +6,7 @@
 #include "engine/mail/charset.hpp"
 #include "engine/recover/checkpoints.hpp"
 #include "engine/recover/harvest.hpp"
+#include "engine/recover/recognised.hpp"
 #include "engine/scan/pass.hpp"
 #include "engine/scan/utf16_start.hpp"
 
@@ -162,6 +163,28 @@ bool looks_like_large_mailbox(const Evidence& evidence, const CarverSet& carvers
                                [&](const auto& carver) { return carver->start_at(opening).has_value(); });
 }
 
+void list_unread(Item& item, std::span<const KindSighting> sightings, Scope scope) {
+    std::vector<Unread>& unread = item.record.unread = item.layout.unread;
+    const Evidence& evidence = *item.evidence;
+    const auto is_listed = [&](std::uint64_t offset) {
+        return std::ranges::any_of(item.layout.unread, [&](const Unread& row) { return row.run.offset == offset; });
+    };
+    const Run everything{0, evidence.size()};
+    const Recogniser* whole = item.layout.is_disk ? nullptr : recognise(evidence, everything);
+    if (whole != nullptr && !is_listed(0)) unread.push_back(unread_row(*whole, everything, evidence.info().path));
+    if (whole != nullptr && whole->family != Family::volume) {
+        item.is_unopened = !item.folder;
+        if (item.is_unopened) item.layout.warnings.push_back("it is " + unread_row(*whole, everything).reason);
+        return;
+    }
+    for (const Volume& volume : item.layout.volumes) {
+        for (const Recognised& found : recognise_on(evidence, volume, sightings, scope)) {
+            const bool is_volume = found.file == nullptr && found.offset == volume.info.extent.offset;
+            if (!is_volume || (whole == nullptr && !is_listed(found.offset))) unread.push_back(unread_row(found));
+        }
+    }
+}
+
 void complete_record(Item& item, const RecoverOptions& options, const Checkpoints* checkpoints) {
     EvidenceRecord& record = item.record;
     record.unreadable = item.evidence->unreadable();
@@ -199,8 +222,10 @@ void survey_item(Item given, const Tools& tools, Survey& survey, Checkpoints* ch
     Item& item = survey.items.emplace_back(std::move(given));
     const RecoverOptions& options = tools.options;
     std::vector<VolumeSurvey> volumes;
+    Sightings seen;
     const auto on_chunk = [&](Run chunk, const Sightings& found) {
         for (VolumeSurvey& volume : volumes) volume.take(found);
+        seen.kinds.insert(seen.kinds.end(), found.kinds.begin(), found.kinds.end());
         options.progress("Scanning", chunk.end(), item.evidence->size(), true);
     };
     Digests& hashes = item.record.hashes;
@@ -234,6 +259,8 @@ void survey_item(Item given, const Tools& tools, Survey& survey, Checkpoints* ch
         options.progress("Joining fragments", i, volumes.size(), false);
         volumes[i].harvest_rest({&item, i}, tools, survey);
     }
+    put_in_order(seen);
+    if (!is_read) list_unread(item, seen.kinds, options.scope);
     complete_record(item, options, checkpoints);
 }
 

@@ -20,6 +20,7 @@ struct Item {
     std::shared_ptr<const Evidence> evidence;  ///< null between uses, for loose files: there may be very many
     std::optional<std::filesystem::path> folder;
     Stamp stamp;
+    bool is_unopened = false;  ///< named by the user, and as a whole of a kind that is not read
 
     std::shared_ptr<const Evidence> open() const;
 };

@@ -7,6 +7,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/base/sorted.hpp"
+#include "engine/evidence/recognisers.hpp"
 
 namespace mailcarve {
 namespace {
@@ -116,6 +117,7 @@ SignatureSearch::~SignatureSearch() = default;
 
 void SignatureSearch::search(Bytes window, std::uint64_t origin, Run owned, Sightings& found) const {
     if (window.empty()) return;
+    sight_kinds(window, origin, owned, found.kinds);
     for (const Match& match : state_->match(window)) {
         const Pattern& pattern = state_->patterns[match.pattern];
         const std::size_t at = match.end - pattern.signature.length;
@@ -166,6 +168,8 @@ void put_in_order(Sightings& found) {
         return std::tuple(index.offset, index.carver, index.kind);
     };
     sort_unique(found.indexes, index_key, index_key);
+    const auto kind_key = [](const KindSighting& kind) { return std::pair(kind.offset, kind.recogniser); };
+    sort_unique(found.kinds, kind_key, &KindSighting::offset);
 }
 
 }  // namespace mailcarve

@@ -1,8 +1,12 @@
 #include "engine/verify/verify.hpp"
 
+#include <set>
+
 #include "engine/base/error.hpp"
+#include "engine/casefile/seal.hpp"
 #include "engine/evidence/utf16_text.hpp"
 #include "engine/verify/copies.hpp"
+#include "engine/verify/stored_finding.hpp"
 
 namespace mailcarve {
 namespace {
@@ -64,45 +68,31 @@ std::optional<ByteOrder> utf16_order_of(const Finding& finding) {
     return std::nullopt;
 }
 
-/// Says what is wrong, and returns whether nothing is. `evidence` is null where it is missing.
-bool check_finding(const Finding& finding, const ByteSource* evidence, const VerifyListener& say) {
-    bool agrees = true;
-    const auto differs = [&](const std::string& line) {
-        say(Verdict::differs, line);
-        agrees = false;
-    };
-    if (evidence != nullptr) {
-        const std::optional<std::string> now = hash_of_runs(*evidence, finding.runs);
-        if (!now) {
-            differs("its runs reach past the end of the evidence");
-        } else if (*now != finding.sha256) {
-            differs("its sha256 is " + finding.sha256 + ", but its runs give " + *now);
-        }
-    }
-    if (const std::optional<ByteOrder> order = utf16_order_of(finding); order && evidence != nullptr && agrees) {
-        if (decode_utf16(evidence->read_joined(finding.runs), *order).text != as_text(finding.content))
-            differs("the bytes kept in the case are not those of its runs, converted from UTF-16");
-    } else if (finding.transform) {
+void check_runs(const StoredFinding& stored, const ByteSource& evidence, const VerifyListener& say) {
+    const Finding& finding = stored.finding;
+    const std::optional<std::string> now = hash_of_runs(evidence, finding.runs);
+    if (!now) return say(Verdict::differs, "its runs reach past the end of the evidence");
+    if (*now != finding.sha256)
+        return say(Verdict::differs, "its sha256 is " + finding.sha256 + ", but its runs give " + *now);
+    if (const std::optional<ByteOrder> order = utf16_order_of(finding)) {
+        if (decode_utf16(evidence.read_joined(finding.runs), *order).text != as_text(finding.content))
+            say(Verdict::differs, "the bytes kept in the case are not those of its runs, converted from UTF-16");
+    } else if (finding.transform && !stored.seal) {
         say(Verdict::unchecked, "the case holds its bytes decoded, and its sha256 does not cover that form");
-    } else if (finding.integrity != Integrity::index_only || !finding.content.empty()) {
-        if (sha256(finding.content) != finding.sha256) differs("the bytes kept in the case do not give its sha256");
     }
-    return agrees;
 }
 
 /// Where each item that was found lies now, by its scan and its recorded path.
 using Places = std::map<std::pair<std::int64_t, std::string>, std::filesystem::path>;
 
-/// As check_finding(), for the files that its detached attachments were linked to.
-bool check_detached(const CaseReader& reader, const StoredFinding& stored, const ByteSource* evidence,
+/// The files that its detached attachments were linked to. `evidence` is null where it is missing.
+void check_detached(const CaseReader& reader, const StoredFinding& stored, const ByteSource* evidence,
                     const Places& places, const VerifyListener& say) {
-    bool agrees = true;
     for (std::size_t position = 0; position < stored.attachments.size(); ++position) {
         const Attachment& file = stored.attachments[position];
         if (!file.found) continue;
         const auto remark = [&](Verdict verdict, const std::string& line) {
             say(verdict, "attachment " + file.name + ": " + line);
-            agrees &= verdict != Verdict::differs;
         };
         if (sha256(reader.detached_bytes(stored.id, position).value_or(Buffer())) != file.sha256)
             remark(Verdict::differs, "the bytes kept in the case do not give its sha256");
@@ -117,13 +107,12 @@ bool check_detached(const CaseReader& reader, const StoredFinding& stored, const
         if (hash_of_runs(beside ? *evidence : *other, file.found->runs) != file.sha256)
             remark(Verdict::differs, "its runs do not give its sha256");
     }
-    return agrees;
 }
 
 }  // namespace
 
 VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesystem::path> evidence,
-                        const VerifyListener& listener) {
+                        std::string_view version, const VerifyListener& listener) {
     VerifyTally tally;
     const auto about = [&](const std::string& subject) -> VerifyListener {
         return [&, subject](Verdict verdict, const std::string& line) {
@@ -131,7 +120,13 @@ VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesyste
             listener(verdict, subject + ": " + line);
         };
     };
+    std::map<std::int64_t, StoredScan> scans;
     for (const StoredScan& scan : reader.scans()) {
+        scans[scan.id] = scan;
+        if (scan.is_of_format_1()) {
+            about("scan started " + scan.started)(
+                Verdict::unchecked, "it sealed nothing, so only bytes, runs, headers and attachments are checked");
+        }
         if (scan.outcome == scan_outcome::unfinished)
             about("scan started " + scan.started)(Verdict::unchecked, "it is unfinished, so findings may be missing");
         for (const std::string& reason : scan.skipped)
@@ -146,6 +141,8 @@ VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesyste
     for (std::size_t i = 0; i < items.size(); ++i) {
         const EvidenceRecord& record = items[i].record;
         const std::string& name = record.info.path;
+        if (!fits_seal(items[i]) || (!items[i].seal && !scans[items[i].scan_id].is_of_format_1()))
+            about(name)(Verdict::differs, "what the case says of it was changed after the scan");
         if (!copies[i]) {
             about(name)(Verdict::missing, "nothing given matches it by name, or by size and hash");
             continue;
@@ -163,21 +160,33 @@ VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesyste
         places[{items[i].scan_id, name}] = path;
     }
 
+    const FindingIds incomplete = reader.incomplete_findings();
+    for (const std::int64_t id : incomplete)
+        about("finding " + std::to_string(id))(Verdict::differs,
+                                               "its row or its bytes have been taken out of the case");
+    tally.findings_differing = incomplete.size();
+
     std::optional<std::int64_t> open_id;
     std::unique_ptr<Evidence> open;
-    reader.for_each_finding(Content::load, [&](const StoredFinding& stored) {
+    reader.for_each_finding(Content::omit, [&](const StoredFinding& row) {
+        if (std::ranges::binary_search(incomplete, row.id)) return;
+        const StoredFinding stored = reader.finding(row.id).value_or(row);
         if (open_id != stored.evidence_id) {
             open_id = stored.evidence_id;
             const auto path = paths.find(stored.evidence_id);
             open = path == paths.end() ? nullptr : open_evidence(path->second);
         }
-        const VerifyListener say = about("finding " + std::to_string(stored.id));
-        const bool message_agrees = check_finding(stored.finding, open.get(), say);
-        if (!check_detached(reader, stored, open.get(), places, say) || !message_agrees) {
-            ++tally.findings_differing;
-        } else {
-            ++(open ? tally.findings_agreeing : tally.findings_unchecked);
-        }
+        std::set<Verdict> verdicts;
+        const VerifyListener say = [&](Verdict verdict, const std::string& line) {
+            verdicts.insert(verdict);
+            about("finding " + std::to_string(stored.id))(verdict, line);
+        };
+        if (open) check_runs(stored, *open, say);
+        if (verdicts.count(Verdict::differs) == 0) check_stored_finding(stored, scans[stored.scan_id], version, say);
+        check_detached(reader, stored, open.get(), places, say);
+        ++(verdicts.contains(Verdict::differs) ? tally.findings_differing
+           : open && verdicts.empty()          ? tally.findings_agreeing
+                                               : tally.findings_unchecked);
     });
     return tally;
 }

@@ -99,7 +99,7 @@ TEST_F(Guard, EveryCommandRefusesANewerFormatByName) {
     std::vector<std::string> commands = readers();
     commands.insert(commands.end(), {"scan ev --case case.db", "merge other.db --case case.db"});
     for (const std::string& words : commands)
-        expect_refusal(words, "case.db: case format 7 is newer than this mailcarve, which reads format 1\n");
+        expect_refusal(words, "case.db: case format 7 is newer than this mailcarve, which reads format 2\n");
 }
 
 TEST_F(Guard, APlainUserReadsAReadOnlyCaseInAReadOnlyFolder) {

@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "tests/support/mbox_builder.hpp"
 #include "tests/support/program.hpp"
 
 // tests/cases/format-1.db was written by release 0.1.0, and the files beside it say what that release read from it.
@@ -82,6 +83,50 @@ TEST_F(ReleasedCase, IsMergedAndAddedTo) {
     expect_every_finding_in("all.db");
     expect_every_finding_in("case.db");
     EXPECT_EQ(output("sqlite3 case.db 'SELECT count(*) FROM messages WHERE id > 40 AND copy_group = 1'"), "1\n");
+}
+
+TEST_F(ReleasedCase, IsMigratedToTheSchemaOfANewCaseWhenItIsAddedTo) {
+    scratch.write("Inbox", mbox_of({letter(1)}));
+    EXPECT_EQ(output(R"(for name in case new; do mailcarve scan Inbox --case $name.db --quiet; done
+schema() { sqlite3 $1 'SELECT type, name FROM sqlite_schema ORDER BY name'; }
+diff <(schema case.db) <(schema new.db)
+sqlite3 case.db 'PRAGMA user_version; PRAGMA foreign_key_check; SELECT count(*) FROM messages')"),
+              "2\n41\n");
+    expect_every_finding_in("case.db");
+}
+
+TEST_F(ReleasedCase, IsLeftAsItWasByAMigrationThatFails) {
+    scratch.write("Inbox", mbox_of({letter(1)}));
+    const Result result = shell(R"(sqlite3 case.db 'CREATE TABLE evidence_seals (x)'; cp case.db before.db
+mailcarve scan Inbox --case case.db; echo $?; cmp case.db before.db)");
+    EXPECT_EQ(result.out, "3\n");
+    EXPECT_EQ(result.status, 0);
+}
+
+TEST_F(ReleasedCase, IsNotChangedByAnyCommandThatReadsIt) {
+    const Result result = shell(R"(set -e; mailcarve unread case.db; mailcarve merge case.db --case all.db >&2
+mailcarve verify case.db "$CORPUS/sample.E01" | tail -n 2; cmp case.db format-1.db
+mailcarve verify all.db "$CORPUS/sample.E01" | grep Findings)");
+    EXPECT_EQ(result.out,
+              "Findings: 40 agree, 0 differ, 0 not checked\nNothing differs, but not everything could be checked.\n"
+              "Findings: 40 agree, 0 differ, 0 not checked\n");
+    EXPECT_PRED2(contains, result.err, "Scan 1 was made by version 0.1.0, which did not list the archives");
+}
+
+TEST_F(ReleasedCase, ShowsAnAlteredHeaderThoughItHasNoSeals) {
+    const Result result = shell(R"(sqlite3 case.db "UPDATE findings SET subject = 'Other' WHERE id = 18"
+mailcarve verify case.db "$CORPUS/sample.E01")");
+    EXPECT_EQ(result.status, 1);
+    EXPECT_PRED2(contains, result.out, "DIFFERS      finding 18: its Subject is 'Other' in the case");
+}
+
+TEST_F(ReleasedCase, GivesTheLabelsInItsMessages) {
+    EXPECT_EQ(
+        output(
+            R"(sqlite3 case.db "UPDATE contents SET bytes = CAST('X-Gmail-Labels: Inbox,Work' || char(10, 10) AS BLOB)
+WHERE finding_id = 2; UPDATE findings SET framing_prefix = 0 WHERE id = 2"
+mailcarve list case.db --label work --format jsonl | grep -o '"id":[0-9]*\|"labels".*]')"),
+        "\"id\":2\n\"labels\":[\"Inbox\",\"Work\"]\n");
 }
 
 }  // namespace

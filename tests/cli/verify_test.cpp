@@ -58,6 +58,61 @@ TEST_F(Verify, NamesAFindingWhoseRunsWereChangedInTheCase) {
            "DIFFERS      finding 1: its sha256 is");
 }
 
+TEST_F(Verify, NamesTheFindingWhicheverOfItsColumnsWasChanged) {
+    for (const std::string change : {"subject = 'x'",
+                                     "sender = 'x'",
+                                     "recipient = NULL",
+                                     "message_id = '<x>'",
+                                     "date = '1997-03-04T09:05:08+00:00'",
+                                     "date_order = 1",
+                                     "envelope_sender = 'x'",
+                                     "delivered = NULL",
+                                     "folder = 'x'",
+                                     "profile = 'x'",
+                                     "read = 1",
+                                     "deleted_in_client = 1",
+                                     "integrity = 'partial'",
+                                     "allocation = 'slack'",
+                                     "format = 'mcff'",
+                                     "file_offset = 1",
+                                     "framing_prefix = 0",
+                                     "framing_suffix = 9",
+                                     "headless = 1",
+                                     "transform = 'x'",
+                                     "sha256 = 'x'"}) {
+        expect(
+            "cp case.db c.db; sqlite3 c.db \"UPDATE findings SET " + change + " WHERE id = 3\"; mailcarve verify c.db",
+            1, "DIFFERS      finding 3: ");
+    }
+}
+
+TEST_F(Verify, NamesAFindingThatGainedOrLostARow) {
+    for (const std::string change :
+         {"INSERT INTO quote_marks VALUES (3, 0, 200)", "INSERT INTO labels VALUES (3, 0, 'x')",
+          "INSERT INTO anomalies VALUES (3, 0, 'not-decoded', 0, '')", "DELETE FROM finding_seals WHERE finding_id = 3",
+          "DELETE FROM contents WHERE finding_id = 3", "DELETE FROM runs WHERE finding_id = 3",
+          "DELETE FROM findings WHERE id = 3"}) {
+        expect("cp case.db c.db; sqlite3 c.db \"" + change +
+                   "\"; mailcarve verify c.db | grep -c 'finding 3: '; "
+                   "mailcarve verify c.db",
+               1, "Findings: 3 agree, 1 differ, 0 not checked");
+    }
+}
+
+TEST_F(Verify, NamesAnItemWhoseRecordWasChangedAndMergeRefusesIt) {
+    expect("sqlite3 case.db \"UPDATE volumes SET description = 'x' WHERE evidence_id = 2\"; mailcarve verify case.db",
+           1, "DIFFERS      mail/b/Inbox: what the case says of it was changed after the scan");
+    expect("mailcarve merge case.db --case all.db 2>&1", 3, "evidence item 2 was changed after its scan");
+}
+
+TEST_F(Verify, KeepsItsVerdictWhenItsReaderHasGone) {
+    scratch.write("many", mbox_of(std::vector(1500, letter(1))));
+    expect(
+        "mailcarve scan many --case many.db >&2; sed -i s/lens/cash/ many\n"
+        "mailcarve verify many.db | head -n 1; exit ${PIPESTATUS[0]}",
+        1, "DIFFERS");
+}
+
 TEST_F(Verify, ChecksDetachedAttachmentsInTheEvidenceAndInTheCase) {
     scratch.write("In.mbx", mbox_of({letter(1, "Attachment Converted: \"C:\\Attach\\plan.txt\"\n")}));
     expect(

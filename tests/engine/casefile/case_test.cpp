@@ -171,13 +171,13 @@ TEST_F(Case, AnEmptyFileBecomesACaseOnlyForAWriter) {
     scratch.write("case.db", "");
     EXPECT_EQ(refusal<CaseReader>(), ": is empty, not a mailcarve case");
     EXPECT_EQ(refusal<CaseWriter>(sample_scan()), "opened");
-    EXPECT_EQ(ask("PRAGMA user_version"), "1 ");
+    EXPECT_EQ(ask("PRAGMA user_version"), "2 ");
 }
 
 TEST_F(Case, ANewerFormatIsRefusedByName) {
     write(sample_evidence("/a"), {});
-    sql::Database(path).execute("PRAGMA user_version = 2");
-    EXPECT_EQ(refusal<CaseReader>(), ": case format 2 is newer than this mailcarve, which reads format 1");
+    sql::Database(path).execute("PRAGMA user_version = 3");
+    EXPECT_EQ(refusal<CaseReader>(), ": case format 3 is newer than this mailcarve, which reads format 2");
     EXPECT_EQ(refusal<CaseWriter>(sample_scan()), refusal<CaseReader>());
 }
 

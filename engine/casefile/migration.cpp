@@ -1,0 +1,101 @@
+#include "engine/casefile/migration.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "engine/casefile/finding_rows.hpp"
+#include "engine/casefile/schema.hpp"
+#include "engine/mail/summary.hpp"
+
+// A step that was released never changes. In its SQL, {0} is TEMP or nothing.
+namespace mailcarve {
+namespace {
+
+/// Cases of format 1 may or may not have these.
+constexpr std::pair<const char*, const char*> optional_tables[] = {
+    {"stamps", R"((
+    scan_id INTEGER NOT NULL REFERENCES scans, item ANY NOT NULL, written TEXT NOT NULL, touched TEXT NOT NULL,
+    PRIMARY KEY (scan_id, item)
+) STRICT, WITHOUT ROWID)"},
+    {"checkpoints", R"((
+    id INTEGER PRIMARY KEY, scan_id INTEGER NOT NULL REFERENCES scans, item ANY NOT NULL, bytes BLOB NOT NULL
+) STRICT)"},
+    {"skipped", R"((
+    scan_id INTEGER NOT NULL REFERENCES scans, position INTEGER NOT NULL, reason ANY NOT NULL,
+    PRIMARY KEY (scan_id, position)
+) STRICT, WITHOUT ROWID)"},
+};
+
+constexpr const char* tables_of_format_2 = R"(
+CREATE {0} TABLE unread_parts (
+    evidence_id INTEGER NOT NULL REFERENCES evidence, position INTEGER NOT NULL,
+    path ANY, offset INTEGER NOT NULL, length INTEGER NOT NULL, kind TEXT NOT NULL, reason ANY NOT NULL,
+    PRIMARY KEY (evidence_id, position)
+) STRICT, WITHOUT ROWID;
+CREATE {0} TABLE labels (
+    finding_id INTEGER NOT NULL REFERENCES findings, position INTEGER NOT NULL, label TEXT NOT NULL,
+    PRIMARY KEY (finding_id, position)
+) STRICT, WITHOUT ROWID;
+CREATE {0} TABLE finding_seals (finding_id INTEGER PRIMARY KEY REFERENCES findings, seal TEXT NOT NULL) STRICT;
+CREATE {0} TABLE evidence_seals (evidence_id INTEGER PRIMARY KEY REFERENCES evidence, seal TEXT NOT NULL) STRICT;
+
+CREATE {0} VIEW message_labels AS SELECT finding_id AS id, label FROM labels;
+
+CREATE {0} VIEW unread AS
+SELECT e.id AS evidence_id, e.path AS evidence, u.path, u.offset, nullif(u.length, 0) AS length, u.kind, u.reason,
+       NULL AS finding_id
+FROM unread_parts u JOIN evidence e ON e.id = u.evidence_id
+UNION ALL
+SELECT e.id, e.path, NULL, r.offset, r.length, 'unreadable', 'these bytes could not be read (' || r.cause || ')', NULL
+FROM unreadable_ranges r JOIN evidence e ON e.id = r.evidence_id
+UNION ALL
+SELECT m.evidence_id, m.evidence, m.path, m.offset, m.length,
+       CASE a.code WHEN 'encrypted' THEN 'encrypted-message' WHEN 'not-decoded' THEN 'not-decoded' ELSE 'limit' END,
+       a.detail, m.id
+FROM anomalies a JOIN messages m ON m.id = a.finding_id
+WHERE a.code IN ('encrypted', 'not-decoded', 'message-too-long', 'header-too-long', 'text-too-long', 'nested-too-deep',
+                 'too-many-parts')
+UNION ALL
+SELECT NULL, NULL, NULL, NULL, NULL, 'skipped', reason, NULL FROM skipped;
+)";
+
+void fill_labels(sql::Database& database) {
+    sql::Rows rows = database.query(
+        "SELECT f.id, c.bytes, f.framing_prefix FROM findings f JOIN contents c ON c.finding_id = f.id "
+        "WHERE NOT f.headless AND instr(c.bytes, CAST('X-Gmail-Labels:' AS BLOB))");
+    Buffer stored;
+    for (std::int64_t id = 0, prefix = 0; rows.next(id, stored, prefix);)
+        insert_labels(database, id, summarize(slice(stored, prefix)).labels);
+}
+
+void to_format_2(sql::Database& database, std::string_view keyword) {
+    for (const auto& [name, columns] : optional_tables) {
+        if (database.integer("SELECT 1 FROM main.sqlite_schema WHERE type = 'table' AND name = ?", {name})) continue;
+        database.execute(fmt::format("CREATE {} TABLE {} {}", keyword, name, columns));
+    }
+    database.execute(fmt::format(tables_of_format_2, keyword));
+    fill_labels(database);
+}
+
+/// The first leads from format 1 to format 2.
+constexpr std::array steps = {to_format_2};
+static_assert(steps.size() + 1 == case_format_version);
+
+bool take_steps(sql::Database& database, std::string_view keyword) {
+    const auto format =
+        static_cast<std::size_t>(std::max<std::int64_t>(database.integer("PRAGMA main.user_version").value_or(1), 1));
+    for (std::size_t step = format - 1; step < steps.size(); ++step) steps[step](database, keyword);
+    return format < case_format_version;
+}
+
+}  // namespace
+
+void migrate(sql::Database& database) {
+    if (database.integer("PRAGMA application_id") == 0) create_first_format(database);
+    if (take_steps(database, "")) database.execute(fmt::format("PRAGMA user_version = {}", case_format_version));
+}
+
+void migrate_in_memory(sql::Database& database) { take_steps(database, "TEMP"); }
+
+}  // namespace mailcarve

@@ -5,6 +5,7 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/mail/charset.hpp"
+#include "engine/mail/encryption.hpp"
 #include "engine/mail/file_names.hpp"
 #include "engine/mail/find.hpp"
 #include "engine/mail/flattened.hpp"
@@ -16,6 +17,7 @@
 #include "engine/mail/passages.hpp"
 #include "engine/mail/structure.hpp"
 #include "engine/mail/transfer.hpp"
+#include "engine/mail/utf8.hpp"
 
 // The parts are walked here, not by GMime's parser, which cannot read CR line ends, bounds neither parts nor headers,
 // and does not say where a message is cut.
@@ -40,6 +42,8 @@ public:
             read_parts(found, "multipart/mixed", place);
         }
         passages_.finish(mail_);
+        note(hidden_in_text(mail_.text));
+        note(hidden_in_text(mail_.unseen_text));
     }
 
 private:
@@ -53,6 +57,10 @@ private:
     void note(std::string_view code, std::string detail) {
         if (std::ranges::count(mail_.anomalies, code, &Anomaly::code) > 0) return;
         mail_.anomalies.push_back({std::string(code), 0, std::move(detail)});
+    }
+
+    void note(std::optional<HiddenContent> hidden) {
+        if (hidden) note(hidden->code, std::move(hidden->detail));
     }
 
     /// Counts one more part, and says whether it is within the limit.
@@ -99,6 +107,7 @@ private:
         if (part.header_too_long) {
             note("header-too-long", "headers past " + std::to_string(limits::header_size) + " bytes were not decoded");
         }
+        note(hidden_by_type(part));
         if (part.type.starts_with("multipart/")) {
             if (!admit_level(place, part.body.size())) return passages_.add_unseen(to_utf8(admit_text(part.body)));
             const Multipart multipart = split(part.body, multipart_delimiter(part.content_type));
@@ -118,6 +127,9 @@ private:
         if (part.type == "message/rfc822" || part.type == "message/news" || part.type == "message/global") {
             return read_attached_message(std::move(file), content.bytes, place);
         }
+        if (is_signed_data(content.bytes) && !part.type.ends_with("pkcs7-signature")) {
+            return read_signed_data(std::move(file), content.bytes, place);
+        }
         if (part.type.find("binhex") != std::string::npos) {
             const std::string text = with_lf_line_ends(content.bytes);
             if (const auto inner = find_binhex(text, 0, expansion_left_)) return add_inline(*inner, "binhex");
@@ -125,7 +137,7 @@ private:
         const std::optional<TextStyle> style = text_style_of(part);
         const bool attached = !content.flattened && starts_with_ignoring_case(part.disposition, "attachment");
         const bool shown = style && !attached && (file.name.empty() || passages_.empty());
-        if (!shown || !file.name.empty()) add_attachment(std::move(file), content.bytes);
+        if (!shown || !file.name.empty()) add_file(std::move(file), content.bytes);
         if (!shown) return;
         const std::string charset = charsets.declared.empty() ? charset_in_html(content.bytes) : charsets.declared;
         read_text(body_to_utf8(admit_text(content.bytes), charset, fallback_), *style, place);
@@ -161,6 +173,19 @@ private:
         }
         passages_.add(with_lf_line_ends(std::move(heading)), {});
         read_part(headers, message, {.depth = outer.depth + 1, .cut = outer.cut, .whole_message = true});
+    }
+
+    void read_signed_data(Attachment file, std::string_view bytes, const Place& outer) {
+        add_attachment(std::move(file), bytes);
+        if (!admit_level(outer, 2 * bytes.size()) || !admit_part()) return;
+        const std::optional<std::string> inner = signed_content(bytes);
+        if (!inner) return note("not-decoded", "The message has S/MIME signed data that is damaged, and was not read.");
+        const Headers headers = headers_of_part(*inner);
+        // Any file can be signed in this way.
+        const bool is_text = !headers.fields().empty() || is_utf8(*inner);
+        const Place place{.depth = outer.depth + 1,
+                          .default_type = is_text ? "text/plain" : "application/octet-stream"};
+        if (!inner->empty()) read_part(headers, *inner, place);
     }
 
     void read_text(std::string text, TextStyle style, const Place& place) {
@@ -201,9 +226,15 @@ private:
     void add_inline(const InlineFile& file, std::string_view encoding) {
         expansion_left_ -= std::min(expansion_left_, file.bytes.size());
         if (file.checksum_fails) note("attachment-checksum-mismatch", "the CRC of " + file.name + " does not match");
-        add_attachment(
+        add_file(
             {.name = file.name, .type = type_from_name(file.name), .encoding = std::string(encoding), .cut = file.cut},
             file.bytes);
+    }
+
+    /// An attachment that is not looked into any further.
+    void add_file(Attachment file, std::string_view bytes) {
+        note(hidden_in_file(bytes));
+        add_attachment(std::move(file), bytes);
     }
 
     void add_attachment(Attachment file, std::string_view bytes) {

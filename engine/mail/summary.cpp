@@ -16,6 +16,27 @@ std::string_view hint_for(std::string_view value, const TextCharsets& charsets) 
     return wide || is_utf8(value) ? std::string_view() : charsets.declared;
 }
 
+/// Gmail encodes the list as a whole, commas and quotes too, so it is split after decoding. A label with a comma is in
+/// quotes, and a quote in a label is doubled or follows a backslash.
+std::vector<std::string> split_labels(std::string_view list) {
+    std::vector<std::string> labels;
+    for (std::size_t at = 0; at < list.size(); ++at) {
+        std::string label;
+        for (bool quoted = false; at < list.size() && (quoted || list[at] != ','); ++at) {
+            const std::string_view pair = list.substr(at, 2);
+            if (pair == R"(\")" || pair == R"(\')" || pair == R"(\\)" || (quoted && pair == R"("")")) {
+                label += list[++at];
+            } else if (list[at] == '"' && (quoted || trimmed(label).empty())) {
+                quoted = !quoted;
+            } else if (!label.empty() || !is_space(list[at])) {
+                label += list[at];
+            }
+        }
+        if (!trimmed(label).empty()) labels.emplace_back(trimmed(label));
+    }
+    return labels;
+}
+
 }  // namespace
 
 std::string TextCharsets::decode(std::string_view value) const {
@@ -50,6 +71,8 @@ MailSummary summarize(const Headers& headers, const TextCharsets& charsets) {
         summary.message_id = std::move(text);
     }
     if (const auto date = parse_date(headers.find("Date").value_or(""))) summary.date = to_iso(*date);
+    // The first is the export's own: any other came with the message.
+    summary.labels = split_labels(decoded("X-Gmail-Labels").value_or(""));
     return summary;
 }
 

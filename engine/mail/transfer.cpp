@@ -17,8 +17,6 @@ constexpr std::size_t none = std::string_view::npos;
 constexpr bool is_base64(char c) { return is_letter(c) || is_digit(c) || c == '+' || c == '/' || c == '='; }
 constexpr bool is_upper_hex(char c) { return is_digit(c) || (c >= 'A' && c <= 'F'); }
 
-bool is_base64_line(std::string_view line) { return std::ranges::all_of(trimmed(line), is_base64); }
-
 std::string_view without_footer(std::string_view text) {
     const Line first = line_at(text, 0);
     if (!first.ended) return text;
@@ -33,6 +31,8 @@ std::string_view without_footer(std::string_view text) {
 unsigned char* bytes_at(std::string& text, std::size_t at) { return reinterpret_cast<unsigned char*>(&text[at]); }
 
 }  // namespace
+
+bool is_base64_line(std::string_view line) { return std::ranges::all_of(trimmed(line), is_base64); }
 
 std::string with_lf_line_ends(std::string text) {
     std::size_t kept = std::min(text.find('\r'), text.size());

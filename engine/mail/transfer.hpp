@@ -8,6 +8,8 @@ namespace mailcarve {
 
 std::string with_lf_line_ends(std::string text);
 
+bool is_base64_line(std::string_view line);
+
 struct Base64 {
     std::string bytes;
     bool padded = false;  ///< the end was seen

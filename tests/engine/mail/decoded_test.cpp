@@ -9,6 +9,7 @@
 #include "engine/mail/identity.hpp"
 #include "engine/mail/utf8.hpp"
 #include "engine/mail/words.hpp"
+#include "reports/base64.hpp"
 #include "tests/support/mbox_builder.hpp"
 
 namespace mailcarve::test {
@@ -191,6 +192,93 @@ TEST(Decoding, DamagedMailAlwaysGivesUtf8AndTrueHashes) {
             ASSERT_EQ(file.sha256, file.stated_path ? "" : sha256(file.bytes));
         }
     }
+}
+
+std::string base64_part(const std::string& type, const std::string& bytes) {
+    return "Content-Type: " + type + "\nContent-Transfer-Encoding: base64\n\n" + base64(as_bytes(bytes)) + "\n";
+}
+
+/// Two levels down, in an attached message.
+std::string forwarded(const std::string& part) {
+    return "Content-Type: multipart/mixed; boundary=f\n\n--f\n\nSee this.\n--f\nContent-Type: message/rfc822\n\n" +
+           part + "\n--f--\n";
+}
+
+/// "code: detail" for each.
+std::string anomalies_of(const std::string& message) {
+    std::string text;
+    for (const Anomaly& anomaly : decoded(message).anomalies) text += anomaly.code + ": " + anomaly.detail;
+    return text;
+}
+
+std::string der(char tag, const std::string& content) {
+    return std::string{tag, '\x82', static_cast<char>(content.size() >> 8), static_cast<char>(content.size())} +
+           content;
+}
+
+std::string pkcs_identifier(const std::string& rest) {
+    return std::string{'\x06', static_cast<char>(7 + rest.size())} + "\x2A\x86\x48\x86\xF7\x0D\x01" + rest;
+}
+
+std::string cms(const std::string& type, const std::string& content) {
+    return der('\x30', pkcs_identifier(type) + der('\xA0', der('\x30', content)));
+}
+
+/// With no signer. An empty `content` makes it a bare signature.
+std::string signed_data(const std::string& content) {
+    const std::string empty_set = {'\x31', '\0'};
+    const std::string enclosed = content.empty() ? "" : der('\xA0', der('\x04', content));
+    return cms("\x07\x02",
+               "\x02\x01\x01" + empty_set + der('\x30', pkcs_identifier("\x07\x01") + enclosed) + empty_set);
+}
+
+std::string armour(const std::string& data) {
+    return "-----BEGIN PGP MESSAGE-----\nVersion: 1\n\n" + data + "\n=AAAA\n-----END PGP MESSAGE-----\n";
+}
+
+TEST(Encryption, EachSchemeIsNamedAtAnyDepth) {
+    const std::string pgp = armour("hQEMAwAAAAAAAAAAAQf/");
+    const std::pair<std::string, std::string> cases[] = {
+        {"Content-Type: multipart/encrypted; boundary=e; protocol=\"application/pgp-encrypted\"\n\n--e\n"
+         "Content-Type: application/pgp-encrypted\n\nVersion: 1\n--e\nContent-Type: application/octet-stream\n\n" +
+             pgp + "--e--\n",
+         "PGP/MIME"},
+        {"Subject: x\n\nHere:\n" + pgp, "inline PGP"},
+        {base64_part("text/plain", armour("qANQR1DBwU4D")), "inline PGP"},
+        {"Content-Type: text/html\n\n<p>-----BEGIN PGP MESSAGE-----<br><br>hQEMAwAA<br>", "inline PGP"},
+        {base64_part("application/octet-stream; name=a.asc", pgp), "inline PGP"},
+        {base64_part("application/x-pkcs7-mime; smime-type=enveloped-data", "lost"), "S/MIME (enveloped data)"},
+        {base64_part("application/octet-stream", cms("\x07\x03", "x")), "S/MIME (enveloped data)"},
+        {base64_part("application/pkcs7-mime", cms("\x09\x10\x01\x17", "x")), "S/MIME (authenticated enveloped data)"},
+        {base64_part("application/pkcs7-mime", signed_data(base64_part("a/b", cms("\x07\x03", "x")))),
+         "S/MIME (enveloped data)"},
+        {base64_part("application/octet-stream", "\x76\xE8\x04\x60\xC4\x11\xE3\x86"),
+         "Microsoft rights management (message.rpmsg)"},
+    };
+    for (const auto& [message, scheme] : cases) {
+        const std::string expected =
+            "encrypted: The message has content encrypted with " + scheme + ", which was not read.";
+        for (const std::string_view line_end : line_ends) {
+            EXPECT_EQ(anomalies_of(with_line_ends(message, line_end)), expected) << message;
+        }
+        EXPECT_EQ(anomalies_of(forwarded(message)), expected) << message;
+    }
+}
+
+TEST(Encryption, SignedMailAndTalkOfEncryptionAreNotEncrypted) {
+    EXPECT_EQ(anomalies_of("\n-----BEGIN PGP SIGNED MESSAGE-----\n\nHi\n-----BEGIN PGP SIGNATURE-----\n\niQEz\n"), "");
+    EXPECT_EQ(anomalies_of("\nIt starts with\n-----BEGIN PGP MESSAGE-----\nand so on.\n"), "");
+    EXPECT_EQ(anomalies_of(base64_part("application/octet-stream; name=smime.p7s", signed_data(""))), "");
+    EXPECT_EQ(decoded("\n" + armour("owGbwMvMwCHG")).anomalies.at(0).code, "not-decoded");
+}
+
+TEST(Encryption, SignedDataIsReadOrSaidNotToBe) {
+    const std::string type = "application/pkcs7-mime; smime-type=signed-data";
+    const std::string bytes = signed_data("Content-Type: text/plain\r\n\r\nMedlar jam.\r\n");
+    const DecodedMail mail = decoded(base64_part(type, bytes));
+    EXPECT_EQ(mail.text, "Medlar jam.\n");
+    EXPECT_TRUE(mail.anomalies.empty());
+    EXPECT_EQ(decoded(base64_part(type, bytes.substr(0, 60))).anomalies.at(0).code, "not-decoded");
 }
 
 TEST(Identity, ReferencesLeaveOutTheAddressesOfOldReplies) {

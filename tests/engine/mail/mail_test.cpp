@@ -169,6 +169,19 @@ TEST(Summary, RawHeadersFollowTheBodysCharsetOrThePlatform) {
     EXPECT_EQ(summarize(as_bytes("Subject: ab\nContent-Type: text/plain; charset=utf-16\n\n")).subject, "ab");
 }
 
+TEST(Summary, GmailsLabelsAreSplitAfterDecoding) {
+    using Labels = std::vector<std::string>;
+    const auto labels = [](const std::string& value) {
+        return summarize(as_bytes("X-Gmail-Labels: " + value + "\r\nX-Gmail-Labels: Sent\r\n\r\n")).labels;
+    };
+    EXPECT_EQ(labels("Inbox,Category\r\n Updates, Work/2025,,"), (Labels{"Inbox", "Category Updates", "Work/2025"}));
+    EXPECT_EQ(labels("=?UTF-8?Q?Caf=C3=A9,\"Plums,_pe?=\r\n =?UTF-8?Q?ars\",Sent?="),
+              (Labels{"Café", "Plums, pears", "Sent"}));
+    EXPECT_EQ(labels(R"("a ""b"", c",\"d\",Ann\'s,5" disks,C:\x)"),
+              (Labels{"a \"b\", c", "\"d\"", "Ann's", "5\" disks", "C:\\x"}));
+    EXPECT_EQ(labels(""), Labels{});
+}
+
 TEST(Summary, WhatIsAbsentStaysAbsent) {
     const MailSummary expected{.message_id = "<1@example.org>", .date = "1997-03-04T09:05:00"};
     EXPECT_EQ(summarize(as_bytes("Message-Id:\n <1@example.org>\nDate: 4 Mar 97 09:05\n\nSubject: no\n")), expected);

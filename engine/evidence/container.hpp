@@ -18,7 +18,12 @@ constexpr std::string_view missing_segment = "missing-segment";
 constexpr std::string_view acquisition_error = "acquisition-error";
 }  // namespace cause
 
-constexpr std::uint64_t largest_ewf_media = std::uint64_t{1} << 50;
+/// What a damaged container knows of itself, for the layout to tell.
+struct ContainerNotes {
+    std::vector<std::string> warnings;
+    std::uint64_t stated_size = 0;  ///< of the media, where that was cut down to what is there
+    std::uint64_t unplaced = 0;     ///< so many bytes at the end are no part of the media, but data of unknown place
+};
 
 /// Keeps the books, so that a container has only to read.
 class Container : public Evidence {
@@ -28,6 +33,7 @@ public:
     const EvidenceInfo& info() const final { return info_; }
     std::vector<UnreadableRange> unreadable() const final;
     std::uint64_t bytes_read() const final { return bytes_read_; }
+    virtual ContainerNotes notes() const { return {}; }
 
 protected:
     explicit Container(EvidenceInfo info) : info_(std::move(info)) {}

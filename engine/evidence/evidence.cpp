@@ -4,7 +4,7 @@
 #include "engine/base/text.hpp"
 #include "engine/evidence/container.hpp"
 #include "engine/evidence/ewf_sections.hpp"
-#include "engine/evidence/probe.hpp"
+#include "engine/evidence/recognisers.hpp"
 
 namespace mailcarve {
 namespace {
@@ -12,37 +12,19 @@ namespace {
 namespace fs = std::filesystem;
 using namespace std::string_view_literals;
 
-/// Scanned as raw bytes, these would give noise, or offsets that mean nothing.
-constexpr Magic foreign_containers[] = {
-    {0, "EVF2\r\n\x81\0"sv, "an Ex01 image"},
-    {0, "LEF2\r\n\x81\0"sv, "an Lx01 logical evidence file"},
-    {0, "LVF\t\r\n\xff\0"sv, "an L01 logical evidence file"},
-    {0, "AFF10\r\n\0"sv, "an AFF image"},
-    {0, "ADSEGMENTEDFILE\0"sv, "an AD1 logical image"},
-    {0, "ADCRYPT\0"sv, "an encrypted AccessData image"},
-    {0, "vhdxfile"sv, "a VHDX disk"},
-    {0, "QFI\xfb"sv, "a QCOW disk"},
-    {0, "QED\0"sv, "a QED disk"},
-    {0, "COWD\1\0\0\0"sv, "an ESX sparse VMDK extent"},
-    {0, "WithoutFreeSpace"sv, "a Parallels disk"},
-    {0, "WithouFreSpacExt"sv, "a Parallels disk"},
-    {0, "encrcdsa"sv, "an encrypted Apple disk image"},
-    {0, "sprs\0\0\0"sv, "an Apple sparse image"},
-    {64, "\x7f\x10\xda\xbe"sv, "a VDI disk"},
-};
-
 [[noreturn]] void refuse(const fs::path& path, std::string_view what) {
     throw Error(path.string() + " is " + std::string(what) + ", which cannot be read; convert it to raw or E01 first");
 }
 
+/// Scanned as raw bytes, a disk image that is not opened would give noise, or offsets that mean nothing.
 void refuse_foreign(const fs::path& path, Bytes head, Bytes tail) {
-    if (const auto name = name_by_magic(head, foreign_containers)) refuse(path, *name);
-    if (as_text(tail).starts_with("koly\0\0\0\4"sv)) refuse(path, "an Apple DMG image");
-    if (as_text(head).starts_with("PK\3\4")) {
-        for (const std::string_view text : {as_text(head), as_text(tail)}) {
-            if (text.find("aff4://") != text.npos || text.find("aff4%3A") != text.npos) refuse(path, "an AFF4 image");
-        }
-    }
+    // An AFF4 image may name itself only at its end, and a DMG may start like the archive that it holds.
+    Buffer ends(head.begin(), head.end());
+    ends.insert(ends.end(), tail.begin(), tail.end());
+    const Recogniser* known = recognise(MemorySource(tail), {0, tail.size()});
+    if (known == nullptr || known->kind != "dmg") known = recognise(MemorySource(ends), {0, ends.size()});
+    if (known == nullptr || known->family != Family::disk_image) return;
+    if (known->kind != "e01" && known->kind != "vmdk" && known->kind != "vhd") refuse(path, known->name);
 }
 
 /// The same for `disk`, `./disk` and `../here/disk`. The file's own name is kept, even if it is a link.

@@ -2,6 +2,7 @@
 #include <sys/resource.h>
 
 #include "engine/evidence/container.hpp"
+#include "engine/evidence/ewf_remains.hpp"
 
 namespace mailcarve {
 namespace {
@@ -136,10 +137,10 @@ private:
 
 std::unique_ptr<Evidence> open_ewf(EvidenceInfo info) {
     if (info.segments.size() > 1) allow_many_open_files();
-    Handle handle = open_handle(info.segments);
+    const auto open = [&](std::size_t i) { return std::make_unique<InputFile>(info.segments[i]); };
+    Handle handle = has_its_stated_size(info.segments.size(), open) ? open_handle(info.segments) : nullptr;
     if (!handle || libewf_handle_segment_files_corrupted(handle.get(), nullptr) == 1 ||
-        libewf_handle_get_media_size(handle.get(), &info.size, nullptr) != 1 || info.size == 0 ||
-        info.size > largest_ewf_media) {
+        libewf_handle_get_media_size(handle.get(), &info.size, nullptr) != 1 || info.size == 0) {
         return open_damaged_ewf(std::move(info));
     }
     info.stored_hashes = stored_hashes(handle.get());

@@ -1,23 +1,58 @@
 #include "engine/evidence/ewf_remains.hpp"
 
+#include <libdeflate.h>
+
+#include "engine/evidence/ewf_placing.hpp"
 #include "engine/evidence/ewf_sections.hpp"
 
 namespace mailcarve {
 namespace {
 
 constexpr std::uint64_t largest_chunk = 64 * mebibyte;
+constexpr std::uint64_t largest_media = std::uint64_t{1} << 60;
 constexpr std::uint64_t largest_list = 16 * mebibyte;
 constexpr std::uint64_t table_header_size = 24;
 constexpr std::uint32_t offset_mask = 0x7FFFFFFF;  ///< the other bit marks a compressed chunk
 
-/// Chunks with none missing between them.
-struct Stretch {
-    std::vector<EwfChunks> groups;
-    std::uint64_t count = 0;
+struct Media {
+    std::uint64_t size = 0;
+    std::uint64_t chunk_size = 0;
+    std::uint64_t bytes_per_sector = sector_size;
 };
 
-/// A chunk does not state its place in the media. That is counted from the start up to the first break in the chain of
-/// sections, and from the end back to the last.
+bool states_media(const EwfSection& section) {
+    return section.type == "volume" || section.type == "disk" || section.type == "data";
+}
+
+/// Its size is 0 if the section is damaged.
+Media parse_media(Bytes body) {
+    const FieldReader fields(body, ByteOrder::little);
+    const std::uint64_t chunk_size = std::uint64_t{fields.u32(8)} * fields.u32(12);
+    if (body.size() < 28 || !has_ewf_checksum(body, body.size() - 4) || chunk_size < sector_size ||
+        chunk_size > largest_chunk) {
+        return {};
+    }
+    return {std::min(fields.u64(16), largest_media / fields.u32(12)) * fields.u32(12), chunk_size, fields.u32(12)};
+}
+
+/// Deflate packs at most 1032 bytes into one.
+bool could_hold(std::uint64_t stored, std::uint64_t chunks, std::uint64_t chunk_size) {
+    return chunks <= stored * 1032 / chunk_size + 1;
+}
+
+/// How much the chunk that `stored` starts with holds; `chunk_size` if it is damaged.
+std::uint64_t unpacked_length(Bytes stored, std::uint64_t chunk_size) {
+    Buffer chunk(chunk_size);
+    if (const auto lengths = inflate_into(stored, chunk); lengths && lengths->unpacked > 0) return lengths->unpacked;
+    std::uint32_t checksum = 1;
+    for (std::uint64_t end = sector_size; end < chunk_size && end < stored.size(); end += sector_size) {
+        checksum = libdeflate_adler32(checksum, &stored[end - sector_size], sector_size);
+        if (checksum == FieldReader(stored, ByteOrder::little).u32(end)) return end;
+    }
+    return chunk_size;
+}
+
+/// Finds the chunks, in stretches that end wherever the chain of sections breaks.
 class RemainsFinder {
 public:
     EwfRemains find(std::size_t segments, const OpenSegment& open) && {
@@ -27,15 +62,30 @@ public:
             const unsigned number = ewf_segment_number(*file);
             if (number != previous + 1) note_loss();
             previous = number;
+            if (stretches().back().count == 0) stretches().back().opens_segment = number;
+            const std::size_t stretch_count = stretches().size();
+            const std::uint64_t before = stretches().back().count;
             read_segment(*file);
+            if (!ended_ && stretches().size() == stretch_count) {
+                found_.full_segments.push_back({number, stretches().back().count - before, file->size()});
+            }
+            found_.stored += file->size();
         }
         if (!ended_) note_loss();
-        place_chunks();
+        if (remains_.stated_size == 0 || !could_hold(found_.stored, found_.count(), remains_.chunk_size)) return {};
+        if (const EwfStretch& last = stretches().back(); last.count > 0) {
+            const EwfChunks& group = last.groups.back();
+            const Run place{group.base + group.offsets.back(), longest_stored(remains_.chunk_size)};
+            found_.last_length = unpacked_length(open(group.segment)->read(place), remains_.chunk_size);
+        }
+        place_ewf_chunks(std::move(found_), remains_);
         return std::move(remains_);
     }
 
 private:
-    void note_break() { stretches_.emplace_back(); }
+    std::vector<EwfStretch>& stretches() { return found_.stretches; }
+
+    void note_break() { stretches().emplace_back(); }
 
     void note_loss() {
         remains_.lacks_segments = true;
@@ -72,7 +122,7 @@ private:
             return;
         }
         const Buffer body = file.read({section.body.offset, std::min(section.body.length, largest_list)});
-        if (section.type == "volume" || section.type == "disk" || section.type == "data") read_volume(body);
+        if (states_media(section)) read_volume(body);
         if (section.type == "error2") read_errors(body);
         if (section.type == "hash" && has_ewf_checksum(body, 32)) add_hash("md5", slice(body, 0, 16));
         if (section.type == "digest" && has_ewf_checksum(body, 76)) add_hash("sha1", slice(body, 16, 20));
@@ -80,16 +130,11 @@ private:
 
     /// Every segment repeats this.
     void read_volume(Bytes body) {
-        const FieldReader fields(body, ByteOrder::little);
-        const std::uint64_t chunk_size = std::uint64_t{fields.u32(8)} * fields.u32(12);
-        const std::uint64_t sectors = fields.u64(16);
-        if (remains_.size > 0 || body.size() < 28 || !has_ewf_checksum(body, body.size() - 4) ||
-            chunk_size < sector_size || chunk_size > largest_chunk || sectors > UINT64_MAX / chunk_size) {
-            return;
-        }
-        bytes_per_sector_ = fields.u32(12);
-        remains_.chunk_size = chunk_size;
-        remains_.size = sectors * bytes_per_sector_;
+        if (remains_.stated_size > 0) return;
+        const Media media = parse_media(body);
+        bytes_per_sector_ = media.bytes_per_sector;
+        remains_.chunk_size = media.chunk_size;
+        remains_.stated_size = media.size;
     }
 
     void read_errors(Bytes body) {
@@ -153,34 +198,14 @@ private:
 
     void add(EwfChunks group) {
         if (group.offsets.empty()) return;
-        stretches_.back().count += group.offsets.size();
-        stretches_.back().groups.push_back(std::move(group));
-    }
-
-    void place_chunks() {
-        if (remains_.size == 0) return;
-        const std::uint64_t stated = (remains_.size - 1) / remains_.chunk_size + 1;
-        std::uint64_t found = 0;
-        for (const Stretch& stretch : stretches_) found += stretch.count;
-        std::uint64_t next = 0;
-        for (Stretch& stretch : stretches_) {
-            // Where every chunk was found, the breaks hid nothing.
-            if (found != stated && &stretch != &stretches_.front()) {
-                if (&stretch != &stretches_.back() || found > stated) continue;
-                next = stated - stretch.count;
-            }
-            for (EwfChunks& group : stretch.groups) {
-                group.first = next;
-                next = group.end();
-                remains_.chunks.push_back(std::move(group));
-            }
-        }
+        stretches().back().count += group.offsets.size();
+        stretches().back().groups.push_back(std::move(group));
     }
 
     std::size_t segment_ = 0;
     EwfRemains remains_;
     std::uint64_t bytes_per_sector_ = sector_size;
-    std::vector<Stretch> stretches_{1};
+    EwfFound found_;
     Run unlisted_;  ///< chunks whose table has not been seen yet
     std::pair<std::size_t, std::uint64_t> last_listed_;
     bool may_have_skipped_ = false;
@@ -191,6 +216,27 @@ private:
 
 EwfRemains find_ewf_remains(std::size_t segments, const OpenSegment& open) {
     return RemainsFinder().find(segments, open);
+}
+
+bool has_its_stated_size(std::size_t segments, const OpenSegment& open) {
+    Media media;
+    std::uint64_t chunks = 0;
+    std::uint64_t stored = 0;
+    for (std::size_t segment = 0; segment < segments; ++segment) {
+        const std::unique_ptr<ByteSource> file = open(segment);
+        stored += file->size();
+        auto section = read_ewf_section(*file, first_ewf_section);
+        for (; section && section->type != "next" && section->type != "done";
+             section = read_ewf_section(*file, section->body.end())) {
+            if (section->type == "table") {
+                chunks += FieldReader(file->read({section->body.offset, 4}), ByteOrder::little).u32(0);
+            } else if (media.size == 0 && states_media(*section)) {
+                media = parse_media(file->read({section->body.offset, std::min(section->body.length, largest_list)}));
+            }
+        }
+    }
+    return media.size > 0 && chunks == (media.size - 1) / media.chunk_size + 1 &&
+           could_hold(stored, chunks, media.chunk_size);
 }
 
 std::optional<std::size_t> unpack_ewf_chunk(Bytes stored, std::span<std::uint8_t> out) {

@@ -1,4 +1,5 @@
 // libtsk answers for one block at a time, and believes the bitmap of a group that ext4 has not yet written.
+// Nor does it tell which inodes are encrypted.
 #include "engine/base/error.hpp"
 #include "engine/evidence/volume_map.hpp"
 
@@ -8,9 +9,26 @@ namespace {
 constexpr std::uint32_t scattered_descriptors_feature = 0x10;
 constexpr std::uint32_t wide_descriptors_feature = 0x80;
 constexpr std::uint32_t group_checksum_features = 0x410;
+constexpr std::uint32_t encryption_feature = 0x10000;
+constexpr std::uint32_t encrypted_inode_flag = 0x800;
 constexpr std::uint16_t unwritten_bitmap_flag = 0x2;
 
 }  // namespace
+
+bool is_encrypted_ext_inode(const ByteSource& evidence, Run extent, Bytes superblock, std::uint64_t inode) {
+    const FieldReader super(superblock, ByteOrder::little);
+    const std::uint64_t per_group = super.u32(40);
+    if ((super.u32(96) & encryption_feature) == 0 || per_group == 0) return false;
+    const std::uint64_t block = kibibyte << std::min(super.u32(24), 6U);
+    const std::uint64_t descriptor_size = (super.u32(96) & wide_descriptors_feature) != 0 ? super.u16(254) : 32;
+    const std::uint64_t descriptors = extent.offset + block * (super.u32(20) + std::uint64_t{1});
+    const Buffer bytes = evidence.read({descriptors + (inode - 1) / per_group * descriptor_size, descriptor_size});
+    const FieldReader descriptor(bytes, ByteOrder::little);
+    const std::uint64_t table = descriptor.u32(8) | std::uint64_t{descriptor.u32(40)} << 32;
+    if (table >= extent.length / block) return false;
+    const Buffer fields = evidence.read({extent.offset + table * block + (inode - 1) % per_group * super.u16(88), 36});
+    return (FieldReader(fields, ByteOrder::little).u32(32) & encrypted_inode_flag) != 0;
+}
 
 void add_free_ext_blocks(VolumeBuilder& builder, const ByteSource& evidence, Run extent) {
     const Buffer bytes = evidence.read({extent.offset + kibibyte, kibibyte});
@@ -27,7 +45,7 @@ void add_free_ext_blocks(VolumeBuilder& builder, const ByteSource& evidence, Run
     Run table{all.offset + block, (all.length + group_size - 1) / group_size * descriptor_size};
     const std::uint64_t unscattered = block * std::max(1U, super.u32(260));
     if ((super.u32(96) & scattered_descriptors_feature) != 0 && table.length > unscattered) {
-        builder.warn("its later groups use meta_bg, which libtsk cannot follow, and are carved raw");
+        builder.warn_of_unread("its later groups use meta_bg, which libtsk cannot follow, and are carved raw");
         table.length = unscattered;
     }
 

@@ -95,7 +95,7 @@ private:
             builder_.warn("its first allocation table is damaged, so the second is used");
         } else {
             table_ = first;
-            builder_.warn("its allocation table does not start as it should, and may be damaged");
+            builder_.warn_of_unread("its allocation table does not start as it should, and may be damaged");
         }
     }
 
@@ -154,6 +154,8 @@ private:
                                       : follow(entry.first_cluster, largest_directory);
             if (!runs.empty() && path.size() < longest_path) {
                 folders_.push_back({std::move(path), std::move(runs), entry.deleted});
+            } else if (!runs.empty()) {
+                builder_.note_too_deep();
             } else if (!entry.deleted) {
                 builder_.note_damage();
             }

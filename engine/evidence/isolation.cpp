@@ -27,7 +27,7 @@ constexpr std::int64_t blocks_per_extra_second = 16 * mebibyte / progress_block;
 
 /// The child asks, and waits for one byte in answer. Data passes through a window of memory that both share.
 struct Request {
-    enum class Kind : std::uint64_t { read, output, done, failed };
+    enum class Kind : std::uint64_t { read, output, done, failed, reached_limit };
     Kind kind = Kind::done;
     std::uint64_t offset = 0;  ///< for output, the size of all of it
     std::uint64_t length = 0;
@@ -104,7 +104,9 @@ void confine_child(std::uint64_t memory) {
     try {
         parent.finish(Request::Kind::done, job(parent));
     } catch (const std::bad_alloc&) {
-        parent.finish(Request::Kind::failed, as_bytes("reading it takes too much memory"));
+        parent.finish(Request::Kind::reached_limit, as_bytes("reading it takes too much memory"));
+    } catch (const LimitReached& limit) {
+        parent.finish(Request::Kind::reached_limit, as_bytes(limit.what()));
     } catch (const std::exception& error) {
         parent.finish(Request::Kind::failed, as_bytes(error.what()));
     }
@@ -138,6 +140,7 @@ IsolatedResult serve_child(int socket, std::uint8_t* window, const ByteSource& s
         }
         if (request.kind == Request::Kind::done) return {std::move(output), std::nullopt};
         if (request.kind == Request::Kind::failed) return {{}, std::string(as_text(output))};
+        if (request.kind == Request::Kind::reached_limit) return {{}, std::string(as_text(output)), true};
         if (request.kind == Request::Kind::output) {
             output.reserve(std::min(request.offset, limits.memory));
             output.insert(output.end(), window, window + request.length);
@@ -151,7 +154,7 @@ IsolatedResult serve_child(int socket, std::uint8_t* window, const ByteSource& s
         }
         TEMP_FAILURE_RETRY(::send(socket, "", 1, MSG_NOSIGNAL));
     }
-    return {{}, "its reader made no progress"};
+    return {{}, "its reader made no progress", true};
 }
 
 struct ChildProcess {
@@ -167,6 +170,12 @@ struct ChildProcess {
 IsolatedResult cannot_start() { return {{}, "cannot start its reader: " + std::generic_category().message(errno)}; }
 
 }  // namespace
+
+Buffer output_of(IsolatedResult result) {
+    if (!result.failure) return std::move(result.output);
+    if (result.reached_limit) throw LimitReached(*result.failure);
+    throw Error(*result.failure);
+}
 
 IsolatedResult run_isolated(const ByteSource& source, const std::function<Buffer(const ByteSource&)>& job,
                             const IsolationLimits& limits) {

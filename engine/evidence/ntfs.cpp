@@ -16,6 +16,7 @@ constexpr std::uint64_t root_record = 5;
 constexpr std::uint64_t bitmap_record = 6;
 constexpr std::uint64_t first_user_record = 16;
 constexpr std::string_view system_folder = "/$Extend/";
+constexpr std::string_view wof_stream = "WofCompressedData";
 
 struct NtfsLayout {
     NtfsClusters clusters;
@@ -86,6 +87,12 @@ public:
             if (record.in_use && record.damaged) builder_.note_damage();
             if (number >= first_user_record && !record.base && !record.data.empty()) add_streams(number, record);
         }
+        if (const std::size_t copies = count_shadow_copies(evidence_, extent_); copies > 0) {
+            builder_.warn_of_unread("it has " + std::to_string(copies) +
+                                        (copies == 1 ? " Volume Shadow Copy" : " Volume Shadow Copies") +
+                                        ", whose files are not read; their blocks are carved raw",
+                                    "shadow-copies");
+        }
         return builder_.finish();
     }
 
@@ -116,7 +123,8 @@ private:
                 continue;
             }
             const Buffer batch = content.read(intersection({at, mebibyte}, {0, known}));
-            if (batch.size() < layout_.record_size) return builder_.warn("part of its master file table is lost");
+            if (batch.size() < layout_.record_size)
+                return builder_.warn_of_unread("part of its master file table is lost");
             for (Bytes rest = batch; rest.size() >= layout_.record_size; rest = rest.subspan(layout_.record_size)) {
                 auto record = parse_ntfs_record(rest.first(layout_.record_size),
                                                 content.locate({at, layout_.record_size}).runs, layout_.clusters);
@@ -147,7 +155,8 @@ private:
         const auto found = records_.find(bitmap_record);
         const auto streams = found != records_.end() ? join_streams(found->second.data) : std::vector<NtfsData>();
         if (streams.empty() || found->second.damaged) {
-            return builder_.warn("its cluster bitmap is lost, so free space and deleted files cannot be told");
+            return builder_.warn_of_unread(
+                "its cluster bitmap is lost, so free space and deleted files cannot be told");
         }
         const FileEntry bitmap{.info = {.size = std::min(streams[0].size, streams[0].covers.length)},
                                .extents = streams[0].extents};
@@ -201,7 +210,14 @@ private:
             if (name == nullptr && stream.size == 0) continue;
             if (record.in_use && !record.damaged && stream.covers.end() < stream.size) builder_.note_damage();
             const std::string suffix = stream.name.empty() ? "" : ":" + child_path("", stream.name).substr(1);
-            builder_.add_file({.info = {path + suffix, number, stream.size, !record.in_use, record.times},
+            FileInfo info{path + suffix, number, stream.size, !record.in_use, record.times};
+            if (stream.encrypted) {
+                builder_.add_unread_file(info, stream.extents, "encrypted-file", "under EFS, which is not decrypted");
+            } else if (stream.name == wof_stream) {
+                builder_.add_unread_file({path, number, stream.size, !record.in_use}, stream.extents, "compressed-file",
+                                         "under Windows' WOF compression, which is not undone");
+            }
+            builder_.add_file({.info = std::move(info),
                                .extents = stream.encrypted ? std::vector<Extent>() : std::move(stream.extents),
                                .resident = stream.resident,
                                .compression_unit = stream.compression_unit},

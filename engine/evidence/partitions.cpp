@@ -1,5 +1,6 @@
 #include "engine/base/error.hpp"
 #include "engine/evidence/probe.hpp"
+#include "engine/evidence/resized_source.hpp"
 #include "engine/evidence/tsk_image.hpp"
 #include "engine/evidence/volume_map.hpp"
 #include "engine/mail/charset.hpp"
@@ -15,7 +16,7 @@ Partitions read_table(const TskImage& image, TSK_VS_TYPE_ENUM type) {
     for (const TSK_VS_PART_INFO* part = table ? table->part_list : nullptr; part != nullptr; part = part->next) {
         if ((part->flags & TSK_VS_PART_FLAG_ALLOC) == 0 || part->len == 0) continue;
         const std::string name = to_utf8(part->desc != nullptr ? part->desc : "");
-        if (name == "Apple_partition_map" || name == "Apple_Free") continue;
+        if (name == "Apple_partition_map" || name == "Apple_Free" || name.ends_with("(0xee)")) continue;
         partitions.push_back(
             {{part->start * table->block_size, part->len * table->block_size}, name.empty() ? "partition" : name});
     }
@@ -24,8 +25,12 @@ Partitions read_table(const TskImage& image, TSK_VS_TYPE_ENUM type) {
 
 /// Each kind is asked for by name, because libtsk's own detection gives up on a disk that has two.
 Partitions read_any_table(const ByteSource& evidence, unsigned bytes_per_sector) {
-    const TskImage image(evidence, bytes_per_sector);
-    for (const auto type : {TSK_VS_TYPE_GPT, TSK_VS_TYPE_MAC, TSK_VS_TYPE_DOS, TSK_VS_TYPE_BSD}) {
+    const bool has_dos_entries = probe(evidence, {0, evidence.size()}).dos.end > 0;
+    for (const auto type : {TSK_VS_TYPE_MAC, TSK_VS_TYPE_DOS, TSK_VS_TYPE_BSD}) {
+        // libtsk refuses a whole table if one of its first partitions starts past the end of a truncated image.
+        const bool is_certain = type == TSK_VS_TYPE_MAC || (type == TSK_VS_TYPE_DOS && has_dos_entries);
+        const ResizedSource disk(evidence, is_certain ? largest_disk : evidence.size());
+        const TskImage image(disk, bytes_per_sector);
         Partitions partitions = read_table(image, type);
         if (!partitions.empty()) return partitions;
     }

@@ -18,6 +18,7 @@ constexpr std::uint64_t first_ext_user_inode = 11;
 constexpr std::uint64_t longest_written_ext_extent = 32768;  ///< a greater length marks space that is only reserved
 constexpr std::uint64_t exfat_entry_size = 32;
 constexpr std::uint64_t first_exfat_inode = 3;
+constexpr std::uint64_t first_exfat_cluster = 2;
 
 struct Clusters {
     std::uint64_t offset = 0;
@@ -56,6 +57,7 @@ public:
           extent_(extent),
           fs_(fs),
           clusters_(clusters_of(evidence, fs)),
+          first_sectors_(evidence.read({extent.offset, 2 * kibibyte})),
           builder_(extent, type_name(fs), clusters_.size, clusters_.offset) {}
 
     VolumeMap read() {
@@ -82,7 +84,7 @@ private:
 
     bool is_system_file(const Folder& folder, std::string_view name, TSK_INUM_T inode) const {
         if (TSK_FS_TYPE_ISEXT(fs_.ftype)) return inode < first_ext_user_inode;
-        if (is_exfat()) return (exfat_entry(inode).front() & 0x7F) != 0x05;
+        if (is_exfat()) return (exfat_entry(exfat_offset(inode)).front() & 0x7F) != 0x05;
         return inode < first_hfs_user_node ||
                (folder.path.empty() && (name == ".journal" || name == ".journal_info_block"));
     }
@@ -122,7 +124,7 @@ private:
         if (file->meta->type == TSK_FS_META_TYPE_REG) {
             add_file(*file, path, deleted || !in_use);
         } else if (file->meta->type == TSK_FS_META_TYPE_DIR && path.size() >= longest_path) {
-            builder_.note_damage();
+            builder_.note_too_deep();
         } else if (file->meta->type == TSK_FS_META_TYPE_DIR) {
             // HFS+ keeps hard-linked files in a hidden folder, and their visible names are the better ones.
             const bool last = deleted || !in_use || text.ends_with("HFS+ Private Data");
@@ -174,30 +176,60 @@ private:
                                    .extents = extents_of(meta, *fork)});
             }
         }
+        if ((meta.flags & TSK_FS_META_FLAG_COMP) != 0) {
+            // Its data fork is empty, so libtsk may not know its size.
+            const FileInfo info{path, meta.addr, std::max<std::uint64_t>(entry.info.size, 1), deleted};
+            builder_.add_unread_file(info, {}, "compressed-file", "under HFS+ compression, which is not undone");
+        } else if (TSK_FS_TYPE_ISEXT(fs_.ftype) &&
+                   is_encrypted_ext_inode(evidence_, extent_, slice(first_sectors_, kibibyte), meta.addr)) {
+            builder_.add_unread_file(entry.info, entry.extents, "encrypted-file",
+                                     "under fscrypt, which is not decrypted");
+        }
         const std::uint64_t initialised = is_exfat() ? apply_exfat_entry(meta, entry) : UINT64_MAX;
         builder_.add_file(std::move(entry), initialised);
     }
 
-    /// A file's directory entry, and what follows it.
-    Buffer exfat_entry(TSK_INUM_T inode) const {
-        Buffer bytes(2 * exfat_entry_size);
-        tsk_img_read(fs_.img_info,
-                     static_cast<TSK_OFF_T>(clusters_.offset + (inode - first_exfat_inode) * exfat_entry_size),
-                     reinterpret_cast<char*>(bytes.data()), bytes.size());
+    std::uint64_t exfat_offset(TSK_INUM_T inode) const {
+        return clusters_.offset + (inode - first_exfat_inode) * exfat_entry_size;
+    }
+
+    Buffer exfat_entry(std::uint64_t offset) const {
+        Buffer bytes(exfat_entry_size);
+        tsk_img_read(fs_.img_info, static_cast<TSK_OFF_T>(offset), reinterpret_cast<char*>(bytes.data()), bytes.size());
         return bytes;
+    }
+
+    /// The entry after a file's own. Where a cluster ends between the two, the folder goes on as the FAT says, or
+    /// else, if it is contiguous and so has no chain, in the next cluster. Empty if it is not found.
+    Buffer exfat_stream_entry(TSK_INUM_T inode, std::uint64_t size) const {
+        std::vector<std::uint64_t> places{exfat_offset(inode) + exfat_entry_size};
+        if (const std::uint64_t end = places.front() - clusters_.offset; end % clusters_.size == 0) {
+            const std::uint64_t table = FieldReader(first_sectors_, ByteOrder::little).u32(80);
+            const std::uint64_t cluster = first_exfat_cluster + end / clusters_.size - 1;
+            const Buffer link = evidence_.read({extent_.offset + table * fs_.block_size + 4 * cluster, 4});
+            const std::uint64_t next = FieldReader(link, ByteOrder::little).u32(0);
+            if (next >= first_exfat_cluster && next - first_exfat_cluster < extent_.length / clusters_.size) {
+                places.insert(places.begin(), clusters_.offset + (next - first_exfat_cluster) * clusters_.size);
+            }
+        }
+        for (const std::uint64_t place : places) {
+            Buffer bytes = exfat_entry(place);
+            if ((bytes.front() & 0x7F) == 0x40 && FieldReader(bytes, ByteOrder::little).u64(24) == size) return bytes;
+        }
+        return {};
     }
 
     /// Adds what libtsk leaves out: zones, and whether a deleted file's clusters are stated or guessed.
     /// Returns how much of the file was written.
     std::uint64_t apply_exfat_entry(const TSK_FS_META& meta, FileEntry& file) const {
-        const Buffer bytes = exfat_entry(meta.addr);
+        const Buffer bytes = exfat_entry(exfat_offset(meta.addr));
         const FieldReader entry(bytes, ByteOrder::little);
         file.info.times = {.modified = time_text(meta.mtime, exfat_zone(entry.u8(23))),
                            .accessed = time_text(meta.atime, exfat_zone(entry.u8(24))),
                            .created = time_text(meta.crtime, exfat_zone(entry.u8(22)))};
-        // The stream entry comes next on the disk unless a cluster ends between the two.
-        const FieldReader stream(slice(bytes, exfat_entry_size), ByteOrder::little);
-        const bool found = (stream.u8(0) & 0x7F) == 0x40 && stream.u64(24) == file.info.size;
+        const Buffer stream_bytes = exfat_stream_entry(meta.addr, file.info.size);
+        const FieldReader stream(stream_bytes, ByteOrder::little);
+        const bool found = !stream_bytes.empty();
         if (found && (stream.u8(1) & 0x02) != 0 && stream.u32(20) >= 2) {
             const std::uint64_t clusters = (file.info.size + clusters_.size - 1) / clusters_.size;
             file.extents = {{0, {clusters_.offset + (stream.u32(20) - 2) * clusters_.size, clusters * clusters_.size}}};
@@ -221,6 +253,7 @@ private:
     Run extent_;
     TSK_FS_INFO& fs_;
     Clusters clusters_;
+    Buffer first_sectors_;
     VolumeBuilder builder_;
     std::deque<Folder> folders_;
     std::deque<Folder> last_folders_;

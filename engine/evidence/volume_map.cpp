@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "engine/base/error.hpp"
+#include "engine/evidence/isolation.hpp"
 
 namespace mailcarve {
 namespace {
@@ -115,8 +115,23 @@ void VolumeBuilder::add_file(FileEntry file, std::uint64_t initialised) {
     }
     std::erase_if(file.extents, [](const Extent& extent) { return extent.stored.length == 0; });
     memory_ += sizeof file + file.info.path.size() + file.extents.size() * sizeof(Extent);
-    if (memory_ > largest_map) throw Error("its list of files takes more than 4 GiB");
+    if (memory_ > largest_map) throw LimitReached("its list of files takes more than 4 GiB");
     map_.volume.files.push_back(std::move(file));
+}
+
+void VolumeBuilder::warn_of_unread(std::string text, std::string_view kind) {
+    map_.unread.push_back({std::nullopt, map_.volume.info.extent, std::string(kind), text});
+    warn(std::move(text));
+}
+
+void VolumeBuilder::add_unread_file(const FileInfo& file, std::span<const Extent> stored, std::string_view kind,
+                                    std::string_view reason) {
+    if (file.size == 0 || file.size > largest_file) return;
+    const Run bounds = map_.volume.info.extent;
+    const bool is_placed = !stored.empty() && bounds.contains(stored.front().stored.offset);
+    const Run run = is_placed ? Run{stored.front().stored.offset, file.size} : Run{bounds.offset, 0};
+    map_.unread.push_back(
+        {file.path, run, std::string(kind), (file.deleted ? "a deleted file " : "a file ") + std::string(reason)});
 }
 
 VolumeMap VolumeBuilder::finish() {
@@ -128,8 +143,13 @@ VolumeMap VolumeBuilder::finish() {
     }
     sort_by_path(volume.files);
     if (damaged_ > 0) {
-        warn("the records of " + std::to_string(damaged_) +
-             " of its files and folders are damaged; what they no longer lead to is carved raw");
+        warn_of_unread("the records of " + std::to_string(damaged_) +
+                       " of its files and folders are damaged; what they no longer lead to is carved raw");
+    }
+    if (too_deep_ > 0) {
+        warn_of_unread(std::to_string(too_deep_) + " of its folders have paths of " + std::to_string(longest_path) +
+                           " bytes or more; what they hold is carved raw",
+                       "limit");
     }
     return std::move(map_);
 }

@@ -18,6 +18,7 @@ inline std::string orphan_path(std::uint64_t inode) {
 struct VolumeMap {
     Volume volume;
     std::vector<std::string> warnings;
+    std::vector<Unread> unread;
 };
 
 /// Turns what a file system's records state into the Volume that layout.hpp promises.
@@ -31,7 +32,14 @@ public:
     void add_free(Run run) { append(free_, run); }
     /// Counts a file or folder that could not be followed to its end.
     void note_damage() { ++damaged_; }
+    /// Counts a folder that was not followed because of `longest_path`.
+    void note_too_deep() { ++too_deep_; }
     void warn(std::string text) { map_.warnings.push_back(std::move(text)); }
+    /// Warns that part of the volume was not read, and lists it.
+    void warn_of_unread(std::string text, std::string_view kind = "file-system");
+    /// Lists a file whose content cannot be given. `stored` says where it lies, if that is known.
+    void add_unread_file(const FileInfo& file, std::span<const Extent> stored, std::string_view kind,
+                         std::string_view reason);
     VolumeMap finish();
 
 private:
@@ -40,6 +48,7 @@ private:
     Runs slack_;
     Runs live_;
     std::uint64_t damaged_ = 0;
+    std::uint64_t too_deep_ = 0;
     std::uint64_t memory_ = 0;
 };
 
@@ -51,11 +60,17 @@ void add_free_clusters(VolumeBuilder& builder, Bytes bitmap, Run clusters, std::
 
 void add_free_ext_blocks(VolumeBuilder& builder, const ByteSource& evidence, Run extent);
 
+/// Whether the ext inode has the flag that fscrypt sets.
+bool is_encrypted_ext_inode(const ByteSource& evidence, Run extent, Bytes superblock, std::uint64_t inode);
+
+/// How many Volume Shadow Copies an NTFS volume's catalog lists.
+std::size_t count_shadow_copies(const ByteSource& evidence, Run extent);
+
 VolumeMap map_fat(const ByteSource& evidence, Run extent);
 VolumeMap map_ntfs(const ByteSource& evidence, Run extent);
 /// exFAT, ext and HFS+.
 VolumeMap map_with_libtsk(const ByteSource& evidence, Run extent);
-/// The partitions as the table states them: they may overlap, or pass the end of the evidence.
+/// The partitions as an Apple, DOS or BSD table states them: they may overlap, or pass the end of the evidence.
 std::vector<VolumeInfo> read_partitions(const ByteSource& evidence);
 
 }  // namespace mailcarve

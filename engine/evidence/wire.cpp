@@ -76,7 +76,10 @@ void carry(Stream& stream, Value& value, Rest&... rest) {
         carry(stream, extent, description, file_system, geometry);
     } else if constexpr (std::is_same_v<Value, VolumeMap>) {
         auto& [info, files, unallocated, slack] = value.volume;
-        carry(stream, info, files, unallocated, slack, value.warnings);
+        carry(stream, info, files, unallocated, slack, value.warnings, value.unread);
+    } else if constexpr (std::is_same_v<Value, Unread>) {
+        auto& [path, run, kind, reason] = value;
+        carry(stream, path, run, kind, reason);
     } else {
         value.resize(stream.count(value.size()));
         for (auto& element : value) carry(stream, element);

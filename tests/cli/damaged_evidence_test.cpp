@@ -198,6 +198,23 @@ TEST_F(DamagedEvidence, ACorruptChunkOrALostSegmentCostsOnlyItsOwnMail) {
     }
 }
 
+TEST_F(DamagedEvidence, AnExfatFilesValidLengthCountsWhenItsEntriesLieInTwoClusters) {
+    make("zcat " MAILCARVE_CORPUS "/../tests/faults/exfat-split-entry.img.gz > disk");
+    EXPECT_EQ(scan_damaged("disk").status, 0);
+    EXPECT_EQ(query("SELECT integrity, count(*) FROM messages WHERE allocation = 'allocated' GROUP BY 1"),
+              "partial|1\nverified|4\n");
+    EXPECT_EQ(query("SELECT count(*) FROM messages WHERE allocation = 'slack' AND subject LIKE 'ex %'"), "7\n");
+}
+
+TEST_F(DamagedEvidence, MessagesInOneNtfsCompressionUnitNameOnlyTheirOwnChunks) {
+    make("truncate -s 4M disk; mkntfs -QFqC -c 4096 disk; ntfscp disk box box");
+    EXPECT_EQ(scan_damaged("disk").status, 0);
+    // ntfscp also leaves plain copies in free space. A chunk holds two letters.
+    EXPECT_EQ(query("SELECT count(*), count(DISTINCT sha256), min(integrity) FROM messages WHERE path = '/box'"),
+              "64|32|verified\n");
+    make("mailcarve verify case.db");
+}
+
 TEST_F(DamagedEvidence, AVolumeWhoseReaderCrashesIsCarvedRaw) {
     make("mkdir tree; cp box tree; mke2fs -t ext4 -O ^flex_bg,^has_journal -b 4096 -d tree disk 4M");
     EXPECT_EQ(scan("disk", "count(*), max(integrity), path"), "64|verified|/box\n");

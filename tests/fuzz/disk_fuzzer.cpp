@@ -17,6 +17,10 @@ void run_target(Bytes input) {
     }
     require(end == disk.size(), "volumes cover the disk");
     for (const std::string& warning : layout.warnings) require_utf8(warning);
+    for (const Unread& row : layout.unread) {
+        require_utf8(row.reason + row.path.value_or(""));
+        require(row.run.offset <= row.run.end() && row.run.end() <= INT64_MAX, "a case can hold what is unread");
+    }
 }
 
 }  // namespace mailcarve::fuzz

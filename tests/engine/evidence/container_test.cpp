@@ -1,7 +1,10 @@
+#include <libdeflate.h>
+
 #include <thread>
 
 #include "engine/base/error.hpp"
 #include "engine/evidence/container.hpp"
+#include "engine/evidence/layout.hpp"
 #include "tests/engine/evidence/workshop.hpp"
 
 namespace mailcarve::test {
@@ -33,6 +36,14 @@ protected:
     void acquire() const {
         write("disk.raw", disk);
         shell("ewfacquire -uq -t disk -c none -S 1MiB -C 17 -e 'A. Example' disk.raw");
+    }
+
+    /// Writes a number into the section that states the media's size, and makes its checksum right.
+    void forge(std::string_view name, std::size_t field, const std::string& number) const {
+        constexpr std::size_t descriptor = 76, checked = 1048;
+        const std::size_t body = read(name).find("volume") + descriptor;
+        patch(name, body + field, number);
+        patch(name, body + checked, little_endian(libdeflate_adler32(1, &read(name)[body], checked), 4));
     }
 
     const std::string disk = noise(3 * mebibyte + 512 * kibibyte);
@@ -170,16 +181,65 @@ TEST_F(Containers, AnE01LosesOnlyWhatItsMissingOrCutSegmentHeld) {
              {"truncate -s 5 disk.E02", {segment, segment}},
              {"truncate -s 100K disk.E02", run_between(segment + 3 * chunk, 2 * segment)},
              {"truncate -s 100K disk.E04", run_between(3 * segment + 3 * chunk, disk.size())},
-             // Nothing tells where a segment between two losses belongs.
-             {"rm disk.E02 disk.E04", run_between(segment, disk.size())},
          }) {
         shell("cp whole/* . && " + loss);
         const auto evidence = open("disk.E03");
         EXPECT_TRUE(all_of(*evidence) == std::string(disk).replace(lost.offset, lost.length, lost.length, 0)) << loss;
         EXPECT_EQ(evidence->unreadable(), (Ranges{{lost, "missing-segment"}})) << loss;
     }
-    shell("rm disk.E0[124]");
+}
+
+TEST_F(Containers, AnE01SegmentBetweenTwoLossesKeepsItsPlaceWhereTheCountsProveIt) {
+    std::string media = disk + noise(mebibyte, 2);
+    write("disk.raw", media);
+    shell("ewfacquire -uq -t disk -c none -S 1MiB disk.raw && rm disk.E02 disk.E04");
+    constexpr std::uint64_t segment = 31 * 32 * kibibyte;
+    const auto evidence = open("disk.E01");
+    EXPECT_TRUE(all_of(*evidence) ==
+                media.replace(segment, segment, segment, 0).replace(3 * segment, segment, segment, 0));
+    EXPECT_EQ(evidence->unreadable(),
+              (Ranges{{{segment, segment}, "missing-segment"}, {{3 * segment, segment}, "missing-segment"}}));
+}
+
+TEST_F(Containers, E01DataWhosePlaceIsUnknownFollowsTheMediaAsAVolumeOfItsOwn) {
+    acquire();
+    constexpr std::uint64_t chunk = 32 * kibibyte;
+    constexpr std::uint64_t segment = 31 * chunk;
+    shell("rm disk.E02 disk.E04");
+    const auto evidence = open("disk.E01");
+    EXPECT_TRUE(all_of(*evidence) == disk.substr(0, segment) + std::string(disk.size() - segment + chunk, 0) +
+                                         disk.substr(2 * segment, segment) + std::string(chunk, 0));
+    for (const DiskLayout& layout : {map_disk(*evidence), raw_layout(*evidence)}) {
+        EXPECT_EQ(layout.volumes.back().info,
+                  (VolumeInfo{{disk.size(), segment + 2 * chunk}, "data of unknown place"}));
+        EXPECT_TRUE(layout.warnings.at(0).ends_with("offsets from 3670016 on are not those of the disk"));
+    }
+    shell("rm disk.E01 && truncate -s 1500 disk.E03");
     EXPECT_TRUE(refusal("disk.E03").ends_with("too much is damaged or missing to place any of its data"));
+}
+
+TEST_F(Containers, AForgedE01SizeGivesWayToWhatItsChunksHold) {
+    const std::string media = disk.substr(0, 100 * kibibyte);
+    write("disk.raw", media);
+    for (const std::string packing : {"none", "best"}) {
+        shell("rm -f disk.E01; ewfacquire -uq -t disk -c " + packing + " disk.raw");
+        for (const std::uint64_t stated : {32 * kibibyte, mebibyte, std::uint64_t{1} << 49}) {
+            forge("disk.E01", 16, little_endian(stated / sector_size, 8));
+            const auto evidence = open("disk.E01");
+            ASSERT_EQ(evidence->size(), media.size());
+            EXPECT_TRUE(all_of(*evidence) == media);
+            const DiskLayout layout = map_disk(*evidence);
+            EXPECT_TRUE(layout.warnings.at(0).starts_with("it states a size of " + std::to_string(stated)));
+            EXPECT_EQ(layout.truncated, stated > media.size());
+        }
+    }
+}
+
+TEST_F(Containers, AForgedSizeIsCutDownInAnE01ThatLacksASegmentToo) {
+    acquire();
+    forge("disk.E01", 16, little_endian(std::uint64_t{1} << 40, 8));
+    shell("rm disk.E04");
+    EXPECT_EQ(open("disk.E01")->size(), (3 * 31 + 1) * 32 * kibibyte);
 }
 
 TEST_F(Containers, DamageToAnE01sSectionsNeverMisplacesData) {

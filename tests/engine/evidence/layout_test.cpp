@@ -1,3 +1,4 @@
+#include "engine/evidence/backups.hpp"
 #include "engine/evidence/file_content.hpp"
 #include "tests/engine/evidence/workshop.hpp"
 
@@ -56,6 +57,22 @@ protected:
             lines.push_back(std::to_string(v.info.extent.offset / 512) + " " + v.info.file_system.value_or("none"));
         }
         return lines;
+    }
+
+    /// Kind, sector and path of each row.
+    Lines unread() const {
+        Lines lines;
+        for (const Unread& row : layout.unread) {
+            lines.push_back(row.kind + " " + row.path.value_or(std::to_string(row.run.offset / 512)));
+        }
+        return lines;
+    }
+
+    void wipe(std::uint64_t offset, std::uint64_t length) const { patch("disk", offset, std::string(length, 0)); }
+
+    /// Each line is a partition's first sector, its length and perhaps its type.
+    void make_gpt(const std::string& lines) const {
+        shell("truncate -s 8M disk && printf 'label: gpt\\n" + lines + "' | sfdisk -q disk");
     }
 
     const FileEntry& file(std::string_view name) const {
@@ -123,6 +140,7 @@ TEST_F(Layouts, FatGivesLiveFilesWholeAndDeletedOnesTheirFirstCluster) {
         EXPECT_FALSE(volume.unallocated.contains(stored.offset));
         EXPECT_TRUE(volume.unallocated.contains(file("/Old/Sent items.mbx").extents.at(0).stored.offset));
         EXPECT_EQ(layout.warnings, Lines{});
+        EXPECT_EQ(unread(), Lines{});
     }
 }
 
@@ -132,6 +150,7 @@ TEST_F(Layouts, AFatChainThatLoopsEndsWithAWarning) {
     map();
     EXPECT_EQ(file("/mail").extents.at(0).in_file(), (mailcarve::Run{0, 1536}));
     EXPECT_TRUE(warns("1 of its files and folders are damaged"));
+    EXPECT_EQ(unread(), Lines{"file-system 0"});
 }
 
 TEST_F(Layouts, NtfsGivesStreamsAndResidentDataWithoutItsFixups) {
@@ -243,11 +262,175 @@ TEST_F(Layouts, ATruncatedImageIsWarnedOfAndKeepsWhatIsThere) {
 
 TEST_F(Layouts, ABrokenFileSystemIsCarvedRawWithAWarning) {
     make_ntfs();
-    patch("disk", 48, std::string(16, '\x7F'));
+    for (const std::uint64_t copy : {std::uint64_t{0}, 4 * mebibyte - 512})
+        patch("disk", copy + 48, std::string(16, '\x7F'));
     map();
     EXPECT_EQ(volumes(), Lines{"0 none"});
     EXPECT_EQ(layout.warnings,
               Lines{"the NTFS volume at offset 0 cannot be read (its master file table is lost), and is carved raw"});
+    EXPECT_EQ(unread(), Lines{"file-system 0"});
+}
+
+TEST_F(Layouts, AnImageThatEndsBeforeItsTableDoesListsWhatIsMissing) {
+    place_fat_at(63);
+    shell("truncate -s 2M disk");
+    for (const std::uint8_t type : {0x83, 0x05}) {
+        table(0, dos_entry(0x01, 63, 2048) + dos_entry(type, 8192, 2048));
+        map();
+        EXPECT_TRUE(layout.truncated && warns_of_truncation(layout.warnings));
+        ASSERT_EQ(unread(), Lines{"truncated 4096"});
+        EXPECT_EQ(layout.unread[0].run.end(), 5 * mebibyte);
+        EXPECT_TRUE(content("/mail") == mail);
+    }
+    shell("rm disk");
+    make_gpt("2048,2048");
+    shell("truncate -s 4M disk");
+    map();
+    EXPECT_EQ(unread(), Lines{"truncated 8192"});
+}
+
+TEST_F(Layouts, AFileSystemThatOutgrowsItsPartitionIsNoTruncatedImage) {
+    place_fat_at(63);
+    table(0, dos_entry(0x01, 63, 1024));
+    map();
+    EXPECT_FALSE(layout.truncated || warns_of_truncation(layout.warnings));
+    EXPECT_EQ(unread(), Lines{"file-system 1087"});
+}
+
+TEST_F(Layouts, AStaleGptYieldsToTheDosTableAndKeepsTheVolumesThatAreLeft) {
+    make_gpt("2048,2048\\n5000,2048\\n8192,2048");
+    for (const std::uint64_t sector : {2048, 4500, 5000, 8192}) place_fat_at(sector);
+    table(0, dos_entry(0x01, 4500, 2048));
+    map();
+    EXPECT_EQ(volumes(),
+              (Lines{"0 none", "2048 fat12", "4096 none", "4500 fat12", "6548 none", "8192 fat12", "10240 none"}));
+    EXPECT_EQ(layout.volumes[1].info.description, "partition (stale GPT)");
+    EXPECT_EQ(layout.warnings,
+              Lines{"it has a DOS partition table and a stale GPT; both are read, the DOS table first"});
+    EXPECT_EQ(unread(), Lines{"file-system 5000"});
+}
+
+TEST_F(Layouts, TheBackupGptStandsInForOneThatIsWipedOrFailsItsChecksum) {
+    make_gpt("3000,2048");
+    place_fat_at(3000);
+    map();
+    EXPECT_EQ(layout.warnings, Lines{});
+    for (const auto& [offset, length] : {std::pair{1024 + 32, 1}, {512, 512}, {0, 34 * 512}}) {
+        wipe(offset, length);
+        map();
+        EXPECT_EQ(volumes(), (Lines{"0 none", "3000 fat12", "5048 none"}));
+        EXPECT_EQ(layout.warnings, Lines{"its GPT is wiped or damaged, so the backup at offset 8388096 is used"});
+        EXPECT_EQ(unread(), Lines{});
+    }
+}
+
+TEST_F(Layouts, ABackupStandsInForAWipedBootSectorOrSuperblock) {
+    struct Wiped {
+        std::string making;
+        std::uint64_t length;
+        std::string file_system;
+    };
+    for (const auto& [making, length, file_system] : {
+             Wiped{"mkfs.fat -F 32 -s 1 -C disk 34000 && mcopy -i disk mail ::", 512, "fat32"},
+             Wiped{"truncate -s 4M disk && mkntfs -QFq disk && ntfscp disk mail mail", 512, "ntfs"},
+             Wiped{"truncate -s 8M disk && mkfs.exfat disk", 4096, "exfat"},
+             Wiped{"mke2fs -q -t ext4 -b 1024 -d t disk 10M", 2048, "ext4"},
+             Wiped{"mke2fs -q -t ext4 -b 4096 -O ^has_journal -d t disk 140M", 8192, "ext4"},
+         }) {
+        shell("rm -f disk && mkdir -p t && cp mail t && " + making);
+        wipe(0, length);
+        map();
+        ASSERT_EQ(volumes(), Lines{"0 " + file_system});
+        EXPECT_TRUE(warns("is wiped or damaged, so the backup at offset")) << making;
+        EXPECT_TRUE(file_system == "exfat" || content("/mail") == mail) << making;
+        EXPECT_EQ(unread(), Lines{}) << making;
+    }
+}
+
+TEST(Backups, AnHfsPlusHeaderCountsOnlyAtTheEndOfItsOwnVolume) {
+    using namespace std::string_literals;
+    std::string disk(256 * kibibyte, 0);
+    disk.replace(disk.size() - 1024, 48, "H+\0\4"s + std::string(36, 0) + "\0\0\x10\0\0\0\0\x20"s);
+    const MemorySource source(as_bytes(disk));
+    EXPECT_FALSE(find_backup(source, {0, disk.size()}));
+    const Backup backup = find_backup(source, {128 * kibibyte, 128 * kibibyte}).value_or(Backup());
+    EXPECT_EQ(as_text(MendedDisk(source, backup).read({129 * kibibyte - 1, 3})), "\0H+"s);
+}
+
+TEST_F(Layouts, WhatLiesPastAFileSystemsEndIsFreeSpaceOrAVolumeOfItsOwn) {
+    place_fat_at(0);
+    shell("truncate -s 1100K disk");
+    map();
+    EXPECT_EQ(layout.volumes.at(0).unallocated.rest_of_run(mebibyte - 512), 76 * kibibyte + 512);
+    shell("truncate -s 3M disk");
+    map();
+    EXPECT_EQ(volumes(), (Lines{"0 fat12", "2048 none"}));
+}
+
+TEST_F(Layouts, PartitionsThatAreNotReadAreListedUnlessTheyAreBlankOrReserved) {
+    make_gpt(
+        "2048,1024\\n3072,1024\\n4096,1024\\n5120,1024\\n6144,1024\\n7168,1024,S\\n"
+        "8192,1024,21686148-6449-6E6F-744E-656564454649\\n9216,1024,E3C9E316-0B5C-4DB8-817D-F92DF00215AE");
+    patch("disk", 2048 * 512, "LUKS\xba\xbe");
+    patch("disk", 3072 * 512 + 65600, "_BHRfS_M");
+    patch("disk", 4096 * 512, noise(512 * kibibyte));
+    for (const std::uint64_t sector : {5900, 7200, 8200, 9300}) patch("disk", sector * 512, note);
+    map();
+    ASSERT_EQ(unread(), (Lines{"luks 2048", "btrfs 3072", "unknown-volume 4096", "unknown-volume 5120"}));
+    EXPECT_NE(layout.unread[2].reason.find("look random"), std::string::npos);
+    EXPECT_EQ(layout.unread[3].reason.find("look random"), std::string::npos);
+}
+
+TEST_F(Layouts, AWholeImageIsListedIfItIsOfAKindNotReadOrLooksRandom) {
+    write("disk", noise(mebibyte));
+    map();
+    EXPECT_EQ(unread(), Lines{"unknown-volume 0"});
+    patch("disk", 300'000, std::string(2000, 'a'));
+    map();
+    EXPECT_EQ(unread(), Lines{});
+    EXPECT_EQ(map_disk(*evidence, true).unread.at(0).kind, "unknown-volume");
+    patch("disk", 0, std::string("XFSB\0", 5));
+    map();
+    EXPECT_EQ(unread(), Lines{"xfs 0"});
+}
+
+TEST_F(Layouts, ShadowCopiesAreListedOnlyIfTheCatalogHasAStore) {
+    make_ntfs();
+    const std::string identifier = "\x6B\x87\x08\x38\x76\xC1\x48\x4E\xB7\xAE\x04\x04\x6E\x6C\xC7\x52";
+    constexpr std::uint64_t catalog = 1008 * 4096;
+    patch("disk", 0x1E00, identifier + std::string(32, 0) + little_endian(catalog, 8));
+    patch("disk", catalog, identifier + little_endian(1, 4) + little_endian(2, 20) + little_endian(catalog, 8));
+    map();
+    EXPECT_EQ(unread(), Lines{});
+    patch("disk", catalog + 128, little_endian(2, 8));
+    map();
+    EXPECT_EQ(unread(), Lines{"shadow-copies 0"});
+    EXPECT_TRUE(warns("it has 1 Volume Shadow Copy,"));
+}
+
+TEST_F(Layouts, FilesWhoseContentCannotBeGivenAreListedByPath) {
+    make_ntfs();
+    shell("ntfscp -N WofCompressedData disk mail note");
+    const std::string disk = read("disk");
+    const FieldReader fields(as_bytes(disk), ByteOrder::little);
+    const std::uint64_t record = 4096 * fields.u64(48) + 1024 * 64;
+    std::uint64_t attribute = record + fields.u16(record + 20);
+    while (fields.u32(attribute) != 0x80) attribute += fields.u32(attribute + 4);
+    patch("disk", attribute + 12, little_endian(0x4000, 2));
+    map();
+    EXPECT_EQ(unread(), (Lines{"encrypted-file /Boîte.mbx", "compressed-file /note"}));
+
+    shell(
+        "rm disk && mkdir t && cp mail note t && mke2fs -q -t ext4 -O encrypt -d t disk 4M && "
+        "debugfs -w -R 'sif mail flags 0x80800' disk");
+    map();
+    EXPECT_EQ(unread(), Lines{"encrypted-file /mail"});
+}
+
+TEST_F(Layouts, AFolderTooDeepToFollowIsAReachedLimit) {
+    shell("mkfs.fat -C disk 1024 && p=:: && for i in $(seq 17); do p=$p/$(printf '%0250d' 0); mmd -i disk $p; done");
+    map();
+    EXPECT_EQ(unread(), Lines{"limit 0"});
 }
 
 TEST_F(Layouts, NoDamageToTheTablesBreaksALayoutsPromises) {

@@ -104,6 +104,12 @@ void print_summary(const Tally& tally, const std::string& case_path) {
     const std::string quoted = shell_quoted(case_path);
     if (!tally.unread.empty())
         print(fmt::format("Not read: {}. For details: mailcarve unread {}\n", list_kinds(tally.unread), quoted));
+    if (tally.revised > 0)
+        print(fmt::format("Paired with an index: {} that the case held.\n", counted(tally.revised, "finding")));
+    if (tally.withdrawn > 0) {
+        print(fmt::format("Taken out, as other findings now stand for the same mail: {}.\n",
+                          counted(tally.withdrawn, "index-only finding")));
+    }
     if (findings == 0 && tally.items_held == 0) return;
     print(fmt::format("Next:\n  mailcarve list {0}\n  mailcarve export {0} --format eml --out mail\n", quoted));
 }

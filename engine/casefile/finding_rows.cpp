@@ -160,14 +160,14 @@ std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, 
     const GroupKeys& keys = prepared.keys;
     // clang-format off
     const std::int64_t id = database.insert(
-        "INSERT INTO findings (scan_id, evidence_id, volume, file_id, file_offset, index_record_id, "
+        "INSERT INTO findings (id, scan_id, evidence_id, volume, file_id, file_offset, index_record_id, "
         "format, carver, integrity, allocation, "
         "deleted_in_client, read, sha256, transform, "
         "framing_prefix, framing_suffix, headless, "
         "folder, profile, envelope_sender, delivered, "
         "subject, sender, recipient, message_id, date, date_order) "
-        "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        {links.scan, links.evidence, finding.volume, links.file, finding.file_offset, links.index_record,
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        {links.replaced, links.scan, links.evidence, finding.volume, links.file, finding.file_offset, links.index_record,
          finding.format, finding.carver, name_of(finding.integrity), name_of(finding.allocation),
          finding.deleted_in_client, finding.read, finding.sha256, finding.transform,
          finding.framing.prefix, finding.framing.suffix, finding.headless,
@@ -180,7 +180,7 @@ std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, 
     insert_labels(database, id, mail.labels);
     database.run("INSERT INTO group_keys VALUES (?, ?, ?, ?, ?, ?)",
                  {id, keys.heading, keys.content, keys.length, static_cast<int>(finding.integrity), Bytes(keys.links)});
-    database.run("INSERT INTO words (rowid, text) VALUES (?, ?)", {id, prepared.words});
+    if (!links.replaced) database.run("INSERT INTO words (rowid, text) VALUES (?, ?)", {id, prepared.words});
     return id;
 }
 

@@ -14,6 +14,7 @@ struct FindingLinks {
     std::int64_t evidence = 0;
     std::optional<std::int64_t> file;
     std::optional<std::int64_t> index_record;
+    std::optional<std::int64_t> replaced;  ///< the deleted finding whose id and words it takes
 };
 
 /// Gives the id of the file's row, which all findings in that file share.

@@ -1,6 +1,6 @@
 #include "engine/casefile/merge.hpp"
 
-#include <set>
+#include <map>
 
 #include "engine/base/error.hpp"
 #include "engine/base/parallel.hpp"
@@ -17,11 +17,14 @@ Sealing sealing_of(const Stored& stored, const CaseReader& source, const std::st
                 " was changed after its scan; 'mailcarve verify' tells more");
 }
 
+/// The id that each item of the source has in the target.
+using ItemIds = std::map<std::int64_t, std::int64_t>;
+
 /// The search index keeps no text to copy, so each finding is decoded again, a batch at a time on all threads.
 class FindingCopier {
 public:
-    FindingCopier(const CaseReader& source, CaseWriter& writer, unsigned threads)
-        : source_(source), writer_(writer), threads_(threads) {}
+    FindingCopier(const CaseReader& source, CaseWriter& writer, const ItemIds& items, unsigned threads)
+        : source_(source), writer_(writer), items_(items), threads_(threads) {}
 
     void add(const StoredFinding& stored) {
         constexpr std::size_t most_findings = 2048;
@@ -45,6 +48,11 @@ public:
                     attachment.bytes = source_.detached_bytes(batch_[i].id, position).value_or(Buffer());
                 ++position;
             }
+            const Finding& finding = prepared[i].finding;
+            // The index may be of another scan, and other scans may have given other files by the same paths.
+            if (finding.index)
+                writer_.refer_to(finding.index->evidence, items_.at(source_.cited_item(batch_[i].id).value_or(0)));
+            writer_.refer_to(finding.evidence, items_.at(batch_[i].evidence_id));
             writer_.add(prepared[i], sealings_[i]);
             prepared[i] = {};
         }
@@ -56,6 +64,7 @@ public:
 private:
     const CaseReader& source_;
     CaseWriter& writer_;
+    const ItemIds& items_;
     unsigned threads_;
     std::vector<StoredFinding> batch_;
     std::vector<Sealing> sealings_;
@@ -66,22 +75,31 @@ private:
 
 MergeCounts merge_case(const CaseReader& source, CaseWriter& writer, unsigned threads) {
     MergeCounts counts;
-    for (const StoredScan& scan : source.scans()) {
-        // A scan only ever appends, so one that was merged while unfinished lacks just its later items.
-        std::uint64_t held = writer.adopt(scan);
-        std::set<std::int64_t> new_items;
+    const std::vector<StoredScan> scans = source.scans();
+    ItemIds ids;
+    std::map<std::int64_t, std::map<std::int64_t, std::string>> new_paths;  // by scan and item
+    // All items come first, as a finding may cite an index from a later scan.
+    for (const StoredScan& scan : scans) {
+        // A scan only ever appends items, so one that was merged while unfinished lacks just its later ones.
+        const std::vector<std::int64_t> held = writer.adopt(scan);
+        std::size_t position = 0;
         source.for_each_evidence([&](const StoredEvidence& item) {
             if (item.scan_id != scan.id) return;
-            if (held > 0) {
-                --held;
+            if (position < held.size()) {
+                ids[item.id] = held[position++];
                 return;
             }
-            writer.add(item.record, sealing_of(item, source, "evidence item"));
-            new_items.insert(item.id);
+            ids[item.id] = writer.add(item.record, sealing_of(item, source, "evidence item"));
+            new_paths[scan.id][item.id] = item.record.info.path;
         });
+    }
+    for (const StoredScan& scan : scans) {
+        const std::map<std::int64_t, std::string>& new_items = new_paths[scan.id];
         if (new_items.empty()) continue;
         counts.items += new_items.size();
-        FindingCopier copier(source, writer, threads);
+        writer.adopt(scan);
+        for (const auto& [id, path] : new_items) writer.refer_to(path, ids.at(id));
+        FindingCopier copier(source, writer, ids, threads);
         source.for_each_finding(Content::load, [&](const StoredFinding& stored) {
             if (!new_items.contains(stored.evidence_id)) return;
             copier.add(stored);

@@ -66,6 +66,12 @@ FindingIds CaseReader::copies_of(const StoredFinding& stored) const {
 
 FindingIds CaseReader::thread_of(const StoredFinding& stored) const { return select_thread(*database_, stored.thread); }
 
+std::optional<std::int64_t> CaseReader::cited_item(std::int64_t finding_id) const {
+    return database_->integer(
+        "SELECT r.evidence_id FROM findings f JOIN index_records r ON r.id = f.index_record_id WHERE f.id = ?",
+        {finding_id});
+}
+
 std::optional<Buffer> CaseReader::detached_bytes(std::int64_t finding_id, std::size_t position) const {
     return select_detached_bytes(*database_, finding_id, position);
 }

@@ -40,6 +40,9 @@ public:
     /// All of its thread, by date.
     FindingIds thread_of(const StoredFinding& stored) const;
 
+    /// The id of the item that holds the finding's index record, if it cites one.
+    std::optional<std::int64_t> cited_item(std::int64_t finding_id) const;
+
     /// The stored bytes of the detached attachment at that position; none unless its file was found.
     std::optional<Buffer> detached_bytes(std::int64_t finding_id, std::size_t position) const;
     /// A finding's attachments with their bytes, detached ones too. It must have its content.

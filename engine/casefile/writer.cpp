@@ -9,6 +9,7 @@
 #include "engine/casefile/migration.hpp"
 #include "engine/casefile/new_case.hpp"
 #include "engine/casefile/progress_rows.hpp"
+#include "engine/casefile/revision.hpp"
 #include "engine/casefile/scan_rows.hpp"
 #include "engine/casefile/seal.hpp"
 #include "engine/casefile/unread_rows.hpp"
@@ -71,12 +72,35 @@ struct CaseWriter::State {
         return insert_detached_file(database, file, attachment, found);
     }
 
+    /// `detached` gives, by position, the rows of attachments' files that are known already.
+    void insert(FindingLinks links, const PreparedFinding& finding, Sealing sealing,
+                std::span<const std::optional<std::int64_t>> detached = {}) {
+        const Finding& found = finding.finding;
+        if (const auto& index = found.index) {
+            links.index_record = insert_index_record(database, evidence_id(index->evidence), *index);
+        }
+        const std::int64_t id = insert_finding(database, links, finding);
+        std::size_t position = 0;
+        for (const Attachment& attachment : finding.attachments) {
+            const bool is_known = attachment.found && position < detached.size();
+            insert_attachment(database, id, position, attachment,
+                              is_known ? detached[position] : detached_id(attachment));
+            ++position;
+        }
+        if (sealing == Sealing::seal) {
+            database.run("INSERT INTO finding_seals VALUES (?, ?)",
+                         {id, seal_of(found, finding.mail, finding.attachments)});
+        }
+        regroup_due = true;
+    }
+
     std::optional<ScanInfo> scan;
     bool is_new;
     WriterLock lock;
     sql::Database database;
     bool in_transaction = false;
     bool regroup_due = false;
+    bool has_uncited_records = false;
     std::uint64_t bytes_since_writeback = 0;
     std::int64_t scan_id = 0;
     std::set<std::int64_t> scans_with_same_options;
@@ -108,10 +132,13 @@ CaseWriter::CaseWriter(const std::filesystem::path& path, const ScanInfo& scan)
     state_->database.set_patience(seconds_to_wait_later);
 }
 
-std::uint64_t CaseWriter::adopt(const StoredScan& scan) {
+std::vector<std::int64_t> CaseWriter::adopt(const StoredScan& scan) {
     state_->begin();
     state_->scan_id = copy_scan(state_->database, scan);
-    return state_->database.integer("SELECT count(*) FROM evidence WHERE scan_id = ?", {state_->scan_id}).value_or(0);
+    std::vector<std::int64_t> items;
+    sql::Rows rows = state_->database.query("SELECT id FROM evidence WHERE scan_id = ? ORDER BY id", {state_->scan_id});
+    for (std::int64_t id = 0; rows.next(id);) items.push_back(id);
+    return items;
 }
 
 CaseWriter::~CaseWriter() = default;
@@ -138,8 +165,23 @@ std::optional<HeldItem> CaseWriter::held(const EvidenceInfo& evidence) const {
     if (!found || found->record.info.segments.empty()) return std::nullopt;
     const std::string& item = found->record.info.segments.front();
     state_->evidence_ids.try_emplace(evidence.path, found->id);
-    return HeldItem{found->record, select_stamp(state_->database, found->scan_id, item)};
+    return HeldItem{found->record, select_stamp(state_->database, found->scan_id, item), found->id};
 }
+
+std::vector<HeldItem> CaseWriter::plain_items() const {
+    std::vector<HeldItem> items;
+    std::map<std::int64_t, std::vector<HeldFinding>> findings = select_plain_findings(state_->database);
+    for (const auto& [id, scan_id] : select_plain_items(state_->database)) {
+        if (!state_->scans_with_same_options.contains(scan_id)) continue;
+        HeldItem& item = items.emplace_back(
+            HeldItem{select_evidence(state_->database, id).record, std::nullopt, id, std::move(findings[id])});
+        const std::vector<std::string>& segments = item.record.info.segments;
+        if (!segments.empty()) item.stamp = select_stamp(state_->database, scan_id, segments.front());
+    }
+    return items;
+}
+
+bool CaseWriter::holds_an_index() const { return state_->database.integer("SELECT 1 FROM indexes").has_value(); }
 
 std::optional<Stamps> CaseWriter::take_up(const std::set<std::string>& items) {
     if (state_->scan_id != 0 || !state_->scan) return std::nullopt;
@@ -180,35 +222,51 @@ void CaseWriter::drop_checkpoints(const std::string& item) {
     delete_checkpoints(state_->database, state_->own_scan(), item);
 }
 
-void CaseWriter::add(const EvidenceRecord& evidence, Sealing sealing) {
+std::int64_t CaseWriter::add(const EvidenceRecord& evidence, Sealing sealing) {
     const std::int64_t id = insert_evidence(state_->database, state_->own_scan(), evidence);
     state_->evidence_ids[evidence.info.path] = id;
     if (sealing == Sealing::seal)
         state_->database.run("INSERT INTO evidence_seals VALUES (?, ?)", {id, seal_of(evidence)});
     if (!evidence.info.segments.empty()) drop_checkpoints(evidence.info.segments.front());
+    return id;
 }
+
+void CaseWriter::refer_to(const std::string& path, std::int64_t item) { state_->evidence_ids[path] = item; }
 
 void CaseWriter::add(const PreparedFinding& finding, Sealing sealing) {
     const Finding& found = finding.finding;
     FindingLinks links{.scan = state_->own_scan(), .evidence = state_->evidence_id(found.evidence)};
     if (found.file) links.file = state_->file_id(links.evidence, found.volume, *found.file);
-    if (const auto& index = found.index) {
-        links.index_record = insert_index_record(state_->database, state_->evidence_id(index->evidence), *index);
-    }
-    const std::int64_t id = insert_finding(state_->database, links, finding);
-    std::size_t position = 0;
-    for (const Attachment& attachment : finding.attachments) {
-        insert_attachment(state_->database, id, position++, attachment, state_->detached_id(attachment));
-    }
-    if (sealing == Sealing::seal) {
-        state_->database.run("INSERT INTO finding_seals VALUES (?, ?)",
-                             {id, seal_of(found, finding.mail, finding.attachments)});
-    }
-    state_->regroup_due = true;
+    state_->insert(links, finding, sealing);
     state_->bytes_since_writeback += found.content.size() + kibibyte;
     if (state_->bytes_since_writeback < 16 * mebibyte) return;
     state_->lock.start_writeback();
     state_->bytes_since_writeback = 0;
+}
+
+void CaseWriter::revise(std::int64_t id, PreparedFinding finding) {
+    state_->begin();
+    StoredFinding old = select_unaltered(state_->database, id);
+    for (std::size_t i = 0; i < std::min(old.attachments.size(), finding.attachments.size()); ++i) {
+        if (old.attachments[i].found && old.attachments[i].stated_path == finding.attachments[i].stated_path)
+            finding.attachments[i] = old.attachments[i];
+    }
+    std::ranges::copy_if(old.finding.anomalies, std::back_inserter(finding.finding.anomalies),
+                         [](const Anomaly& anomaly) { return anomaly.code == "attachment-ambiguous"; });
+    finding.finding.file = old.finding.file;
+    FindingLinks links{.scan = old.scan_id, .evidence = old.evidence_id, .replaced = id};
+    if (old.finding.file) links.file = state_->file_id(old.evidence_id, old.finding.volume, *old.finding.file);
+    const std::vector<std::optional<std::int64_t>> detached = select_detached_ids(state_->database, id);
+    delete_finding(state_->database, id);
+    state_->insert(links, finding, old.seal ? Sealing::seal : Sealing::leave_unsealed, detached);
+    state_->has_uncited_records |= old.finding.index.has_value();
+}
+
+void CaseWriter::withdraw(std::int64_t id) {
+    state_->begin();
+    delete_words(state_->database, select_unaltered(state_->database, id));
+    delete_finding(state_->database, id);
+    state_->regroup_due = state_->has_uncited_records = true;
 }
 
 void CaseWriter::add_detached(const Attachment& attachment) {
@@ -220,7 +278,8 @@ void CaseWriter::commit() {
     if (!state_->in_transaction) return;
     state_->begin();
     if (state_->regroup_due) regroup(state_->database);
-    state_->regroup_due = false;
+    if (state_->has_uncited_records) delete_uncited_records(state_->database);
+    state_->regroup_due = state_->has_uncited_records = false;
     const std::int64_t last_evidence = state_->database.integer("SELECT max(id) FROM evidence").value_or(0);
     state_->database.execute("COMMIT");
     state_->in_transaction = false;

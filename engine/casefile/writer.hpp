@@ -10,10 +10,22 @@
 
 namespace mailcarve {
 
+/// Enough of a finding to know it again.
+struct HeldFinding {
+    std::int64_t id = 0;
+    std::uint64_t offset = 0;  ///< of its first run
+    std::string sha256;
+    bool is_index_only = false;
+    bool cites_index = false;
+    bool is_in_file = false;
+};
+
 /// An item whose findings a case holds.
 struct HeldItem {
     EvidenceRecord record;
     std::optional<Stamp> stamp;
+    std::int64_t id = 0;
+    std::vector<HeldFinding> findings;  ///< in order of offset; only from plain_items()
 };
 
 /// What is copied from a case of format 1 has no seal, and must not gain one.
@@ -30,8 +42,8 @@ public:
     ~CaseWriter();
 
     /// Records another case's scan, or renews its outcome, and makes it the one that items and findings are added to.
-    /// Gives the number of its items that this case holds already.
-    std::uint64_t adopt(const StoredScan& scan);
+    /// Gives the ids of its items that this case holds already.
+    std::vector<std::int64_t> adopt(const StoredScan& scan);
 
     const std::string& case_name() const;
 
@@ -40,6 +52,9 @@ public:
     /// The item of that name that was last committed under the same options, if any; or else one that was given to its
     /// scan by the same relative path, which may be another thing.
     std::optional<HeldItem> held(const EvidenceInfo& evidence) const;
+    /// The raw items without a file system that were committed under the same options, with their findings.
+    std::vector<HeldItem> plain_items() const;
+    bool holds_an_index() const;
     /// Goes on with an unfinished scan by this version and with the same options, if one had the same command line or
     /// named none but these items and some that are gone. Gives the stamps that they had then.
     std::optional<Stamps> take_up(const std::set<std::string>& items);
@@ -51,10 +66,16 @@ public:
     std::vector<Buffer> checkpoints(const std::string& item) const;
     void drop_checkpoints(const std::string& item);
 
-    /// An item comes before the findings that lie in it or cite it.
-    void add(const EvidenceRecord& evidence, Sealing sealing = Sealing::seal);
+    /// An item comes before the findings that lie in it or cite it. Gives its id.
+    std::int64_t add(const EvidenceRecord& evidence, Sealing sealing = Sealing::seal);
+    /// Makes the path mean that item in the findings that follow, as add() does for a new one.
+    void refer_to(const std::string& path, std::int64_t item);
     /// Ids follow the order of these calls.
     void add(const PreparedFinding& finding, Sealing sealing = Sealing::seal);
+    /// Puts a new reading of the same bytes in a finding's place. It keeps its id, scan, file and detached attachments.
+    void revise(std::int64_t id, PreparedFinding finding);
+    /// Takes out an index-only finding.
+    void withdraw(std::int64_t id);
     /// Stores the bytes of the file that an attachment was linked to, once. add() does so too, for an attachment that
     /// has them; this lets the caller drop them first.
     void add_detached(const Attachment& attachment);

@@ -85,7 +85,8 @@ void AttachmentLinker::list_files() {
         const EvidenceInfo& info = item.record.info;
         if (!item.layout.is_disk) {
             // A loose file, and not an image that is being carved, has been closed.
-            if (!item.evidence) candidates_.push_back({key_of_file(to_utf8(info.segments.at(0))), {&item}});
+            if (!item.evidence && !item.held)
+                candidates_.push_back({key_of_file(to_utf8(info.segments.at(0))), {&item}});
             continue;
         }
         for (std::uint32_t volume = 0; volume < item.layout.volumes.size(); ++volume) {

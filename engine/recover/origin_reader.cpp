@@ -1,5 +1,7 @@
 #include "engine/recover/origin_reader.hpp"
 
+#include "engine/recover/held_files.hpp"
+
 namespace mailcarve {
 namespace {
 
@@ -24,7 +26,7 @@ std::shared_ptr<const Evidence> open_unchanged(const Item& item) {
     if (item.evidence) return item.evidence;
     std::shared_ptr<const Evidence> evidence;
     try {
-        evidence = item.open();
+        evidence = item.held ? open_evidence(item.held->location) : item.open();
     } catch (const Error& error) {
         throw ItemLost(item, error.what());
     }

@@ -1,6 +1,7 @@
 #include "engine/recover/places.hpp"
 
 #include "engine/mail/charset.hpp"
+#include "engine/recover/held_files.hpp"
 #include "engine/recover/origin_reader.hpp"
 
 namespace mailcarve {
@@ -50,7 +51,9 @@ std::string_view parent_of(std::string_view path) {
 
 std::string full_path(const Origin& origin) {
     if (origin.item->layout.is_disk && origin.file != nullptr) return origin.file->info.path;
-    return to_utf8(std::filesystem::absolute(origin.item->record.info.path).lexically_normal().string());
+    const Item& item = *origin.item;
+    const std::filesystem::path path = item.held ? item.held->location : std::filesystem::path(item.record.info.path);
+    return to_utf8(std::filesystem::absolute(path).lexically_normal().string());
 }
 
 void find_places(Survey& survey, const CarverSet& carvers, Mailboxes& mailboxes) {

@@ -11,20 +11,6 @@ namespace {
                 "; scan it into a new case, which 'mailcarve merge' can join to this one");
 }
 
-/// A file that was only copied or touched has the hash that it had.
-bool is_unchanged(const HeldItem& held, const Evidence& evidence, const Stamp& stamp, const RecoverOptions& options) {
-    const EvidenceInfo& before = held.record.info;
-    const EvidenceInfo& now = evidence.info();
-    if (before.size != now.size || before.segments.size() != now.segments.size()) return false;
-    if (held.stamp && change_between(*held.stamp, stamp) == StampChange::none) return true;
-    // A merged case has no stamps, and its times are all there is to go by if it has no hash either.
-    if (held.record.hashes.empty())
-        return !held.stamp && now.times.modified && before.times.modified == now.times.modified;
-    const auto& [algorithm, digest] = *held.record.hashes.rbegin();
-    const auto progress = [&](std::uint64_t done) { options.progress("Comparing", done, now.size, true); };
-    return digests_of(evidence, {algorithm}, progress).at(algorithm) == digest;
-}
-
 /// Refuses an item that has changed where it lay. One that lay elsewhere may have been moved, or only share a name.
 bool is_same_item(const HeldItem& held, const Evidence& evidence, const Stamp& stamp, const RecoverOptions& options,
                   const CaseWriter& writer) {
@@ -58,6 +44,21 @@ void note_absence(const std::string& item, const RecoverOptions& options, CaseWr
 }
 
 }  // namespace
+
+bool is_unchanged(const HeldItem& held, const Evidence& evidence, const Stamp& stamp, const RecoverOptions& options) {
+    const EvidenceInfo& before = held.record.info;
+    const EvidenceInfo& now = evidence.info();
+    if (before.size != now.size || before.segments.size() != now.segments.size()) return false;
+    if (held.stamp && change_between(*held.stamp, stamp) == StampChange::none) return true;
+    // A merged case has no stamps, and its times are all there is to go by if it has no hash either.
+    if (held.record.hashes.empty())
+        return !held.stamp && now.times.modified && before.times.modified == now.times.modified;
+    const auto& [algorithm, digest] = *held.record.hashes.rbegin();
+    const auto progress = [&](std::uint64_t done) { options.progress("Comparing", done, now.size, true); };
+    return digests_of(evidence, {algorithm}, progress).at(algorithm) == digest;
+}
+
+bool has_size_of_image(const EvidenceInfo& info) { return info.size % sector_size == 0 && info.size >= 16 * mebibyte; }
 
 Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, CaseWriter& writer) {
     Plan plan{.skipped = evidence.unreadable};

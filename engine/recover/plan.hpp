@@ -20,6 +20,12 @@ struct Plan {
     bool changes_nothing() const { return items.empty() && items_held > 0 && !resumes; }
 };
 
+/// A file that was only copied or touched has the hash that it had.
+bool is_unchanged(const HeldItem& held, const Evidence& evidence, const Stamp& stamp, const RecoverOptions& options);
+
+/// A raw file of such a size is taken for an image if the user names it.
+bool has_size_of_image(const EvidenceInfo& info);
+
 /// Compares the evidence with what the case knows of it and, unless nothing is left to do, begins the scan in the case.
 /// Throws Error, having changed nothing, if an item is not what it was. One that is gone is skipped.
 Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, CaseWriter& writer);

@@ -7,6 +7,7 @@
 
 #include "engine/base/parallel.hpp"
 #include "engine/recover/checkpoints.hpp"
+#include "engine/recover/held_files.hpp"
 #include "engine/recover/origin_reader.hpp"
 #include "engine/recover/plan.hpp"
 #include "engine/recover/storing.hpp"
@@ -21,8 +22,7 @@ constexpr std::string_view changed = "it changed while it was being scanned";
 /// Loose files are paired with each other, as a mailbox and its index are two of them. An image stands alone.
 bool is_image(const Item& item) {
     const EvidenceInfo& info = item.record.info;
-    return item.layout.is_disk || info.container != "raw" ||
-           (!item.folder && info.size % sector_size == 0 && info.size >= 16 * mebibyte);
+    return item.layout.is_disk || info.container != "raw" || (!item.folder && has_size_of_image(info));
 }
 
 Stamp present_stamp(const Item& item) {
@@ -34,15 +34,6 @@ bool has_changed(const Item& item) { return change_between(item.stamp, present_s
 std::string_view what_befell(const EvidenceInfo& info) {
     std::error_code absent;
     return std::filesystem::exists(info.segments.front(), absent) ? changed : "it vanished while it was being scanned";
-}
-
-void keep_first_items(Survey& survey, std::size_t count) {
-    for (; survey.items.size() > count; survey.items.pop_back()) {
-        const Item* last = &survey.items.back();
-        for (; !survey.hauls.empty() && survey.hauls.back().origin.item == last; survey.hauls.pop_back())
-            survey.messages.resize(survey.hauls.back().first);
-        while (!survey.indexes.empty() && survey.indexes.back().origin.item == last) survey.indexes.pop_back();
-    }
 }
 
 /// Commits only what was read from items that stayed as they were, from their opening to their last byte.
@@ -59,11 +50,7 @@ public:
                 survey(planned, disk, loose);
                 read(commit(disk));
             }
-            if (tally_.items_held > 0 && !tally_.resumed && !loose.indexes.empty()) {
-                options_.warn(
-                    "new index files are not paired with mailboxes that the case held already, so their records may "
-                    "show as index-only; scan both into a new case to pair them");
-            }
+            add_held_files(loose, tools_, writer_, lost_held_files_);
             due = commit(loose);
         }
     }
@@ -146,6 +133,11 @@ private:
             const EvidenceRecord& record = item.record;
             const Stamp stamp = present_stamp(item);
             const StampChange change = change_between(item.stamp, stamp);
+            if (item.held) {
+                if (change != StampChange::none || (lost && lost->item == &item))
+                    lost_held_files_.insert(item.held->id);
+                continue;
+            }
             // chmod leaves the same trace as a writer who sets the time back. Only a second reading tells them apart.
             const bool may_be_whole = change == StampChange::touched && !record.hashes.empty() &&
                                       first_hashes_.emplace(record.info.path, record.hashes).second;
@@ -178,6 +170,7 @@ private:
     Tally& tally_;
     std::vector<std::string>& skipped_;
     std::map<std::string, Digests> first_hashes_;  ///< of the items that are read a second time, by path
+    std::set<std::int64_t> lost_held_files_;
 };
 
 }  // namespace

@@ -14,7 +14,9 @@ struct Tally {
     std::map<std::string, std::uint64_t> by_format;
     std::map<std::string, std::uint64_t> unread;  ///< by kind
     std::uint64_t deleted_in_client = 0;
-    std::uint64_t joined = 0;  ///< that lay in pieces, whether a file's map or carving joined them
+    std::uint64_t joined = 0;     ///< that lay in pieces, whether a file's map or carving joined them
+    std::uint64_t revised = 0;    ///< findings that the case held, now paired with an index
+    std::uint64_t withdrawn = 0;  ///< index-only findings that the case held, whose messages turned up
     bool all_readable = true;
     bool resumed = false;
     bool changed_nothing = false;  ///< the case held every item, and no scan of them was unfinished

@@ -10,6 +10,7 @@
 #include "engine/recover/attachments.hpp"
 #include "engine/recover/citations.hpp"
 #include "engine/recover/findings.hpp"
+#include "engine/recover/held_files.hpp"
 
 namespace mailcarve {
 namespace {
@@ -49,6 +50,7 @@ public:
           writer_(writer),
           mailboxes_(gather_mailboxes(survey, tools)),
           batches_(batches_of(survey)),
+          newly_paired_(newly_paired(survey, mailboxes_.pairing)),
           too_large_(mailboxes_.too_large) {
         std::map<const Item*, std::vector<IndexInfo>> indexes;
         for (const SurveyedIndex& index : survey.indexes) indexes[index.origin.item].push_back(describe_index(index));
@@ -66,8 +68,15 @@ public:
             if (too_large_.size() == known) throw;
         }
         if (too_large_.size() > known) return false;
-        for (const RecordId record : mailboxes_.pairing.without_message)
-            add(prepare_for_case(index_only_finding(record, survey_)));
+        for (const RecordId record : mailboxes_.pairing.without_message) {
+            if (!survey_.indexes[record.index].origin.item->held)
+                add(prepare_for_case(index_only_finding(record, survey_)));
+        }
+        // Only now, so that no new finding takes the id of one of these.
+        for (const std::int64_t id : needless_findings(survey_, mailboxes_.pairing)) {
+            writer_.withdraw(id);
+            ++tally_.withdrawn;
+        }
         for (const Item& item : survey_.items)
             tally_.bytes_read += item.evidence ? item.evidence->bytes_read() : item.record.bytes_read;
         tally = tally_;
@@ -95,6 +104,7 @@ private:
                             origin.item->record.info.path, run.length, run.offset));
         }
         for (const Item& item : survey_.items) {
+            if (item.held) continue;
             EvidenceRecord record = item.record;
             std::ranges::move(unread[&item], std::back_inserter(record.unread));
             writer_.add(record);
@@ -124,9 +134,12 @@ private:
             std::vector<Read>& slot = slots[number % slots.size()];
             slot.clear();
             slot.resize(batch.end - batch.first);
-            const OriginReader reader(origin_of(batch.first), batch.stretch);
+            const Origin& origin = origin_of(batch.first);
+            std::optional<OriginReader> reader;
             for (std::size_t i = batch.first; i < batch.end; ++i) {
-                if (!left_out.contains(i)) slot[i - batch.first] = read(i, reader);
+                if (left_out.contains(i) || (origin.item->held && !newly_paired_[i])) continue;
+                if (!reader) reader.emplace(origin, batch.stretch);
+                slot[i - batch.first] = read(i, *reader);
             }
         };
         AttachmentLinker linker(survey_, tools_.options.scope, writer_);
@@ -146,6 +159,7 @@ private:
         if (read.is_unreadable) note_unreadable(origin_of(message).item->record.info.path);
         if (!read.prepared) return;
         try {
+            if (const HeldFile* held = origin_of(message).item->held.get()) return revise(*held, *read.prepared);
             linker.link(*read.prepared);
             add(*read.prepared);
         } catch (const std::bad_alloc&) {
@@ -153,6 +167,19 @@ private:
             too_large_.insert(message);
             throw;
         }
+    }
+
+    void revise(const HeldFile& file, PreparedFinding& prepared) {
+        const HeldFinding* held = file.same_as(prepared.finding);
+        if (held == nullptr) {
+            return tools_.options.warn(prepared.finding.evidence +
+                                       ": the case divides some of its messages otherwise than its index does, so "
+                                       "those are not paired; scan both into a new case");
+        }
+        // The index that it cites may be out of reach now.
+        if (held->cites_index && !prepared.finding.index) return;
+        writer_.revise(held->id, std::move(prepared));
+        ++tally_.revised;
     }
 
     void add(const PreparedFinding& prepared) {
@@ -173,6 +200,7 @@ private:
     CaseWriter& writer_;
     const Mailboxes mailboxes_;
     const std::vector<Batch> batches_;
+    const std::vector<bool> newly_paired_;
     std::set<std::size_t> too_large_;
     Tally tally_;
 };

@@ -218,6 +218,15 @@ void complete_record(Item& item, const RecoverOptions& options, const Checkpoint
 
 std::shared_ptr<const Evidence> Item::open() const { return evidence ? evidence : open_evidence(record.info.path); }
 
+void keep_first_items(Survey& survey, std::size_t count) {
+    for (; survey.items.size() > count; survey.items.pop_back()) {
+        const Item* last = &survey.items.back();
+        for (; !survey.hauls.empty() && survey.hauls.back().origin.item == last; survey.hauls.pop_back())
+            survey.messages.resize(survey.hauls.back().first);
+        while (!survey.indexes.empty() && survey.indexes.back().origin.item == last) survey.indexes.pop_back();
+    }
+}
+
 void survey_item(Item given, const Tools& tools, Survey& survey, Checkpoints* checkpoints) {
     Item& item = survey.items.emplace_back(std::move(given));
     const RecoverOptions& options = tools.options;

@@ -13,6 +13,8 @@
 // Where the messages and indexes of some evidence lie. Their bytes are read again when they are stored.
 namespace mailcarve {
 
+struct HeldFile;
+
 struct Item {
     EvidenceRecord record;
     DiskLayout layout;
@@ -20,7 +22,8 @@ struct Item {
     std::shared_ptr<const Evidence> evidence;  ///< null between uses, for loose files: there may be very many
     std::optional<std::filesystem::path> folder;
     Stamp stamp;
-    bool is_unopened = false;  ///< named by the user, and as a whole of a kind that is not read
+    std::shared_ptr<const HeldFile> held;  ///< set if the case holds it, and it is read only to be paired
+    bool is_unopened = false;              ///< named by the user, and as a whole of a kind that is not read
 
     std::shared_ptr<const Evidence> open() const;
 };
@@ -67,5 +70,8 @@ class Checkpoints;
 
 /// Reads an item once, and adds it and what it holds to the survey.
 void survey_item(Item item, const Tools& tools, Survey& survey, Checkpoints* checkpoints = nullptr);
+
+/// Takes out the later items, and what they hold.
+void keep_first_items(Survey& survey, std::size_t count);
 
 }  // namespace mailcarve

@@ -2,6 +2,7 @@
 
 #include <ctime>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "tests/support/eudora_builder.hpp"
 #include "tests/support/index_bench.hpp"
@@ -387,12 +388,100 @@ TEST_F(Indexes, AnOldNetscapeSummaryNamesMailThatIsGone) {
     EXPECT_EQ(gone[0]["subject"], "Note 1");
 }
 
-TEST_F(Indexes, AnIndexThatIsScannedAfterItsMailboxGetsAWarning) {
-    scan({{"In.mbx", five.text}});
-    scratch.write("in/In.toc", five.toc({0, 1, 2, 3, 4}));
-    const Result result = shell("mailcarve scan in --case case.db");
+/// A mailbox with deleted messages and a named folder, and an index that also lists lost mail.
+class LaterScan : public Indexes {
+protected:
+    void SetUp() override {
+        const Box before({0, 1, 2, 3, 4, 5});
+        scratch.write("in/Work.mbx", five.text);
+        scratch.write("in/Work.toc", five.toc({0, 2, 3}));
+        scratch.write("in/Old.toc", before.toc({5}));
+        scratch.write("in/descmap.pce", "Old work,Work.mbx,M,N\r\n");
+        run("mailcarve scan in --case once.db");
+    }
+
+    std::string run(const std::string& commands) const {
+        const Result result = shell("set -e\n" + commands);
+        EXPECT_EQ(result.status, 0) << result.out << result.err;
+        return result.out;
+    }
+
+    /// Without what depends on the order of the scans.
+    std::set<Json> findings(const std::string& name) const {
+        std::set<Json> all;
+        std::istringstream lines(run("mailcarve list --format jsonl " + name));
+        for (std::string line; std::getline(lines, line);) {
+            Json finding = Json::parse(line);
+            for (const char* key : {"id", "evidence_id", "copy_group", "thread"}) finding.erase(key);
+            finding["file"].erase("accessed");
+            all.insert(finding);
+        }
+        return all;
+    }
+
+    std::string ids() const {
+        return run("sqlite3 case.db \"SELECT group_concat(id || substr(subject, 5), ', ') FROM findings\"");
+    }
+
+    void expect_as_one_scan() const {
+        EXPECT_EQ(findings("case.db"), findings("once.db"));
+        run("mailcarve verify case.db; mailcarve merge case.db --case all.db; mailcarve verify all.db");
+        EXPECT_EQ(findings("all.db"), findings("once.db"));
+        EXPECT_EQ(run("sqlite3 case.db 'PRAGMA foreign_key_check; SELECT count(*) FROM index_records'"), "4\n");
+        EXPECT_EQ(run("sqlite3 case.db \"SELECT count(*) FROM words WHERE words MATCH 'note'\""), "6\n");
+    }
+};
+
+TEST_F(LaterScan, AnIndexIsPairedWithTheMailboxThatTheCaseHolds) {
+    const std::string out =
+        run("mailcarve scan in/Work.mbx in/descmap.pce --case case.db; mailcarve scan in --case case.db");
+    EXPECT_PRED2(contains, out, "Paired with an index: 5 findings that the case held.");
+    EXPECT_EQ(ids(), "1 0, 2 1, 3 2, 4 3, 5 4, 6 5\n");
+    expect_as_one_scan();
+}
+
+TEST_F(LaterScan, AMailboxTakesThePlaceOfItsIndexOnlyFindings) {
+    run("mailcarve scan in/*.toc in/descmap.pce --case case.db");
+    EXPECT_EQ(ids(), "1 5, 2 0, 3 2, 4 3\n");
+    EXPECT_PRED2(contains, run("mailcarve scan in/Work.mbx --case case.db"), ": 3 index-only findings.");
+    EXPECT_EQ(ids(), "1 5, 5 0, 6 1, 7 2, 8 3, 9 4\n");
+    expect_as_one_scan();
+}
+
+TEST_F(LaterScan, TheMailboxIsFoundFromAnotherFolderAndACopyOfTheIndexChangesNothing) {
+    run("mailcarve scan in/Work.mbx --case case.db; cd in; mailcarve scan *.toc --case ../case.db");
+    EXPECT_EQ(run("sqlite3 case.db \"SELECT evidence, count(*) FROM message_index_records GROUP BY 1\""),
+              "Old.toc|1\nWork.toc|3\n");
+    const std::string before = run("mailcarve list case.db --format jsonl");
+    EXPECT_EQ(run("mkdir copy; cp in/*.toc copy; mailcarve scan copy --quiet --case case.db\n"
+                  "mailcarve list case.db --format jsonl"),
+              before);
+}
+
+TEST_F(LaterScan, AMailboxThatHasChangedIsNotPairedAndAWarningSaysSo) {
+    run("mailcarve scan in/Work.mbx --case case.db; echo >>in/Work.mbx");
+    const Result result = shell("mailcarve scan in/Work.toc --case case.db");
     EXPECT_EQ(result.status, 0);
-    EXPECT_TRUE(contains(result.err, "new index files are not paired with mailboxes")) << result.err;
+    EXPECT_PRED2(contains, result.err, "the new files are not paired with 1 file that the case holds");
+    EXPECT_EQ(ids(), "1 0, 2 1, 3 2, 4 3, 5 4, 6 0, 7 2, 8 3\n");
+}
+
+TEST_F(LaterScan, AFindingThatWasAlteredIsNotSealedAnew) {
+    run("mailcarve scan in/Work.mbx --case case.db; sqlite3 case.db \"UPDATE findings SET folder = 'x' WHERE id = 3\"");
+    EXPECT_PRED2(contains, shell("mailcarve scan in --case case.db").err, "finding 3 was changed after its scan");
+    EXPECT_PRED2(contains, shell("mailcarve verify case.db").out, "finding 3");
+}
+
+TEST_F(LaterScan, ADetachedAttachmentStaysLinked) {
+    const Box box({0}, {.subject = "Plan\n\nAttachment Converted: \"C:\\attach\\plan.doc\"", .shown_subject = "Plan"});
+    scratch.write("other/In.mbx", box.text);
+    scratch.write("other/attach/plan.doc", "The plan");
+    run("mailcarve scan other --case case.db");
+    scratch.write("other/In.toc", box.toc({0}));
+    run("mailcarve scan other --case case.db; mailcarve verify case.db");
+    EXPECT_EQ(run("sqlite3 case.db 'SELECT id, found_path, r.path FROM message_attachments JOIN message_index_records "
+                  "r USING (id)'"),
+              "1|other/attach/plan.doc|other/In.toc\n");
 }
 
 TEST_F(Indexes, FoldersAndProfilesDoNotDependOnHowThePathIsGiven) {

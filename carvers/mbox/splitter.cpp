@@ -1,6 +1,7 @@
 #include "carvers/mbox/splitter.hpp"
 
 #include <bit>
+#include <new>
 
 #include "engine/base/lanes.hpp"
 #include "engine/base/limits.hpp"
@@ -65,7 +66,7 @@ public:
     Runs split() {
         Runs messages;
         for (std::optional<std::uint64_t> at = first_separator(); at && *at < reader_.size();) {
-            const Stretch stretch = measure(*at);
+            const Stretch stretch = measure_if_it_fits(*at);
             if (stretch.whole || stretch.length == limits::message_size) messages.push_back({*at, stretch.length});
             at = stretch.whole ? *at + stretch.length : next_separator(*at + stretch.length);
             search_budget_ += stretch.length;
@@ -88,6 +89,15 @@ private:
         bool holds_message = false;
         std::string delimiter;  // "--" and the MIME boundary, while that may still enclose a separator
     };
+
+    /// A message that memory does not suffice for is left to be carved, which reads it page by page.
+    Stretch measure_if_it_fits(std::uint64_t offset) {
+        try {
+            return measure(offset);
+        } catch (const std::bad_alloc&) {
+            return {1, false};
+        }
+    }
 
     bool to_the_letter() const { return options_.dialect == Dialect::mboxrd || options_.dialect == Dialect::mboxo; }
 

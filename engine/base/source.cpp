@@ -35,9 +35,15 @@ Bytes BufferedReader::view(Run run) {
     run = clipped(run, size());
     if (run.length == 0) return {};
     if (run.offset < held_.offset || run.end() > held_.end()) {
-        held_ = clipped({run.offset, std::max(run.length, buffer_size_)}, size());
-        if (buffer_.size() < held_.length) buffer_.resize(held_.length);
-        source_.read_into(held_.offset, std::span(buffer_).first(held_.length));
+        const Run wanted = clipped({run.offset, std::max(run.length, buffer_size_)}, size());
+        held_ = {};
+        if (buffer_.size() < wanted.length) {
+            // Both at once might not fit in memory.
+            buffer_ = Buffer();
+            buffer_.resize(wanted.length);
+        }
+        source_.read_into(wanted.offset, std::span(buffer_).first(wanted.length));
+        held_ = wanted;
     }
     return slice(buffer_, run.offset - held_.offset, run.length);
 }

@@ -9,6 +9,7 @@
 
 #include "carvers/all.hpp"
 #include "engine/casefile/database.hpp"
+#include "engine/recover/harvest.hpp"
 #include "engine/recover/recover.hpp"
 #include "tests/support/mbox_builder.hpp"
 #include "tests/support/scratch.hpp"
@@ -149,6 +150,28 @@ TEST_F(Mishap, AScanResumesWithoutAFileThatVanishedWhileItWasInterrupted) {
     }
 }
 
+/// A file of which no more than a megabyte fits in memory at once.
+class CrampedSource final : public ByteSource {
+public:
+    explicit CrampedSource(Bytes bytes) : whole_(bytes) {}
+
+    std::uint64_t size() const override { return whole_.size(); }
+    void read_into(std::uint64_t offset, std::span<std::uint8_t> out) const override {
+        if (out.size() > mebibyte) throw std::bad_alloc();
+        whole_.read_into(offset, out);
+    }
+
+private:
+    MemorySource whole_;
+};
+
+TEST_F(Mishap, AMailboxIsSplitAroundAMessageThatDoesNotFitInMemory) {
+    const std::string first = mbox_of({letter(1)}), last = mbox_of({letter(3)});
+    const std::string text = first + mbox_of({letter(2, std::string(2 * mebibyte, 'x') + "\n")}) + last;
+    EXPECT_EQ(split_file(CrampedSource(as_bytes(text)), carvers).messages,
+              Runs({{0, first.size()}, {text.size() - last.size(), last.size()}}));
+}
+
 using Linking = Mishap;
 
 TEST_F(Linking, OfHundredsOfAttachmentsOfOneNameTheMailboxsOwnIsLinked) {
@@ -195,6 +218,7 @@ TEST_F(Mishap, AMessageThatMemoryRunsOutOnIsUnreadAndTheOthersAreKept) {
         const std::string length = std::to_string(mbox_of({letter(2)}).size());
         EXPECT_EQ(warnings, victim.string() + ": memory ran out on the message of " + length +
                                 " bytes at offset 0; it is left out\n");
+        EXPECT_EQ(ask("SELECT group_concat(kind || ' ' || offset || '+' || length) FROM unread"), "limit 0+" + length);
     }
 }
 

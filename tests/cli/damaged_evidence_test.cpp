@@ -153,7 +153,7 @@ TEST_F(DamagedEvidence, ACarvedMessageThatEndsWhereTheImageIsCutIsPartialAndTheR
     const std::uint64_t start = scratch.read("disk").find(box);
     const std::uint64_t cut = start + box.find('\n', 4 * letter_size + 300) + 1;
     std::filesystem::resize_file(scratch.path("disk"), cut);
-    EXPECT_EQ(scan_damaged("disk").status, 0);
+    EXPECT_EQ(scan_damaged("disk").status, 1);
     EXPECT_EQ(query("SELECT subject, integrity, code, offset FROM message_anomalies"),
               fmt::format("Letter 4|partial|end-not-found|{}\n", cut));
     make("mailcarve report case.db --format html --out report.html");

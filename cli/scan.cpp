@@ -91,7 +91,8 @@ void print_summary(const Tally& tally, const std::string& case_path) {
                           counted(tally.items_held, "item")));
     }
     if (tally.items > 0) {
-        const char* none = tally.unread.empty() ? "no mail found" : "no findings, but not everything was read";
+        const char* all_read = tally.revised > 0 ? "no new findings" : "no mail found";
+        const char* none = tally.unread.empty() ? all_read : "no findings, but not everything was read";
         print(fmt::format("Scanned {} in {} ({} read): {}.\n", byte_count(tally.bytes), counted(tally.items, "item"),
                           byte_count(tally.bytes_read), findings == 0 ? none : counted(findings, "finding")));
     }
@@ -110,7 +111,7 @@ void print_summary(const Tally& tally, const std::string& case_path) {
         print(fmt::format("Taken out, as other findings now stand for the same mail: {}.\n",
                           counted(tally.withdrawn, "index-only finding")));
     }
-    if (findings == 0 && tally.items_held == 0) return;
+    if (findings == 0 && tally.items_held == 0 && tally.revised == 0) return;
     print(fmt::format("Next:\n  mailcarve list {0}\n  mailcarve export {0} --format eml --out mail\n", quoted));
 }
 

@@ -478,7 +478,8 @@ TEST_F(LaterScan, ADetachedAttachmentStaysLinked) {
     scratch.write("other/attach/plan.doc", "The plan");
     run("mailcarve scan other --case case.db");
     scratch.write("other/In.toc", box.toc({0}));
-    run("mailcarve scan other --case case.db; mailcarve verify case.db");
+    EXPECT_PRED2(contains, run("mailcarve scan other/In.toc --case case.db"), ": no new findings.");
+    run("mailcarve verify case.db");
     EXPECT_EQ(run("sqlite3 case.db 'SELECT id, found_path, r.path FROM message_attachments JOIN message_index_records "
                   "r USING (id)'"),
               "1|other/attach/plan.doc|other/In.toc\n");

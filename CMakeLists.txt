@@ -22,6 +22,7 @@ find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET tsk libewf gmime-3.0 libhs sqlite3 libcrypto libdeflate libregf libcreg)
+pkg_check_modules(CHARSETS REQUIRED icu-uc uchardet)
 # Headers only: reports/pdf/library.cpp loads these when a PDF is asked for.
 pkg_check_modules(DRAWING REQUIRED pangocairo cairo-pdf)
 
@@ -35,7 +36,7 @@ function(add_layer name)
     target_link_libraries(${name} PUBLIC ${ARGN})
 endfunction()
 
-add_layer(engine PkgConfig::LIBS fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
+add_layer(engine PkgConfig::LIBS ${CHARSETS_LINK_LIBRARIES} fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
 target_include_directories(engine PUBLIC ${PROJECT_SOURCE_DIR})
 add_layer(carvers engine)
 add_layer(reports engine ${CMAKE_DL_LIBS})

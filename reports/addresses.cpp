@@ -1,54 +1,50 @@
 #include "reports/addresses.hpp"
 
 #include "engine/base/text.hpp"
+#include "engine/casefile/understanding.hpp"
+#include "engine/mail/header_charsets.hpp"
+#include "engine/mail/utf8.hpp"
 
 namespace mailcarve {
 namespace {
 
-/// One entry of the list, sorted by the marks around its parts.
-struct Entry {
-    std::string bare, angled, comment;
+std::optional<Address> author_among(const std::vector<Address>& addresses) {
+    const auto found =
+        std::ranges::find_if(addresses, [](const Address& one) { return one.address.find('@') != std::string::npos; });
+    if (found != addresses.end()) return *found;
+    return addresses.empty() ? std::nullopt : std::optional(addresses.front());
+}
 
-    bool has_address() const { return !angled.empty() || bare.find('@') != std::string::npos; }
-
-    Address address() const {
-        if (!angled.empty()) return {std::string(trimmed(bare)), std::string(trimmed(angled))};
-        if (!has_address() && comment.empty()) return {std::string(trimmed(bare)), ""};
-        return {std::string(trimmed(comment)), std::string(trimmed(bare))};
-    }
-};
+/// Most indexes keep only a name, such as "Lee, Ann".
+std::vector<Address> in_index_record(const std::optional<std::string>& text) {
+    if (!text || text->empty()) return {};
+    if (text->find('@') == std::string::npos) return {Address{.name = *text}};
+    return parse_addresses(*text, {});
+}
 
 }  // namespace
 
-std::vector<Address> split_addresses(std::string_view header) {
-    std::vector<Address> addresses;
-    Entry entry;
-    bool addressed = false;
-    const auto finish = [&] {
-        Address next = entry.address();
-        if (!next.name.empty() || !next.address.empty()) addresses.push_back(std::move(next));
-        entry = {};
-        addressed = false;
-    };
-    for (std::size_t at = 0; at < header.size(); ++at) {
-        const char c = header[at];
-        if (c == '"' || c == '<' || c == '(') {
-            const char closer = c == '<' ? '>' : c == '(' ? ')' : c;
-            std::string& part = c == '<' ? entry.angled : c == '(' ? entry.comment : entry.bare;
-            for (++at; at < header.size() && header[at] != closer; ++at) {
-                if (header[at] == '\\' && at + 1 < header.size()) ++at;
-                part += header[at];
-            }
-            addressed |= c == '<';
-        } else if ((c == ',' || c == ';') && addressed) {  // Decoding leaves the comma of "Lee, Ann" unquoted.
-            finish();
-        } else {
-            entry.bare += c;
-            addressed |= c == '@';
-        }
+Correspondents correspondents_of(const StoredFinding& stored) {
+    const Finding& finding = stored.finding;
+    if (finding.integrity == Integrity::index_only)
+        return {author_among(in_index_record(stored.mail.from)), in_index_record(stored.mail.to)};
+
+    const Buffer message = unframe(finding.content, finding.framing);
+    const Headers headers(finding.headless ? "" : as_text(message));
+    TextCharsets charsets = charsets_of(as_text(message), headers);
+    // A raw 8-bit name is read as the scan read it, in the charset that the message's text shows.
+    const bool is_legacy =
+        std::ranges::any_of(headers.fields(), [](const auto& field) { return !is_utf8(field.value); });
+    const auto guess =
+        is_legacy && !is_detected(charsets.fallback) ? decode_finding(finding).guessed_charset : std::nullopt;
+    if (guess) charsets.fallback = *guess;
+
+    Correspondents people{.author = author_among(parse_addresses(headers.find("From").value_or(""), charsets))};
+    for (const auto& [name, value] : headers.fields()) {
+        if (!equal_ignoring_case(name, "To")) continue;
+        for (Address& one : parse_addresses(value, charsets)) people.recipients.push_back(std::move(one));
     }
-    finish();
-    return addresses;
+    return people;
 }
 
 }  // namespace mailcarve

@@ -1,17 +1,19 @@
 #pragma once
 
-#include <string>
-#include <string_view>
+#include <optional>
 #include <vector>
+
+#include "engine/casefile/stored.hpp"
+#include "engine/mail/addresses.hpp"
 
 namespace mailcarve {
 
-struct Address {
-    std::string name;     ///< may be empty
-    std::string address;  ///< empty where only a name is given, as in an index record
+struct Correspondents {
+    std::optional<Address> author;    ///< of several in From, the first with a domain
+    std::vector<Address> recipients;  ///< from every To
 };
 
-/// The people that a decoded From or To header names.
-std::vector<Address> split_addresses(std::string_view header);
+/// Parsed from the message's own headers, so the finding's content must be loaded.
+Correspondents correspondents_of(const StoredFinding& stored);
 
 }  // namespace mailcarve

@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
+#include <cstdlib>
 #include <utility>
 
 #include "engine/base/hash.hpp"
+#include "engine/mail/date.hpp"
 #include "reports/addresses.hpp"
 #include "reports/interchange.hpp"
 #include "reports/json_writer.hpp"
@@ -117,9 +119,9 @@ Node evidence_node(const StoredEvidence& item) {
                     content_facet(node, record.info.size, record.hashes)});
 }
 
-std::vector<Node> address_nodes(const Node& message, std::string_view role, const std::optional<std::string>& header) {
+std::vector<Node> address_nodes(const Node& message, std::string_view role, const std::vector<Address>& addresses) {
     std::vector<Node> nodes;
-    for (const auto& [name, address] : split_addresses(header.value_or(""))) {
+    for (const auto& [name, address] : addresses) {
         Node node = message.part("uco-observable:EmailAddress", fmt::format("{}{}", role, nodes.size()));
         Node facet = node.part("uco-observable:EmailAddressFacet");
         if (!address.empty()) facet.set("uco-observable:addressValue", address);
@@ -129,19 +131,27 @@ std::vector<Node> address_nodes(const Node& message, std::string_view role, cons
     return nodes;
 }
 
+/// xsd:dateTime has no zone beyond 14:00, so such a time is given in UTC.
+std::optional<std::string> xsd_time(const std::optional<std::string>& iso) {
+    constexpr int furthest_zone = 14 * 60;
+    const std::optional<DateTime> time = from_iso(iso.value_or(""));
+    return time && std::abs(time->zone.value_or(0)) > furthest_zone ? to_iso({time->utc(), 0}) : iso;
+}
+
 Node mail_facet(const Node& message, const StoredFinding& stored) {
     // UCO allows one author.
-    std::vector<Node> authors = address_nodes(message, "from", stored.mail.from);
-    if (authors.size() > 1) authors.erase(authors.begin() + 1, authors.end());
+    const Correspondents people = correspondents_of(stored);
+    std::vector<Address> authors;
+    if (people.author) authors.push_back(*people.author);
     return message.part("uco-observable:EmailMessageFacet")
         .set("uco-observable:subject", stored.mail.subject)
         .set("uco-observable:messageID", stored.mail.message_id)
-        .set_typed("uco-observable:sentTime", "xsd:dateTime", stored.mail.date)
-        .set_typed("uco-observable:receivedTime", "xsd:dateTime", stored.finding.delivered)
+        .set_typed("uco-observable:sentTime", "xsd:dateTime", xsd_time(stored.mail.date))
+        .set_typed("uco-observable:receivedTime", "xsd:dateTime", xsd_time(stored.finding.delivered))
         .set("uco-observable:isRead", stored.finding.read)
         .set("uco-observable:labels", stored.finding.folder)
-        .set_nodes("uco-observable:from", authors)
-        .set_nodes("uco-observable:to", address_nodes(message, "to", stored.mail.to));
+        .set_nodes("uco-observable:from", address_nodes(message, "from", authors))
+        .set_nodes("uco-observable:to", address_nodes(message, "to", people.recipients));
 }
 
 std::vector<std::string> tags_of(const Finding& finding) {
@@ -169,7 +179,7 @@ public:
         });
         std::size_t position = 0;
         for (const StoredUnread& row : request_.reader.unread()) add_unread(row, position++);
-        request_.for_each_selected(Content::omit, [&](const StoredFinding& stored) { add_finding(stored); });
+        request_.for_each_selected(Content::load, [&](const StoredFinding& stored) { add_finding(stored); });
         for (const StoredScan& scan : request_.reader.scans()) add_scan(scan);
         out_("\n]}\n");
     }

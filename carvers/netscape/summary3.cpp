@@ -2,7 +2,7 @@
 
 #include "carvers/netscape/layout.hpp"
 #include "engine/base/limits.hpp"
-#include "engine/mail/charset.hpp"
+#include "engine/mail/addresses.hpp"
 #include "engine/mail/date.hpp"
 
 namespace mailcarve::netscape {
@@ -188,10 +188,10 @@ private:
 
     IndexRecord decode(const Slot& slot, bool trusted) {
         const FieldReader fields(reader_.view(slot.at), ByteOrder::big);
-        const auto text = [&](std::uint64_t at) -> std::optional<std::string> {
+        const auto text = [&](std::uint64_t at, std::string_view header = {}) -> std::optional<std::string> {
             const std::size_t number = fields.u16(at);
             if (!trusted || number >= strings_.size() || strings_[number].empty()) return std::nullopt;
-            return decode_header(strings_[number]);
+            return decode_field(header, strings_[number], {.fallback = "windows-1252"});
         };
         const std::uint32_t flags = fields.u32(field::flags);
         IndexRecord record{.at = slot.at,
@@ -201,8 +201,8 @@ private:
         record.entry = {.mailbox_offset = slot.message.offset,
                         .length = slot.message.length,
                         .subject = text(field::subject),
-                        .sender = text(field::sender),
-                        .recipient = text(field::recipient),
+                        .sender = text(field::sender, "From"),
+                        .recipient = text(field::recipient, "To"),
                         .message_id = text(field::message_id),
                         .status = flags & queued_bit ? "queued" : status_of(flags),
                         .read = (flags & read_bit) != 0};

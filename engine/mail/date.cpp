@@ -4,12 +4,15 @@
 #include <cstdlib>
 
 #include "engine/base/text.hpp"
+#include "engine/mail/parameters.hpp"
 #include "engine/mail/zone_names.hpp"
 
 namespace mailcarve {
 namespace {
 
 constexpr std::int64_t day_seconds = 86400;
+// Two digits stand for 1950 and on in RFC 5322, and for 1970 and on after the time of day, as in a From_ line.
+constexpr int first_year_of_headers = 50, first_year_of_separators = 70;
 constexpr std::array<std::string_view, 12> months = {"january",   "february", "march",    "april",
                                                      "may",       "june",     "july",     "august",
                                                      "september", "october",  "november", "december"};
@@ -96,9 +99,9 @@ private:
             *this = time_first;
             zone();
             skip_spaces();
-            if (!year()) return false;
+            if (!year(first_year_of_separators)) return false;
         } else {
-            if (!year()) return false;
+            if (!year(first_year_of_headers)) return false;
             skip_separators();
             if (starts_with_ignoring_case(rest_, "at ")) rest_.remove_prefix(3);
             if (!time()) return false;
@@ -107,12 +110,12 @@ private:
         return true;
     }
 
-    bool year() {
+    bool year(int first_of_two_digits) {
         const std::size_t before = rest_.size();
         if (!number(year_, 2, 5) || peek() == ':') return false;
         // Programs that printed "years since 1900" wrote 2000 as 100, or as 19100.
         if (before - rest_.size() == 2) {
-            year_ += year_ >= 70 ? 1900 : 2000;
+            year_ += year_ >= first_of_two_digits ? 1900 : 2000;
         } else if (year_ < 200) {
             year_ += 1900;
         } else if (year_ / 100 == 191) {
@@ -230,6 +233,27 @@ private:
     std::optional<int> zone_;
 };
 
+/// RFC 5322's obsolete syntax allows a comment between any two parts, and white space around a colon.
+std::string without_comments(std::string_view text) {
+    std::string plain;
+    for (std::size_t at = 0; at < text.size();) {
+        const std::size_t comment = comment_length(text.substr(at));
+        if (comment == 0 && !is_space(text[at])) {
+            if (text[at] == ':' && plain.ends_with(' ')) plain.pop_back();
+            plain += text[at];
+        } else if (!plain.ends_with(' ') && !plain.ends_with(':')) {
+            plain += ' ';
+        }
+        at += std::max<std::size_t>(comment, 1);
+    }
+    return plain;
+}
+
+std::optional<DateTime> read_date(std::string_view text) {
+    DateReader reader(text);
+    return reader.mail_date() ? reader.result() : std::nullopt;
+}
+
 }  // namespace
 
 std::optional<std::int64_t> clock_seconds(int year, int month, int day, int hour, int minute, int second) {
@@ -281,8 +305,15 @@ std::optional<DateTime> from_iso(std::string_view text) {
 }
 
 std::optional<DateTime> parse_date(std::string_view text) {
-    DateReader reader(text);
-    return reader.mail_date() ? reader.result() : std::nullopt;
+    constexpr std::size_t longest_date = 1000;
+    const std::optional<DateTime> as_written = read_date(text);
+    text = text.substr(0, longest_date);
+    const auto holds = [text](std::string_view part) { return text.find(part) != std::string_view::npos; };
+    if (!holds("(") && !holds(" :") && !holds(": ")) return as_written;
+    const std::optional<DateTime> plain = read_date(without_comments(text));
+    // "(PST)" is the zone where nothing else gives one.
+    const bool comment_tells = plain && !plain->zone && as_written && as_written->clock == plain->clock;
+    return plain && !comment_tells ? plain : as_written;
 }
 
 }  // namespace mailcarve

@@ -4,15 +4,19 @@
 #include <utility>
 
 #include "engine/base/hash.hpp"
+#include "engine/mail/addresses.hpp"
 #include "engine/mail/charset.hpp"
+#include "engine/mail/charset_guess.hpp"
 #include "engine/mail/encryption.hpp"
 #include "engine/mail/file_names.hpp"
 #include "engine/mail/find.hpp"
 #include "engine/mail/flattened.hpp"
+#include "engine/mail/header_charsets.hpp"
 #include "engine/mail/identity.hpp"
 #include "engine/mail/inline_files.hpp"
 #include "engine/mail/markup.hpp"
 #include "engine/mail/multipart.hpp"
+#include "engine/mail/parameters.hpp"
 #include "engine/mail/part.hpp"
 #include "engine/mail/passages.hpp"
 #include "engine/mail/structure.hpp"
@@ -31,20 +35,23 @@ public:
         : message_(message), options_(options), mail_(mail) {}
 
     void read(const Headers& headers, std::string_view fallback_charset) {
-        fallback_ = fallback_charset;
+        adopt(fallback_charset);
         const Place place{.cut = options_.ends_early, .whole_message = true};
         if (!options_.headless) {
             read_part(headers, message_, place);
         } else if (const Multipart found = split(message_, guess_delimiter(message_)); found.parts.empty()) {
-            read_text(body_to_utf8(admit_text(message_), "", fallback_), {}, place);
+            read_text(text_of(message_), {}, place);
         } else {
-            read_text(body_to_utf8(admit_text(found.preamble), "", fallback_), {}, place);
+            read_text(text_of(found.preamble), {}, place);
             read_parts(found, "multipart/mixed", place);
         }
+        for (const std::string& text : data_texts_) passages_.add(text, {});
         passages_.finish(mail_);
         note(hidden_in_text(mail_.text));
         note(hidden_in_text(mail_.unseen_text));
     }
+
+    std::string_view fallback() const { return fallback_; }
 
 private:
     struct Place {
@@ -90,6 +97,27 @@ private:
         return text.substr(0, std::min(text.find_last_of("\r\n"), text.size()));
     }
 
+    /// Makes it the charset of undeclared text from here on.
+    void adopt(std::string_view charset) {
+        if (fallback_.empty() || is_detected(charset)) fallback_ = charset;
+        if (is_detected(charset) && !mail_.guessed_charset) mail_.guessed_charset = charset;
+    }
+
+    std::string text_of(std::string_view bytes, std::string_view charset = {}) {
+        bytes = admit_text(bytes);
+        if (const auto guess = guess_charset(bytes, charset)) adopt(*guess);
+        return body_to_utf8(bytes, charset, fallback_);
+    }
+
+    /// Where the declared boundary is missing, or has lost its end to a comment, the body may still show it.
+    Multipart parts_of(const Part& part) const {
+        const std::string declared = multipart_delimiter(part.content_type);
+        Multipart multipart = split(part.body, declared);
+        if (!multipart.parts.empty()) return multipart;
+        const std::string shown = guess_delimiter(part.body);
+        return declared.empty() || shown.starts_with(declared + '(') ? split(part.body, shown) : multipart;
+    }
+
     Multipart split(std::string_view body, std::string_view delimiter) const {
         return split_multipart(body, delimiter, parts_left() + 1);
     }
@@ -110,7 +138,7 @@ private:
         note(hidden_by_type(part));
         if (part.type.starts_with("multipart/")) {
             if (!admit_level(place, part.body.size())) return passages_.add_unseen(to_utf8(admit_text(part.body)));
-            const Multipart multipart = split(part.body, multipart_delimiter(part.content_type));
+            const Multipart multipart = parts_of(part);
             if (!multipart.parts.empty()) return read_parts(multipart, part.type, place);
             part.type = "text/plain";
         }
@@ -119,12 +147,28 @@ private:
         place.cut = gap || content.cut || (place.cut && !content.ended);
         if (content.flattened && !part.type.starts_with("text/")) part.type = "text/plain";
 
-        const TextCharsets charsets{field_parameter(part.content_type, "charset").value_or(""), fallback_};
+        read_content(part, content, attachment_of(headers, part, content, place), place);
+        // Below a message's text it is part of what its reader saw.
+        if (content.footer.empty()) return;
+        place.whole_message ? passages_.add(with_lf_line_ends(text_of(content.footer)), {})
+                            : passages_.add_unseen(text_of(content.footer));
+    }
+
+    Attachment attachment_of(const Headers& headers, const Part& part, const Content& content, const Place& place) {
+        const std::string declared = parameter_of(part.content_type, "charset");
+        const std::string_view naming = is_ascii(part.disposition) ? part.content_type : part.disposition;
+        if (const auto guess = is_detected(fallback_) ? std::nullopt : guess_charset(naming, declared)) adopt(*guess);
+        const TextCharsets charsets{declared, fallback_};
         Attachment file{.type = part.type, .encoding = content.encoding, .cut = place.cut};
-        if (!content.flattened) file.name = file_name_of(headers, charsets);
+        if (!content.flattened) file.name = file_name_of(part, charsets);
         if (file.name.empty()) file.name = charsets.decode(content.name);
         if (const auto id = headers.find("Content-ID")) file.content_id = to_utf8(without_brackets(*id));
-        if (part.type == "message/rfc822" || part.type == "message/news" || part.type == "message/global") {
+        return file;
+    }
+
+    void read_content(const Part& part, const Content& content, Attachment file, const Place& place) {
+        if (part.type == "message/rfc822" || part.type == "message/news" || part.type == "message/global" ||
+            is_unlabelled_message(part, file.name, content.bytes)) {
             return read_attached_message(std::move(file), content.bytes, place);
         }
         if (is_signed_data(content.bytes) && !part.type.ends_with("pkcs7-signature")) {
@@ -135,12 +179,18 @@ private:
             if (const auto inner = find_binhex(text, 0, expansion_left_)) return add_inline(*inner, "binhex");
         }
         const std::optional<TextStyle> style = text_style_of(part);
-        const bool attached = !content.flattened && starts_with_ignoring_case(part.disposition, "attachment");
-        const bool shown = style && !attached && (file.name.empty() || passages_.empty());
-        if (!shown || !file.name.empty()) add_file(std::move(file), content.bytes);
+        const bool attached = !content.flattened && leading_token(part.disposition).starts_with("attachment");
+        const bool is_calendar = part.type == "text/calendar" || part.type == "application/ics";
+        const bool shown = style && (is_calendar || (!attached && (file.name.empty() || passages_.empty())));
+        if (!shown || !file.name.empty() || (style->is_data && !content.flattened))
+            add_file(std::move(file), content.bytes);
         if (!shown) return;
-        const std::string charset = charsets.declared.empty() ? charset_in_html(content.bytes) : charsets.declared;
-        read_text(body_to_utf8(admit_text(content.bytes), charset, fallback_), *style, place);
+        std::string charset = parameter_of(part.content_type, "charset");
+        if (charset.empty()) charset = charset_in_html(content.bytes);
+        if (!style->is_data || content.flattened) return read_text(text_of(content.bytes, charset), *style, place);
+        // An invitation often comes twice: as an alternative, and as a file.
+        std::string text = with_lf_line_ends(text_of(unfolded_data(content.bytes), charset));
+        if (data_texts_.empty() || data_texts_.back() != text) data_texts_.push_back(std::move(text));
     }
 
     void read_parts(const Multipart& multipart, std::string_view type, const Place& outer) {
@@ -162,14 +212,17 @@ private:
 
     void read_attached_message(Attachment file, std::string_view message, const Place& outer) {
         const Headers headers = headers_of_part(message);
-        const TextCharsets charsets{charsets_of(message, headers).declared, fallback_};
+        TextCharsets charsets = charsets_of(message, headers);
+        adopt(charsets.fallback);
+        charsets.fallback = fallback_;
         const std::string subject = charsets.decode(headers.find("Subject").value_or(""));
         if (file.name.empty() && !subject.empty()) file.name = subject + ".eml";
         add_attachment(std::move(file), message);
         if (!admit_level(outer, 2 * message.size()) || !admit_part()) return;
         std::string heading = "----- Attached message -----\n";
         for (const std::string_view name : {"From", "To", "Cc", "Date", "Subject"}) {
-            if (const auto value = headers.find(name)) heading.append(name) += ": " + charsets.decode(*value) + "\n";
+            if (const auto value = headers.find(name))
+                heading.append(name) += ": " + decode_field(name, *value, charsets) + "\n";
         }
         passages_.add(with_lf_line_ends(std::move(heading)), {});
         read_part(headers, message, {.depth = outer.depth + 1, .cut = outer.cut, .whole_message = true});
@@ -249,6 +302,8 @@ private:
     DecodedMail& mail_;
     std::string_view fallback_;
     Passages passages_;
+    std::vector<std::string>
+        data_texts_;  ///< shown last, so that none takes the place of the message among alternatives
     std::size_t parts_ = 0;
     std::uint64_t work_ = 0;
     std::size_t text_left_ = limits::text_size;
@@ -270,13 +325,17 @@ DecodedMail decode_mail(Bytes message, const DecodeOptions& options) {
 }
 
 DecodedMail decode_mail(Bytes message, const Headers& headers, const DecodeOptions& options) {
-    const TextCharsets charsets = charsets_of(as_text(message), headers);
-    DecodedMail mail{.summary = summarize(headers, charsets), .references = references_of(headers)};
+    TextCharsets charsets = charsets_of(as_text(message), headers);
+    DecodedMail mail{.references = references_of(headers)};
+    Decoder decoder(as_text(message), options, mail);
+    decoder.read(headers, charsets.fallback);
+    // The text may show a charset that the headers were too short to show.
+    if (!is_detected(charsets.fallback)) charsets.fallback = decoder.fallback();
+    mail.summary = summarize(headers, charsets);
     for (const auto& [name, value] : headers.fields()) {
         if (!options.searched_headers_only || is_searched(name))
-            mail.headers.emplace_back(name, charsets.decode(value));
+            mail.headers.emplace_back(name, decode_field(name, value, charsets));
     }
-    Decoder(as_text(message), options, mail).read(headers, charsets.fallback);
     return mail;
 }
 

@@ -1,10 +1,13 @@
+#include "engine/mail/encoded_words.hpp"
+
 #include <cstdint>
-#include <optional>
+#include <vector>
 
 #include "engine/base/text.hpp"
 #include "engine/mail/charset.hpp"
+#include "engine/mail/converter.hpp"
+#include "engine/mail/transfer.hpp"
 
-// RFC 2047: "=?charset?encoding?text?=" in a header.
 namespace mailcarve {
 namespace {
 
@@ -28,47 +31,50 @@ std::string decode_b(std::string_view text) {
     return out;
 }
 
-std::string decode_q(std::string_view text) {
-    const auto digit_at = [text](std::size_t at) {
-        return at < text.size() ? std::string_view("0123456789abcdef").find(to_lower(text[at])) : none;
-    };
-    std::string out;
-    for (std::size_t at = 0; at < text.size(); ++at) {
-        if (text[at] == '=' && digit_at(at + 1) != none && digit_at(at + 2) != none) {
-            out += static_cast<char>(digit_at(at + 1) * 16 + digit_at(at + 2));
-            at += 2;
-        } else {
-            out += text[at] == '_' ? ' ' : text[at];
-        }
-    }
-    return out;
+std::string bytes_of(const EncodedWord& word) {
+    if (word.is_base64) return decode_b(word.text);
+    std::string text(word.text);
+    std::ranges::replace(text, '_', ' ');
+    return with_hex_escapes_undone(text, '=');
 }
 
-struct EncodedWord {
-    std::size_t begin = 0;
-    std::size_t end = 0;
-    std::string_view charset;
-    std::string bytes;
-};
-
-std::optional<EncodedWord> next_word(std::string_view text, std::size_t from) {
-    for (std::size_t begin = text.find("=?", from); begin != none; begin = text.find("=?", begin + 1)) {
-        const std::size_t mark = text.find('?', begin + 2);
-        if (mark == none || mark + 2 >= text.size()) break;
-        const std::string_view charset = text.substr(begin + 2, mark - begin - 2);
-        const char encoding = to_lower(text[mark + 1]);
-        if ((encoding != 'b' && encoding != 'q') || text[mark + 2] != '?' || charset.find(' ') != none) continue;
-        const std::size_t close = text.find("?=", mark + 3);
-        if (close == none) break;
-        const std::string_view encoded = text.substr(mark + 3, close - mark - 3);
-        // RFC 2231 lets a language follow the charset, after a star.
-        return EncodedWord{begin, close + 2, charset.substr(0, charset.find('*')),
-                           encoding == 'b' ? decode_b(encoded) : decode_q(encoded)};
+/// Neighbouring words of one charset are converted together, because senders split a character between two of them.
+/// They are taken apart where each starts afresh, or where one was cut and the next does not go on from it.
+std::string convert_words(const std::vector<std::string>& words, std::string_view label, std::string_view fallback) {
+    if (words.size() < 2) return words.empty() ? "" : to_utf8(words.front(), label, fallback);
+    const std::string charset = charset_named(label);
+    std::string joined;
+    for (const std::string& word : words) joined += word;
+    const bool is_marked = words[1].starts_with("\xFF\xFE") || words[1].starts_with("\xFE\xFF");
+    if (charset != "utf-7" && !(is_marked && charset.starts_with("utf-16"))) {
+        if (const auto whole = convert(joined, charset); whole && whole->exact) return to_utf8(joined, label, fallback);
     }
-    return std::nullopt;
+    std::string text;
+    for (const std::string& word : words) {
+        const auto converted = convert(word, charset);
+        if (!converted) return to_utf8(joined, label, fallback);
+        text += converted->text;
+    }
+    return text;
 }
 
 }  // namespace
+
+std::optional<EncodedWord> next_encoded_word(std::string_view header, std::size_t from) {
+    for (std::size_t begin = header.find("=?", from); begin != none; begin = header.find("=?", begin + 1)) {
+        const std::size_t mark = header.find('?', begin + 2);
+        if (mark == none || mark + 2 >= header.size()) break;
+        const std::string_view charset = header.substr(begin + 2, mark - begin - 2);
+        const char encoding = to_lower(header[mark + 1]);
+        if ((encoding != 'b' && encoding != 'q') || header[mark + 2] != '?' || charset.find(' ') != none) continue;
+        const std::size_t close = header.find("?=", mark + 3);
+        if (close == none) break;
+        // RFC 2231 lets a language follow the charset, after a star.
+        return EncodedWord{begin, close + 2, charset.substr(0, charset.find('*')), encoding == 'b',
+                           header.substr(mark + 3, close - mark - 3)};
+    }
+    return std::nullopt;
+}
 
 std::string decode_header(std::string_view value, std::string_view charset, std::string_view fallback) {
     std::string unfolded(trimmed(value));
@@ -76,22 +82,21 @@ std::string decode_header(std::string_view value, std::string_view charset, std:
     const std::string_view text = unfolded;
 
     std::string out;
-    // Neighbouring words are converted together, because senders split a character between two of them.
-    EncodedWord held;
-    while (auto word = next_word(text, held.end)) {
-        const std::string_view between = text.substr(held.end, word->begin - held.end);
+    std::vector<std::string> held;
+    EncodedWord last;
+    while (const auto word = next_encoded_word(text, last.end)) {
+        const std::string_view between = text.substr(last.end, word->begin - last.end);
         const bool adjacent = trimmed(between).empty();
-        if (adjacent && equal_ignoring_case(word->charset, held.charset)) {
-            held.bytes += word->bytes;
-            held.end = word->end;
-            continue;
+        if (!adjacent || !equal_ignoring_case(word->charset, last.charset)) {
+            out += convert_words(held, last.charset, fallback);
+            held.clear();
         }
-        out += to_utf8(held.bytes, held.charset, fallback);
-        if (!adjacent) out += to_utf8(between, charset, fallback);
-        held = std::move(*word);
+        if (!adjacent) out += body_to_utf8(between, charset, fallback);
+        held.push_back(bytes_of(*word));
+        last = *word;
     }
-    out += to_utf8(held.bytes, held.charset, fallback);
-    out += to_utf8(text.substr(held.end), charset, fallback);
+    out += convert_words(held, last.charset, fallback);
+    out += body_to_utf8(text.substr(last.end), charset, fallback);
     return out;
 }
 

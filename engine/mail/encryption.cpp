@@ -8,6 +8,7 @@
 #include "engine/base/source.hpp"
 #include "engine/base/text.hpp"
 #include "engine/evidence/recognisers.hpp"
+#include "engine/mail/parameters.hpp"
 #include "engine/mail/transfer.hpp"
 
 namespace mailcarve {
@@ -83,9 +84,7 @@ bool is_only_signed(std::string_view packets) {
 }  // namespace
 
 std::optional<HiddenContent> hidden_by_type(const Part& part) {
-    const auto parameter = [&](std::string_view name) {
-        return lowered(field_parameter(part.content_type, name).value_or(""));
-    };
+    const auto parameter = [&](std::string_view name) { return lowered(parameter_of(part.content_type, name)); };
     if (part.type == "multipart/encrypted") {
         return encrypted_with(parameter("protocol").find("pgp") != none ? pgp_mime : "a scheme of multipart/encrypted");
     }

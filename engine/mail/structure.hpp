@@ -5,6 +5,7 @@
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
 #include "engine/mail/headers.hpp"
+#include "engine/mail/parameters.hpp"
 
 // The header values that say where a message's parts, and the message, end.
 namespace mailcarve {
@@ -22,8 +23,10 @@ inline std::optional<std::uint64_t> content_length(std::string_view value) {
 /// "--" and the boundary, for a Content-Type that is a multipart; else nothing.
 inline std::string multipart_delimiter(std::string_view content_type) {
     constexpr std::size_t longest_boundary = 200;
-    if (!starts_with_ignoring_case(trimmed(content_type), "multipart/")) return {};
-    const std::string boundary = field_parameter(content_type, "boundary").value_or("");
+    if (!leading_token(content_type).starts_with("multipart/")) return {};
+    std::string boundary = parameter_of(content_type, "boundary");
+    // A boundary cannot end in a blank, and mail servers strip it from the lines.
+    boundary.erase(boundary.find_last_not_of(" \t") + 1);
     return boundary.empty() || boundary.size() > longest_boundary ? "" : "--" + boundary;
 }
 

@@ -3,10 +3,10 @@
 #include <gmime/gmime-encodings.h>
 
 #include <cstring>
+#include <optional>
 
 #include "engine/base/bytes.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/find.hpp"
 #include "engine/mail/utf8.hpp"
 
 namespace mailcarve {
@@ -15,17 +15,90 @@ namespace {
 constexpr std::size_t none = std::string_view::npos;
 
 constexpr bool is_base64(char c) { return is_letter(c) || is_digit(c) || c == '+' || c == '/' || c == '='; }
-constexpr bool is_upper_hex(char c) { return is_digit(c) || (c >= 'A' && c <= 'F'); }
+constexpr bool is_small_letter(char c) { return c >= 'a' && c <= 'z'; }
+constexpr bool is_in_word(char c) { return is_letter(c) || is_digit(c); }
 
-std::string_view without_footer(std::string_view text) {
-    const Line first = line_at(text, 0);
-    if (!first.ended) return text;
-    const std::string line_end(text.substr(first.text.size(), first.next - first.text.size()));
-    const std::string blank = line_end + line_end;
-    for (std::size_t at = find_text(text, blank); at != none; at = find_text(text, blank, at + line_end.size())) {
-        if (!is_base64_line(line_at(text, at + blank.size()).text)) return text.substr(0, at);
+/// The byte that the two hex digits at `at` stand for.
+std::optional<char> hex_byte(std::string_view text, std::size_t at) {
+    const auto value = [](char c) {
+        return is_digit(c) ? c - '0' : to_lower(c) >= 'a' && to_lower(c) <= 'f' ? to_lower(c) - 'a' + 10 : -1;
+    };
+    if (at + 2 > text.size() || value(text[at]) < 0 || value(text[at + 1]) < 0) return std::nullopt;
+    return static_cast<char>(value(text[at]) * 16 + value(text[at + 1]));
+}
+
+/// Where the next line starts, if the "=" before `at` ends its own. Mail servers pad lines with blanks.
+std::size_t after_soft_break(std::string_view text, std::size_t at) {
+    at = text.find_first_not_of(" \t", at);
+    if (at == none) return text.size();
+    if (text.substr(at).starts_with("\r\r\n")) return at + 3;
+    return is_line_break(text[at]) ? line_at(text, at).next : none;
+}
+
+/// Whether the escape at `at` may as well be the start of a value, as in "id=42" or a link's "?name=david".
+bool may_be_a_setting(std::string_view text, std::size_t at) {
+    constexpr std::size_t longest_key = 32;
+    std::size_t key = at;
+    while (key > 0 && at - key < longest_key && (is_in_word(text[key - 1]) || text[key - 1] == '_')) --key;
+    if (key == at) return false;
+    const bool is_number = is_digit(text[at + 1]) && is_digit(text[at + 2]) &&
+                           (at + 3 == text.size() || !(is_letter(text[at + 3]) || text[at + 3] == '='));
+    return is_number || (key > 0 && (text[key - 1] == '?' || text[key - 1] == '&'));
+}
+
+constexpr std::size_t shortest_full_line = 40;
+
+/// A rule, or words. A line of base64 that has only picked up a blank or a stray character is neither.
+bool is_prose(std::string_view line) {
+    if (line.size() > 1 && std::ranges::none_of(line, is_in_word)) return true;
+    if (line.starts_with("--") || line.starts_with("__") || line.find("://") != none) return true;
+    if (line.find(' ') == none) return false;
+    std::size_t pieces = 0, words = 0;
+    for (std::size_t at = 0; at < line.size();) {
+        const std::string_view piece = line.substr(at, line.find_first_of(" ,.:", at) - at);
+        at += piece.size() + 1;
+        if (piece.empty()) continue;
+        ++pieces;
+        if (piece.size() > 2 && std::ranges::all_of(piece.substr(1), is_small_letter)) ++words;
     }
-    return text;
+    return 3 * words >= pieces;
+}
+
+/// Whether a line is no longer data, given what came before it.
+bool opens_footer(std::string_view line, bool after_padding, bool after_blank_line) {
+    if (is_base64_line(line)) {
+        if (line.ends_with('=') || line.size() >= shortest_full_line) return false;
+        return after_padding ? after_blank_line || line.size() % 4 != 0 : after_blank_line && line.size() % 4 != 0;
+    }
+    const auto is_data = [](char c) { return is_base64(c) || is_blank(c); };
+    return after_padding || is_prose(line) || (after_blank_line && !std::ranges::all_of(line, is_data));
+}
+
+/// Where the plain text after the data starts, or else the size.
+std::size_t footer_start(std::string_view text) {
+    const Line first = line_at(text, 0);
+    const std::size_t width = trimmed(first.text).size();
+    bool padded = trimmed(first.text).ends_with('='), blank = false;
+    std::size_t footer = text.size();
+    for (std::size_t at = first.next; at < text.size();) {
+        const Line whole = line_at(text, at);
+        const std::string_view line = trimmed(whole.text);
+        const bool is_full = line.size() == width && width >= shortest_full_line;
+        if (footer < at) {
+            // The data goes on, so that was damage in its midst.
+            if (is_full && is_base64_line(line)) footer = text.size();
+        } else if (!line.empty()) {
+            const bool carries_on = is_full && !padded && !blank && is_base64(line.front()) && line.find(' ') == none;
+            if (!carries_on && opens_footer(line, padded, blank)) {
+                footer = at;
+                if (padded) break;
+            }
+            padded = line.ends_with('=');
+        }
+        blank = line.empty();
+        at = whole.next;
+    }
+    return footer;
 }
 
 unsigned char* bytes_at(std::string& text, std::size_t at) { return reinterpret_cast<unsigned char*>(&text[at]); }
@@ -47,9 +120,21 @@ std::string with_lf_line_ends(std::string text) {
     return text;
 }
 
+std::string with_hex_escapes_undone(std::string_view text, char mark) {
+    std::string out;
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        const std::optional<char> byte = text[at] == mark ? hex_byte(text, at + 1) : std::nullopt;
+        out += byte.value_or(text[at]);
+        if (byte) at += 2;
+    }
+    return out;
+}
+
 Base64 decode_base64(std::string_view text) {
-    text = without_footer(trimmed(text));
-    Base64 result{.bytes = std::string(text.size() / 4 * 3 + 8, '\0')};
+    text = text.substr(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
+    const std::string_view footer = text.substr(footer_start(text));
+    text = trimmed(text.substr(0, text.size() - footer.size()));
+    Base64 result{.bytes = std::string(text.size() / 4 * 3 + 8, '\0'), .footer = footer};
     std::size_t size = 0;
     // Some senders pad every line, and GMime would stop at the first.
     while (!text.empty()) {
@@ -70,21 +155,41 @@ Base64 decode_base64(std::string_view text) {
     return result;
 }
 
+// GMime knows no soft break that is padded or ends in CR alone, and drops an escape that is cut.
 std::string decode_quoted_printable(std::string_view text) {
-    // GMime knows no soft break that ends in CR alone.
     const std::string mended = text.find('\n') == none ? with_lf_line_ends(std::string(text)) : "";
     if (!mended.empty()) text = mended;
-    std::string out(text.size() + 4, '\0');
-    int state = 0;
-    guint32 held = 0;
-    out.resize(g_mime_encoding_quoted_decode_step(as_bytes(text).data(), text.size(), bytes_at(out, 0), &state, &held));
+    std::string out;
+    out.reserve(text.size());
+    std::size_t done = 0;
+    for (std::size_t at = text.find('='); at != none; at = text.find('=', done)) {
+        out += text.substr(done, at - done);
+        const std::optional<char> byte = hex_byte(text, at + 1);
+        const std::size_t next_line = byte ? none : after_soft_break(text, at + 1);
+        if (next_line == none) out += byte.value_or('=');
+        done = next_line != none ? next_line : at + (byte ? 3 : 1);
+    }
+    out += text.substr(done);
     return out;
 }
 
 bool looks_like_base64(std::string_view text) {
-    constexpr std::size_t shortest_full_line = 40;
-    const std::string_view first = trimmed(line_at(trimmed(text), 0).text);
-    return is_base64_line(first) && (first.size() >= shortest_full_line || first.size() % 4 == 0);
+    constexpr std::size_t telling_length = 400, shortest_text = 6;
+    text = trimmed(text);
+    const std::string_view first = trimmed(line_at(text, 0).text);
+    if (is_base64_line(first) && (first.size() >= shortest_full_line || first.size() % 4 == 0)) return true;
+
+    // Lines of an unusual length, or no padding: then it is even lines, or what they decode to, that tell.
+    text = text.substr(0, telling_length);
+    const std::string_view data = trimmed(text.substr(0, footer_start(text)));
+    const std::string_view second = trimmed(line_at(data, line_at(data, 0).next).text);
+    if (is_base64_line(first) && is_base64_line(second) && !second.empty()) {
+        if (data.ends_with('=') || (first.size() == second.size() && first.size() > 2 * shortest_text)) return true;
+    }
+    if (!std::ranges::all_of(data, [](char c) { return is_base64(c) || is_space(c); })) return false;
+    const std::string bytes = decode_base64(data).bytes;
+    const auto is_control = [](char c) { return static_cast<std::uint8_t>(c) < ' ' && !is_space(c); };
+    return bytes.size() >= shortest_text && is_utf8(bytes) && std::ranges::none_of(bytes, is_control);
 }
 
 bool looks_like_quoted_printable(std::string_view text, bool strict) {
@@ -93,13 +198,16 @@ bool looks_like_quoted_printable(std::string_view text, bool strict) {
     bool telling = false;  // an escape that plain text, such as "id=42", hardly ever holds
     for (std::size_t at = text.find('='); at != none; at = text.find('=', at + 1)) {
         const std::string_view next = text.substr(at + 1, 3);
-        if (next.empty() || is_line_break(next[0])) {
-            telling |= at > 0 && text[at - 1] != '=';
-        } else if (next.size() >= 2 && is_upper_hex(next[0]) && is_upper_hex(next[1])) {
-            telling |= next.starts_with("3D") || next == "20\n" || next == "20\r" || (ascii && next[0] >= 'A');
-            // No encoder escapes a letter or a digit, and mail has no use for most control characters.
-            const char byte = decode_quoted_printable(text.substr(at, 3)).at(0);
-            faulty |= is_letter(byte) || is_digit(byte) || (next[0] == '1' && byte != '\x1B');
+        if (const std::optional<char> byte = hex_byte(text, at + 1)) {
+            const bool capitals = !is_small_letter(next[0]) && !is_small_letter(next[1]);
+            telling |=
+                next.starts_with("3D") || next == "20\n" || next == "20\r" || (ascii && is_letter(next[0]) && capitals);
+            // Few encoders escape a letter or write small digits, and mail has no use for most control characters.
+            const bool unusual = is_in_word(*byte) || !capitals;
+            faulty |= (unusual && may_be_a_setting(text, at)) || (next[0] == '1' && *byte != '\x1B');
+        } else if (after_soft_break(text, at + 1) != none) {
+            const bool is_padded = !next.empty() && is_blank(next[0]);
+            telling |= at > 0 && text[at - 1] != '=' && !is_padded;
         } else {
             faulty |= at + 2 < text.size();
         }

@@ -8,15 +8,18 @@ namespace mailcarve {
 
 std::string with_lf_line_ends(std::string text);
 
+/// Turns "=E9" or "%e9" into its byte. A `mark` without two hex digits after it stays.
+std::string with_hex_escapes_undone(std::string_view text, char mark);
+
 bool is_base64_line(std::string_view line);
 
 struct Base64 {
     std::string bytes;
-    bool padded = false;  ///< the end was seen
-    bool cut = false;     ///< it stops inside a group of four
+    bool padded = false;      ///< the end was seen
+    bool cut = false;         ///< it stops inside a group of four
+    std::string_view footer;  ///< plain text after the data, as mailing lists add
 };
 
-/// Stops before text that follows a blank line, such as a mailing list's footer.
 Base64 decode_base64(std::string_view text);
 std::string decode_quoted_printable(std::string_view text);
 

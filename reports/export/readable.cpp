@@ -3,9 +3,12 @@
 #include <fmt/chrono.h>
 
 #include "engine/base/hash.hpp"
+#include "engine/mail/addresses.hpp"
 #include "engine/mail/charset.hpp"
+#include "engine/mail/charset_guess.hpp"
 #include "engine/mail/date.hpp"
 #include "engine/mail/multipart.hpp"
+#include "engine/mail/parameters.hpp"
 #include "engine/mail/part.hpp"
 #include "engine/mail/structure.hpp"
 #include "engine/mail/transfer.hpp"
@@ -23,13 +26,8 @@ constexpr std::string_view transfer_encoding = "Content-Transfer-Encoding";
 constexpr unsigned deepest_part = 16;
 
 bool is_type(const Entity& entity, std::string_view prefix) {
-    const std::string type = entity.value(content_type);
-    return starts_with_ignoring_case(type.empty() ? "text/plain" : type, prefix);
-}
-
-bool is_address_field(std::string_view name) {
-    constexpr std::string_view names[] = {"from", "to", "cc", "bcc", "reply-to", "sender"};
-    return std::ranges::find(names, lowered(name)) != std::end(names);
+    const std::string type = leading_token(entity.value(content_type));
+    return (type.empty() ? "text/plain" : type).starts_with(prefix);
 }
 
 /// Views into its body. None if no boundary appears.
@@ -63,10 +61,13 @@ bool misspells_year(const std::string& header, const DateTime& time) {
 
 /// A Content-Type with this charset, and those other parameters that bear on text.
 std::string type_with_charset(const std::string& old_type, std::string_view charset) {
-    std::string type = old_type.empty() ? "text/plain" : old_type.substr(0, old_type.find_first_of("; \t\r\n"));
+    std::string type = old_type.empty() ? "text/plain" : leading_token(old_type);
     type.append("; charset=").append(charset);
     for (const std::string_view name : {"format", "delsp", "name", "method"}) {
-        if (const auto value = field_parameter(old_type, name)) type += encoded_parameter(name, *value);
+        if (const auto value = find_parameter(old_type, name)) {
+            type +=
+                encoded_parameter(name, value->charset.empty() ? value->bytes : to_utf8(value->bytes, value->charset));
+        }
     }
     return type;
 }
@@ -86,6 +87,7 @@ public:
         Entity message = Entity::of_message(cr_only ? with_line_ends(stored_, "\n") : stored_, finding_.headless);
         if (cr_only) note("line-ends", "CR became LF");
         if (lacks_headers(stored_, finding_.headless)) note("headers", "none were found, so a subject was added");
+        refold_parameters(message);
         move_stray_lines(message);
         supply_date(message);
         const std::size_t notes_before_mime = notes_.size();
@@ -107,6 +109,23 @@ private:
         ++changes_;
         std::string text = fmt::format("{}; {}", code, words);
         if (std::ranges::find(notes_, text) == notes_.end()) notes_.push_back(std::move(text));
+    }
+
+    void refold_parameters(Entity& entity) {
+        std::vector<Entity::Field> kept;
+        for (Entity::Field& field : entity.fields) {
+            const std::string lines = field.name + field.rest;
+            if (kept.empty() || !starts_with_ignoring_case(kept.back().name, "Content-") || !is_parameter_line(lines)) {
+                kept.push_back(std::move(field));
+                continue;
+            }
+            for (std::size_t at = 0, next = 0; at < lines.size(); at = next) {
+                next = line_at(lines, at).next;
+                kept.back().rest.append(is_blank(lines[at]) ? "" : " ").append(lines, at, next - at);
+            }
+            note("folding", "a parameter's line had lost its indent");
+        }
+        entity.fields = std::move(kept);
     }
 
     /// Many readers end the headers at a line that is no field, and would miss all that is added after it.
@@ -145,7 +164,7 @@ private:
         if (!flattened && !marked && finding_.format != "eudora") return;
 
         const std::string body = with_line_ends(message.body, "\n");
-        const std::string encoding = lowered(message.value(transfer_encoding));
+        const std::string encoding = leading_token(message.value(transfer_encoding));
         if (is_stale(encoding, body)) {
             message.replace(transfer_encoding, "8bit");
             note("transfer-encoding", "the body was already decoded");
@@ -166,13 +185,14 @@ private:
             return;
         }
         std::string type(!unwrapped.tag.empty() ? unwrapped.type : bare_html ? "text/html" : "text/plain");
-        if (const auto charset = field_parameter(message.value(content_type), "charset"))
-            type += encoded_parameter("charset", *charset);
+        if (const auto charset = find_parameter(message.value(content_type), "charset"))
+            type += encoded_parameter("charset", charset->bytes);
         if (flattened) message.set_aside("Content-Disposition");
         message.replace(content_type, type);
     }
 
     void mend_charsets(Entity& entity, unsigned depth) {
+        refold_parameters(entity);
         encode_headers(entity);
         rename_charsets(entity);
         if (is_type(entity, "text/")) return declare_charset(entity);
@@ -223,7 +243,7 @@ private:
             field.rest = std::move(renamed);
         }
         const std::string type = entity.value(content_type);
-        const auto name = registered_charset(field_parameter(type, "charset").value_or(""));
+        const auto name = registered_charset(parameter_of(type, "charset"));
         if (!name || !is_type(entity, "text/")) return;
         entity.replace(content_type, type_with_charset(type, *name));
         note_renaming();
@@ -232,7 +252,7 @@ private:
     /// The text keeps its bytes, so a wrong guess can be overruled in the mail program.
     void declare_charset(Entity& entity) {
         const std::string old_type = entity.value(content_type);
-        const std::string declared = lowered(field_parameter(old_type, "charset").value_or(""));
+        const std::string declared = lowered(parameter_of(old_type, "charset"));
         // Eudora, for one, turns UTF-8 into the system's code page and leaves the label. Cut text may end in half a
         // character.
         const bool doubtful =
@@ -241,17 +261,18 @@ private:
             declared != "x-unknown") {
             return;
         }
-        const std::string encoding = lowered(entity.value(transfer_encoding));
+        const std::string encoding = leading_token(entity.value(transfer_encoding));
         const std::string text = encoding == "base64"             ? decode_base64(entity.body).bytes
                                  : encoding == "quoted-printable" ? decode_quoted_printable(entity.body)
                                                                   : entity.body;
         const bool japanese = text.find("\x1B$B") != std::string::npos;
         if (doubtful ? is_utf8(text) : is_ascii(text) && !japanese) return;
-        std::string charset = is_ascii(text) ? "iso-2022-jp" : is_utf8(text) ? "utf-8" : std::string(fallback_);
-        if (charset == "windows-1252" && is_type(entity, "text/html")) {
+        std::string charset = is_ascii(text) ? "iso-2022-jp" : is_utf8(text) ? "utf-8" : "";
+        if (charset.empty() && fallback_ != "macintosh" && is_type(entity, "text/html")) {
             const std::string own = charset_in_html(text);
-            if (!own.empty() && !own.starts_with("utf") && own != "us-ascii") charset = own;
+            if (!own.starts_with("utf") && own != "us-ascii") charset = own;
         }
+        if (charset.empty()) charset = guess_charset(text).value_or(fallback_);
 
         entity.replace(content_type, type_with_charset(old_type, charset));
         if (encoding.empty() || encoding == "7bit") entity.replace(transfer_encoding, "8bit");

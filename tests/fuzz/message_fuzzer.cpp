@@ -1,12 +1,12 @@
 // The input has two parts: a message, and a line that is tried as a search query, a date and a list of addresses.
 #include "engine/casefile/query.hpp"
+#include "engine/mail/addresses.hpp"
 #include "engine/mail/charset.hpp"
 #include "engine/mail/date.hpp"
 #include "engine/mail/decoded.hpp"
 #include "engine/mail/flattened.hpp"
 #include "engine/mail/identity.hpp"
 #include "engine/mail/words.hpp"
-#include "reports/addresses.hpp"
 #include "reports/export/readable.hpp"
 #include "reports/safe_text.hpp"
 #include "tests/fuzz/harness.hpp"
@@ -25,7 +25,9 @@ void read_line(std::string_view line) {
     require_utf8(text);
     require_utf8(caseless(text));
     require_utf8(words_of(text));
-    for (const Address& one : split_addresses(text)) require_utf8(one.name + ' ' + one.address);
+    const TextCharsets charsets{.fallback = "windows-1252"};
+    require_utf8(decode_field("From", line, charsets));
+    for (const Address& one : parse_addresses(line, charsets)) require_utf8(one.name + ' ' + one.address);
 }
 
 DecodedMail decode(Bytes message, const DecodeOptions& options) {

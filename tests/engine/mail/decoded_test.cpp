@@ -32,6 +32,10 @@ Texts files_of(const DecodedMail& mail) {
     return files;
 }
 
+std::string base64_part(const std::string& type, const std::string& bytes) {
+    return "Content-Type: " + type + "\nContent-Transfer-Encoding: base64\n\n" + base64(as_bytes(bytes)) + "\n";
+}
+
 const std::string mixed =
     "Content-Type: multipart/mixed; boundary=b\n\npreamble\n--b\n"
     "Content-Type: multipart/alternative; boundary=bb\n\n--bb\n"
@@ -71,7 +75,77 @@ TEST(Decoding, ACutAttachmentYieldsWhatSurvives) {
 TEST(Decoding, Base64SurvivesPaddedLinesAndAFooter) {
     const std::string head = "Content-Transfer-Encoding: base64\n\n";
     EXPECT_EQ(decoded(head + "YQ==\nYmM=\nZGVm\n").text, "abcdef");
-    EXPECT_EQ(decoded(head + "YWJj\n\n-- \nThe list\n").text, "abc");
+    EXPECT_EQ(decoded(head + "YWJj\n\n-- \nThe list\n").text, "abc\n\n-- \nThe list\n");
+    EXPECT_EQ(decoded(head + "YWJj\nSent from my phone\n").text, "abc\n\nSent from my phone\n");
+    EXPECT_EQ(decoded(head + "YWI=\n\nBest\n").text, "ab\n\nBest\n");
+    EXPECT_EQ(decoded(head + "YWJj\n\nZG Vm\nZ2!hp\n").text, "abcdefghi");
+}
+
+TEST(Decoding, Base64IsReadAtAnyLineLength) {
+    const std::string text = "The medlars are ripe, and the quinces are nearly so.", data = base64(as_bytes(text));
+    for (std::size_t width = 1; width < 80; ++width) {
+        std::string message = "Content-Transfer-Encoding: base64\n\n";
+        for (std::size_t at = 0; at < data.size(); at += width) message += data.substr(at, width) + "\n";
+        EXPECT_EQ(decoded(message).text, text) << width;
+    }
+}
+
+TEST(Decoding, QuotedPrintableIsReadAsDeclared) {
+    for (const std::string_view line_end : line_ends) {
+        const std::string message = "Content-Transfer-Encoding: quoted-printable\n\n=46rom inv=6Fi= \t\nce caf=c3=a9\n";
+        EXPECT_EQ(decoded(with_line_ends(message, line_end)).text, "From invoice café\n");
+    }
+    const std::string link = "http://example.org/?name=david&id=42\n";
+    EXPECT_EQ(decoded("Content-Transfer-Encoding: quoted-printable\n\n" + link).text, link);
+}
+
+TEST(Decoding, AnUndeclaredCharsetIsGuessedInTextAndHeaders) {
+    const std::array<std::string, 3> cases[] = {
+        {"gbk", "\xBB\xE1\xD2\xE9\xCD\xA8\xD6\xAA", "会议通知"},
+        {"big5", "\xB7\x7C\xC4\xB3\xB3\x71\xAA\xBE", "會議通知"},
+        {"shift_jis", "\x89\xEF\x8B\x63\x82\xCC\x8C\x8F", "会議の件"},
+        {"koi8-r", "\xE4\xCF\xC7\xCF\xD7\xCF\xD2 \xCE\xC1 \xD0\xCF\xD3\xD4\xC1\xD7\xCB\xD5", "Договор на поставку"},
+        {"windows-1251", "\xC4\xEE\xE3\xEE\xE2\xEE\xF0 \xED\xE0 \xEF\xEE\xF1\xF2\xE0\xE2\xEA\xF3",
+         "Договор на поставку"},
+    };
+    for (const auto& [charset, bytes, text] : cases) {
+        const DecodedMail body = decoded(base64_part("text/plain; charset=us-ascii", "Re: " + bytes));
+        EXPECT_EQ(body.text, "Re: " + text);
+        EXPECT_EQ(body.guessed_charset, charset);
+        const DecodedMail head = decoded("From: " + bytes + " <ann@example.org>\n\nHi\n");
+        EXPECT_EQ(head.summary.from, text + " <ann@example.org>");
+        EXPECT_EQ(head.guessed_charset, charset);
+        EXPECT_FALSE(decoded(base64_part("text/plain; charset=" + charset, bytes)).guessed_charset);
+    }
+    EXPECT_EQ(decoded("Subject: \xBA\xC3\n" + base64_part("text/plain", cases[0][1])).summary.subject, "好");
+}
+
+TEST(Decoding, WesternTextIsNotTakenForAnotherScript) {
+    for (const auto& [message, text] : {std::pair("\nD\xE9j\xE0 \xE9t\xE9 \xE0 \xC9vry", "Déjà été à Évry"),
+                                        {"\n\x93Gr\xF6\xDF"
+                                         "e\x94 a\xE7\xE3o \xAF\xAF\xAF\xAF\xAF\xAF",
+                                         "“Größe” ação ¯¯¯¯¯¯"},
+                                        {"\n\xDE\xFA \xE1tt \xFE\xE6r \xED \xFE\xFD\xF0ingu", "Þú átt þær í þýðingu"},
+                                        {"\r\xD2\x83t\x8E \x88 l\xD5\x8Ele\xD3", "“Été à l’éle”"}}) {
+        EXPECT_EQ(decoded(message).text, text);
+        EXPECT_FALSE(decoded(message).guessed_charset) << text;
+    }
+}
+
+TEST(Decoding, ACalendarIsShownAfterTheMessageAndIsAFileToo) {
+    const std::string calendar = "BEGIN:VCALENDAR\nSUMMARY:Med\n lars";
+    const DecodedMail mail =
+        decoded("Content-Type: multipart/alternative; boundary=b\n\n--b\nContent-Type: text/calendar\n\n" + calendar +
+                "\n--b\nContent-Type: text/html\n\nCome\n--b--\n");
+    EXPECT_EQ(mail.text, "Come\n\nBEGIN:VCALENDAR\nSUMMARY:Medlars");
+    EXPECT_EQ(files_of(mail), Texts{"|text/calendar|" + calendar});
+}
+
+TEST(Decoding, AnAttachedMessageIsKnownByItsHeaders) {
+    const std::string inner = "From: =?utf-8?q?a=40b?= <ann@example.org>\nTo: bob\nSubject: Jam\n\nMedlar\n";
+    EXPECT_EQ(decoded(base64_part("application/octet-stream", inner)).text,
+              "----- Attached message -----\nFrom: \"a@b\" <ann@example.org>\nTo: bob\nSubject: Jam\n\nMedlar\n");
+    EXPECT_EQ(decoded(base64_part("application/octet-stream", "From: a poem\n\nMedlar\n")).text, "");
 }
 
 TEST(Decoding, LegacyCharsetsAreReadAndOneBadByteSpoilsNothingElse) {
@@ -192,10 +266,6 @@ TEST(Decoding, DamagedMailAlwaysGivesUtf8AndTrueHashes) {
             ASSERT_EQ(file.sha256, file.stated_path ? "" : sha256(file.bytes));
         }
     }
-}
-
-std::string base64_part(const std::string& type, const std::string& bytes) {
-    return "Content-Type: " + type + "\nContent-Transfer-Encoding: base64\n\n" + base64(as_bytes(bytes)) + "\n";
 }
 
 /// Two levels down, in an attached message.

@@ -3,8 +3,10 @@
 #include <random>
 
 #include "engine/base/limits.hpp"
+#include "engine/mail/addresses.hpp"
 #include "engine/mail/charset.hpp"
 #include "engine/mail/date.hpp"
+#include "engine/mail/parameters.hpp"
 #include "engine/mail/summary.hpp"
 #include "engine/mail/utf8.hpp"
 
@@ -47,7 +49,7 @@ TEST(Date, EverySeparatorSpellingIsRead) {
 
 TEST(Date, OldHeaderSpellingsAreRead) {
     expect_all(iso, {
-                        {"4 Mar 69 9:05 jst", "2069-03-04T09:05:00"},
+                        {"4 Mar 69 9:05 jst", "1969-03-04T09:05:00"},
                         {"4 Mar 70 9:05 JST", "1970-03-04T09:05:00+09:00"},
                         {"Sat, 1 Jan 100 00:00:01 gmt", "2000-01-01T00:00:01+00:00"},
                         {"Sat, 1 Jan 19100 00:00:01 +0530 (IST)", "2000-01-01T00:00:01+05:30"},
@@ -56,6 +58,14 @@ TEST(Date, OldHeaderSpellingsAreRead) {
                         {"Tuesday, March 4, 1997 12:05 AM", "1997-03-04T00:05:00"},
                         {"4 March 1997 1:05:07 PM GMT+1", "1997-03-04T13:05:07+01:00"},
                         {"1997-03-04 09:05:07 -08:00", "1997-03-04T09:05:07-08:00"},
+                    });
+}
+
+TEST(Date, CommentsMayStandAnywhere) {
+    expect_all(iso, {
+                        {"(a) Tue (b), 4 (c (d)) Mar(e)1997 09 (f): 05 : 07 (EST) -0800", "1997-03-04T09:05:07-08:00"},
+                        {"4 Mar 50 09:05 (a \\) b) PST", "1950-03-04T09:05:00-08:00"},
+                        {"4 Mar 49 09:05 (PST)", "2049-03-04T09:05:00-08:00"},
                     });
 }
 
@@ -116,10 +126,82 @@ TEST(Headers, ASeparatorLineIsNoField) {
 TEST(Headers, ParametersAreFoundOutsideQuotesOnly) {
     const std::string_view type =
         "text/plain; name=\"a;charset=\\\"no\\\"\";\r\n CHARSET = koi8-r (old); boundary=--=_1";
-    EXPECT_EQ(field_parameter(type, "name"), "a;charset=\"no\"");
-    EXPECT_EQ(field_parameter(type, "charset"), "koi8-r");
-    EXPECT_EQ(field_parameter(type, "boundary"), "--=_1");
-    EXPECT_FALSE(field_parameter(type, "set"));
+    EXPECT_EQ(parameter_of(type, "name"), "a;charset=\"no\"");
+    EXPECT_EQ(parameter_of(type, "charset"), "koi8-r");
+    EXPECT_EQ(parameter_of(type, "boundary"), "--=_1");
+    EXPECT_FALSE(find_parameter(type, "set"));
+}
+
+TEST(Headers, CommentsAndRfc2231HoldInEveryParameter) {
+    const std::string_view type =
+        "(a) Text (b) / Plain; (charset=no;) charset=x; charset*0*=us-ascii'en'koi%38; charset*1=-r (c); a=(b)c(d;e=f)";
+    EXPECT_EQ(leading_token(type), "text/plain");
+    EXPECT_EQ(parameter_of(type, "charset"), "koi8-r");
+    EXPECT_EQ(parameter_of(type, "a"), "c");
+    EXPECT_FALSE(find_parameter(type, "e"));
+    EXPECT_EQ(parameter_of("a; name=plan (1).pdf", "name"), "plan (1).pdf");
+}
+
+const TextCharsets western{.fallback = "windows-1252"};
+
+/// "name|address;" for each.
+std::string people(std::string_view value) {
+    std::string text;
+    for (const auto& [name, address] : parse_addresses(value, western)) text.append(name).append("|" + address + ";");
+    return text;
+}
+
+std::string shown(std::string_view value) { return decode_field("From", value, western); }
+
+TEST(Addresses, GroupsCommentsAndRoutesAreNoPartOfOne) {
+    expect_all(people, {
+                           {"team: a@x, J. Lee <@r,@s:b(c)@x>; c @ x (C (d))", "|a@x;J. Lee|b@x;C (d)|c@x;"},
+                           {"none:;, root, \"a b\"@x, d@[IPv6:::1]", "|root;|\"a b\"@x;|d@[IPv6:::1];"},
+                           {"\"Lee, \\\"A\\\"\" <a@x> Bob <b@x>", "Lee, \"A\"|a@x;Bob|b@x;"},
+                           {"\"Ann <a@x>, =?utf-8?q?Lee,_B?= <b@x>", "\"Ann|a@x;Lee, B|b@x;"},
+                       });
+}
+
+TEST(Addresses, AnEncodedWordCannotPassForAnAddress) {
+    const std::array<const char*, 3> cases[] = {
+        {"=?utf-8?q?ceo=40x=2C_Eve?= <eve@x>", "\"ceo@x, Eve\" <eve@x>", "ceo@x, Eve|eve@x;"},
+        {"\"=?utf-8?q?a=22_<ceo@x>?=\" <eve@x>", "\"a\\\" <ceo@x>\" <eve@x>", "a\" <ceo@x>|eve@x;"},
+        {"(=?utf-8?q?=29ceo@x=2C=28?=) eve@x", "(\\)ceo@x,\\() eve@x", ")ceo@x,(|eve@x;"},
+        {"=?utf-8?q?ceo=40x=00?=@y", "=?utf-8?q?ceo=40x=00?=@y", "|=?utf-8?q?ceo=40x=00?=@y;"},
+        {"<=?utf-8?q?ceo?=@x>", "<=?utf-8?q?ceo?=@x>", "|=?utf-8?q?ceo?=@x;"},
+        {"=?utf-8?q?<ceo@x>=0A?=", "\"<ceo@x> \"", "<ceo@x> |;"},
+        {"=?utf-8?q?J=C3?=\n =?utf-8?q?=B6rg?= Lee <j@x>", "Jörg Lee <j@x>", "Jörg Lee|j@x;"},
+    };
+    for (const auto& [value, text, parsed] : cases) {
+        EXPECT_EQ(shown(value), text);
+        EXPECT_EQ(people(value), parsed);
+    }
+}
+
+TEST(Addresses, NoNameChangesWhoTheTextNames) {
+    std::mt19937 random(1);
+    const std::array<std::string_view, 11> pieces = {"a",   "=40", "=22", "=5C", "=28", "=29",
+                                                     "=3C", "=3E", "=2C", "=3A", "_"};
+    for (int round = 0; round < 500; ++round) {
+        std::string word = "=?utf-8?q?";
+        for (int i = 0; i < 6; ++i) word += pieces[random() % pieces.size()];
+        word += "?=";
+        for (const std::string& name : {word, '"' + word + '"', '(' + word + ')'}) {
+            const std::vector<Address> found = parse_addresses(shown(name + " <eve@x>"), western);
+            ASSERT_EQ(found.size(), 1U) << name;
+            ASSERT_EQ(found[0].address, "eve@x") << name;
+        }
+    }
+}
+
+TEST(Charset, ALabelStandsForWhatWindowsMeansByIt) {
+    EXPECT_EQ(to_utf8("\x1B$B-!|b\x1B(B\x1B(I6\x1B(B", "csISO2022JP"), "①髙ｶ");
+    EXPECT_EQ(to_utf8("\xAD\xEA\xFC\xE2", "x-euc-jp"), "㈱髙");
+    EXPECT_EQ(to_utf8("\x8C\x63", "korean"), "똠");
+    EXPECT_EQ(to_utf8("\x80\xE9\x46", "chinese"), "€镕");
+    EXPECT_EQ(to_utf8("\x92\x5D", "cn-big5"), "哋");
+    EXPECT_EQ(to_utf8("\x80", "ISO_8859-9:1989"), "€");
+    EXPECT_EQ(to_utf8("\xAA", "iso-8859-16"), "Ș");
 }
 
 TEST(Charset, LegacyLabelsAreUnderstood) {
@@ -156,6 +238,8 @@ TEST(Charset, EncodedWordsAreDecoded) {
                             {"Re: =?ISO-8859-1?Q?caf=E9_noir?= now", "Re: café noir now"},
                             {"=?utf-8?B?Y2Fmww==?=\r\n =?UTF-8?b?qQ==?=", "café"},
                             {"=?koi8-r*ru?Q?=C4=C1?= =?latin1?Q?=E9?=", "даé"},
+                            {"=?utf-8?Q?ab_=E6=97?=", "ab \uFFFD"},
+                            {"=?utf-8?Q?=C3=A9=E6?= =?utf-8?Q?=C3=A9?=", "é\uFFFDé"},
                             {"one\r\n two", "one two"},
                             {"=?utf-8?Q?cut", "=?utf-8?Q?cut"},
                             {"x =? y ?= z", "x =? y ?= z"},

@@ -8,6 +8,7 @@ namespace mailcarve {
 inline mbox::Flavour eudora_flavour() {
     return {
         .format = "eudora",
+        .sender = "???@???",
         .recognises = [](const mbox::Separator& separator, const Headers*) { return separator.sender == "???@???"; },
         .flattens = true};
 }

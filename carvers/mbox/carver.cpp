@@ -1,10 +1,9 @@
 #include "carvers/mbox/carver.hpp"
 
-#include <fmt/core.h>
-
+#include "carvers/mbox/extent.hpp"
+#include "carvers/mbox/openings.hpp"
 #include "engine/base/text.hpp"
 #include "engine/mail/charset.hpp"
-#include "engine/mail/structure.hpp"
 #include "engine/scan/utf16_start.hpp"
 
 namespace mailcarve::mbox {
@@ -16,6 +15,7 @@ constexpr unsigned flavour_shift = 8;
 void read_envelope(const Separator& separator, Reading& reading) {
     if (!separator.sender.empty()) reading.envelope_sender = to_utf8(separator.sender);
     if (separator.time && !separator.is_git()) reading.delivered = to_iso(*separator.time);
+    if (!separator.older.empty()) reading.properties["older_separator"] = to_utf8(line_at(separator.older, 0).text);
 }
 
 void read_status(const Headers& headers, Reading& reading) {
@@ -30,35 +30,6 @@ void read_status(const Headers& headers, Reading& reading) {
         if (!status->empty()) reading.properties["x_status"] = *status;
         reading.deleted_in_client = status->find('D') != std::string_view::npos;
     }
-}
-
-void check_content_length(const Headers& headers, std::string_view stored, const Context& context, Reading& reading) {
-    const std::optional<std::string_view> field = headers.find("Content-Length");
-    const std::optional<std::uint64_t> stated = content_length(field.value_or(""));
-    if (!headers.body_offset()) return;
-    if (!field) reading.habits |= states_no_length;
-    if (!field || !stated || !context.has_end || context.has_gap) return;
-    const std::size_t body = stored.size() - reading.framing.prefix - headers.body_offset().value_or(0);
-    if (*stated <= body && body - *stated <= 4 && trimmed(stored.substr(stored.size() - (body - *stated))).empty()) {
-        reading.habits |= states_length;
-        // Writers differ on whether the closing blank line is counted; one that is not is never the message's.
-        if (*stated < body) reading.framing.suffix = closing_of(stored).last_length;
-        return;
-    }
-    reading.anomalies.push_back({"content-length-mismatch", static_cast<std::uint64_t>(field->data() - stored.data()),
-                                 fmt::format("Content-Length is {}, but the body has {} bytes", *stated,
-                                             body - std::min<std::size_t>(body, reading.framing.suffix))});
-    if (*stated > body && closing_of(stored).line_ends < 2) reading.at_best = Integrity::partial;
-}
-
-/// An editor may leave out a file's last line end. Headers or a multipart that stop so were cut.
-void check_last_line(std::string_view stored, const Headers& headers, Reading& reading) {
-    if (closing_of(stored).line_ends > 0 || (reading.habits & states_length) != 0) return;
-    reading.anomalies.push_back({"last-line-unfinished", stored.size(), "the message stops in the middle of a line"});
-    const std::string delimiter = multipart_delimiter(headers.find("Content-Type").value_or(""));
-    const std::size_t last_part = delimiter.empty() ? stored.npos : stored.rfind(delimiter);
-    const bool in_part = last_part != stored.npos && !stored.substr(last_part + delimiter.size()).starts_with("--");
-    if (!headers.body_offset() || in_part) reading.at_best = Integrity::partial;
 }
 
 void check_zeros(std::string_view stored, Reading& reading) {
@@ -96,15 +67,8 @@ public:
     void probe(const Hit& hit, Sightings& found) const override {
         if (hit.signature == 1) return probe_utf16(hit, found);
         const std::string_view text = as_text(hit.bytes);
-        const std::uint64_t offset = hit.origin + hit.at;
-        // A file starts on a sector, whatever lies before it.
-        const std::size_t from = offset % sector_size == 0 ? hit.at : 0;
-        std::optional<Separator> separator = opening_separator(text.substr(from), hit.at - from);
-        if (!separator && (from == hit.at || is_line_break(text[hit.at - 1]))) {
-            separator = separator_before_break(text.substr(hit.at), offset);
-        }
-        if (separator && !is_pasted(*separator, text.substr(from), hit.at - from))
-            found.starts.push_back(start_of(*separator, offset));
+        const std::optional<MessageStart> start = start_in(text, hit.at, hit.origin);
+        if (start && !is_stacked(text, hit.at, hit.origin)) found.starts.push_back(*start);
     }
 
     std::optional<MessageStart> start_at(Bytes bytes) const override {
@@ -128,8 +92,7 @@ public:
         Reading reading{.format = "mbox"};
         reading.framing.prefix = separator ? separator->length : 0;
         const Headers headers(separator ? stored.substr(separator->length) : "");
-        const Flavour* flavour = separator ? options_.flavour_of(*separator, &headers) : flavour_in(context.mailbox);
-        if (flavour == nullptr && separator && !headers.body_offset()) flavour = flavour_in(context.mailbox);
+        const Flavour* flavour = separator ? flavour_of(*separator, headers, context) : flavour_in(context.mailbox);
         const bool flattened = flavour != nullptr && flavour->flattens && !options_.dialect;
 
         const Closing closing = closing_of(stored);
@@ -140,12 +103,17 @@ public:
             reading.at_best = Integrity::damaged;
         }
         read_status(headers, reading);
-        if (flavour != nullptr) apply(*flavour, headers, reading);
-        if (separator && !flattened) check_content_length(headers, stored, context, reading);
-        if (context.has_end && !flattened) check_last_line(stored, headers, reading);
+        const StoredMessage message{stored, separator, headers, flattened};
+        if (flavour != nullptr) apply(*flavour, message, context, reading);
+        // A file that was joined to this one shows where this one ended.
+        Context ending = context;
+        ending.is_followed &= mark == 0;
+        check_extent(message, ending, reading);
+        if (!options_.dialect) check_inner_separators(message, context, reading);
         reading.framing.suffix += mark;
         check_zeros(stored, reading);
-        unquote(stored, context.mailbox, flattened, reading);
+        // How a program quotes says nothing of a message that another has stored.
+        unquote(stored, separator ? context.mailbox & ~quotes_once : context.mailbox, flattened, reading);
         // UW-IMAP and Pine keep a folder's state in a first message of their own.
         reading.is_mail =
             !headers.find("X-IMAP") || !headers.find("Subject").value_or("").ends_with("FOLDER INTERNAL DATA");
@@ -153,6 +121,50 @@ public:
     }
 
 private:
+    std::optional<MessageStart> start_in(std::string_view text, std::size_t at, std::uint64_t origin) const {
+        const std::uint64_t offset = origin + at;
+        // A file starts on a sector, whatever lies before it.
+        if (offset % sector_size == 0) {
+            const std::string_view ahead = text.substr(at);
+            const std::optional<Opening> opening = opening_at(ahead, 0, offset);
+            const auto separator = opening ? opening->separator : separator_before_break(ahead, offset);
+            if (!separator || is_field_value(text, at)) return std::nullopt;
+            return start_of(*separator, offset);
+        }
+        const std::optional<Opening> opening = opening_at(text, at, offset);
+        const bool opens_line = at == 0 || is_line_break(text[at - 1]);
+        std::optional<Separator> separator = opening ? std::optional(opening->separator) : std::nullopt;
+        if (opening && !opening->has_headers() && closing_of(text.substr(0, at)).line_ends < 2 &&
+            !options_.flattens(opening->separator)) {
+            separator.reset();
+        }
+        const auto cut_off = opens_line ? separator_before_break(text.substr(at), offset) : std::nullopt;
+        if (!separator) separator = cut_off;
+        const Footing footing = opening ? opening->footing : Footing::sure;
+        if (!separator || footing == Footing::introduced) return std::nullopt;
+        if (!options_.to_the_letter() && follows_announcement(text, at)) return std::nullopt;
+
+        MessageStart start = start_of(*separator, offset);
+        const bool is_before_text = footing == Footing::before_text && !cut_off;
+        // A patch opens a message only in a series of patches.
+        if (footing == Footing::cuts_word || (separator->is_git() && !options_.to_the_letter()))
+            start.certainty = Certainty::framed_if_alike;
+        if (footing == Footing::between_words || is_before_text) start.certainty = Certainty::framed_if_later;
+        return start;
+    }
+
+    /// Whether the From_ line at `at` belongs to a separator that starts on the line above.
+    bool is_stacked(std::string_view text, std::size_t at, std::uint64_t origin) const {
+        if (at == 0 || !is_line_break(text[at - 1])) return false;
+        const std::size_t end = at - closing_of(text.substr(0, at)).last_length;
+        std::size_t line = end;
+        while (line > 0 && !is_line_break(text[line - 1])) --line;
+        const std::size_t word = text.substr(line, end - line).rfind(separator_word);
+        if (word == std::string_view::npos) return false;
+        const std::optional<MessageStart> above = start_in(text, line + word, origin);
+        return above && line + word + above->prefix > at;
+    }
+
     /// A dated separator needs no headers where a fragment's end may have taken them, or where it opens a file.
     static std::optional<Separator> separator_before_break(std::string_view text, std::uint64_t offset) {
         constexpr std::uint64_t two_header_lines = 160;
@@ -166,17 +178,6 @@ private:
         const bool is_prose = word_end != std::string_view::npos && rest[word_end] == ' ' &&
                               std::ranges::all_of(rest.substr(0, word_end), is_letter);
         return to_next_sector < two_header_lines && !is_prose ? separator : std::nullopt;
-    }
-
-    /// A message that the one before announces, or a patch that follows a paragraph and not another patch.
-    bool is_pasted(const Separator& separator, std::string_view text, std::size_t at) const {
-        if (options_.dialect == Dialect::mboxrd || options_.dialect == Dialect::mboxo) return false;
-        if (follows_announcement(text, at)) return true;
-        constexpr std::size_t signature_length = 48;
-        if (!separator.is_git() || at < signature_length) return false;
-        const std::string_view before = text.substr(at - signature_length, signature_length);
-        return is_line_break(before.back()) && std::ranges::none_of(before, is_binary) &&
-               before.find("-- ") == std::string_view::npos && text.substr(0, at).find("diff --git") == text.npos;
     }
 
     MessageStart start_of(const Separator& separator, std::uint64_t offset) const {
@@ -196,10 +197,23 @@ private:
         return nullptr;
     }
 
-    void apply(const Flavour& flavour, const Headers& headers, Reading& reading) const {
+    /// By what the message itself shows: its headers, or a separator that the mailbox's program writes.
+    const Flavour* flavour_of(const Separator& separator, const Headers& headers, const Context& context) const {
+        if (const Flavour* own = options_.flavour_of(separator, &headers)) return own;
+        const Flavour* usual = flavour_in(context.mailbox);
+        return usual != nullptr && usual->sender == separator.sender ? usual : nullptr;
+    }
+
+    void apply(const Flavour& flavour, const StoredMessage& message, const Context& context, Reading& reading) const {
         reading.format = flavour.format;
-        reading.habits |= quotes_once | 1U << (flavour_shift + (&flavour - options_.flavours.data()));
-        if (flavour.read_state != nullptr) flavour.read_state(headers, reading);
+        reading.habits |= 1U << (flavour_shift + (&flavour - options_.flavours.data()));
+        if (!message.separator) return;
+        const Flavour::Client client = flavour.client != nullptr
+                                           ? flavour.client(*message.separator, message.headers, context)
+                                           : Flavour::Client{flavour.format};
+        reading.properties["client"] = client.name;
+        if (client.quotes_once) reading.habits |= quotes_once;
+        if (flavour.read_state != nullptr) flavour.read_state(message.headers, reading);
     }
 
     void unquote(std::string_view stored, Habits mailbox, bool flattened, Reading& reading) const {

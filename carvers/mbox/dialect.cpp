@@ -21,7 +21,7 @@ std::optional<Dialect> parse_dialect(std::string_view name) {
 }
 
 Dialect dialect_of(Habits mailbox) {
-    const bool counts = (mailbox & states_length) != 0 && (mailbox & states_no_length) == 0;
+    const bool counts = counts_bodies(mailbox);
     if ((mailbox & leaves_from) != 0) return counts ? Dialect::mboxcl2 : Dialect::unquoted;
     if (counts) return Dialect::mboxcl;
     // Without a ">>From " line the two dialects read the same.

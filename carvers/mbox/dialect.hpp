@@ -16,7 +16,11 @@ enum Habit : Habits {
     leaves_from = 1U << 2,       ///< a body line that starts "From "
     quotes_twice = 1U << 3,      ///< a body line that starts ">>From "
     quotes_once = 1U << 4,       ///< a writer that is known to leave ">From " alone
+    closes_with_blank_line = 1U << 5,
 };
+
+/// Whether every message states its length, and some state it rightly.
+constexpr bool counts_bodies(Habits mailbox) { return (mailbox & (states_length | states_no_length)) == states_length; }
 
 Dialect dialect_of(Habits mailbox);
 

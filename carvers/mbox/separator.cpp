@@ -2,12 +2,15 @@
 
 #include <array>
 
-#include "engine/base/text.hpp"
+#include "engine/mail/headers.hpp"
+#include "engine/mail/lines.hpp"
 
 namespace mailcarve::mbox {
 namespace {
 
-constexpr std::size_t longest_separator = 400;
+constexpr std::size_t longest_separator = 64 * kibibyte;
+constexpr std::size_t longest_undated = 400;
+constexpr std::size_t longest_date = 128;
 
 /// Writers that put the same word on every separator. Any other sender is an address.
 constexpr std::array<std::string_view, 4> fixed_senders = {"???@???", "-", "VM", ""};
@@ -32,13 +35,38 @@ bool opens_date(std::string_view text) {
 std::uint32_t style_of(const Separator& separator, bool two_spaces) {
     const auto sender = std::ranges::find(fixed_senders, separator.sender) - fixed_senders.begin();
     const unsigned date = !separator.time ? 0 : separator.time->zone ? 1 : two_spaces ? 2 : 3;
-    return sender | date << 3 | static_cast<unsigned>(separator.line_end) << 5;
+    return sender | date << 3 | static_cast<unsigned>(separator.line_end) << 5 | (separator.is_git() ? 1U : 0U) << 7;
 }
 
-bool is_quoted(std::string_view text, std::size_t at) {
-    const std::size_t mark = at;
-    while (at > 0 && mark - at < 16 && (text[at - 1] == '>' || is_blank(text[at - 1]))) --at;
-    return at < mark && (at == 0 || is_line_break(text[at - 1]));
+std::optional<Separator> parse_line(std::string_view text) {
+    text = text.substr(0, longest_separator);
+    const Line line = mail_line_at(text, 0);
+    if (!line.ended || line.text.size() < separator_word.size()) return std::nullopt;
+
+    Separator separator{.length = line.next, .line_end = first_line_end(text).value_or(LineEnd::lf)};
+    const std::string_view rest = line.text.substr(separator_word.size());
+    std::size_t date = 0;
+    for (; date < rest.size(); ++date) {
+        if ((date > 0 && !is_blank(rest[date - 1])) || !opens_date(rest.substr(date, longest_date))) continue;
+        separator.time = parse_date(rest.substr(date, longest_date));
+        if (separator.time) break;
+    }
+    if (!separator.time && line.next > longest_undated) return std::nullopt;
+    separator.sender = trimmed(rest.substr(0, date));
+    separator.style = style_of(separator, rest.substr(0, date).ends_with("  "));
+    return separator;
+}
+
+/// The dated From_ lines that the text opens with, if headers follow them.
+std::string_view stacked_lines(std::string_view text) {
+    constexpr int most_lines = 3;
+    std::size_t at = 0;
+    for (int lines = 0; lines < most_lines && text.substr(at).starts_with(separator_word); ++lines) {
+        const std::optional<Separator> line = parse_line(text.substr(at));
+        if (!line || !line->time) return {};
+        at += line->length;
+    }
+    return at > 0 && !field_name(text.substr(at, longest_undated)).empty() ? text.substr(0, at) : std::string_view();
 }
 
 }  // namespace
@@ -49,23 +77,18 @@ bool Separator::is_git() const {
 }
 
 std::optional<Separator> parse_separator(std::string_view text) {
-    text = text.substr(0, longest_separator);
-    // Far quicker than reading the line, for text that repeats "From " without end.
-    if (text.find('\n') == std::string_view::npos && text.find('\r') == std::string_view::npos) return std::nullopt;
-    const Line line = line_at(text, 0);
-    if (line.text.size() < separator_word.size()) return std::nullopt;
-
-    Separator separator{.length = line.next, .line_end = first_line_end(text).value_or(LineEnd::lf)};
-    const std::string_view rest = line.text.substr(separator_word.size());
-    std::size_t date = 0;
-    for (; date < rest.size(); ++date) {
-        if ((date > 0 && !is_blank(rest[date - 1])) || !opens_date(rest.substr(date))) continue;
-        separator.time = parse_date(rest.substr(date));
-        if (separator.time) break;
+    std::optional<Separator> separator = parse_line(text);
+    if (separator && (separator->time || separator->sender.empty() || separator->sender == "-")) {
+        separator->older = stacked_lines(text.substr(separator->length));
+        separator->length += separator->older.size();
     }
-    separator.sender = trimmed(rest.substr(0, date));
-    separator.style = style_of(separator, rest.substr(0, date).ends_with("  "));
     return separator;
+}
+
+bool is_quoted(std::string_view text, std::size_t at) {
+    const std::size_t mark = at;
+    while (at > 0 && mark - at < 16 && (text[at - 1] == '>' || is_blank(text[at - 1]))) --at;
+    return at < mark && (at == 0 || is_line_break(text[at - 1]));
 }
 
 bool opens_nearly_with_from(std::string_view text) {
@@ -80,9 +103,11 @@ bool opens_nearly_with_from(std::string_view text) {
 std::optional<Separator> opening_separator(std::string_view text, std::size_t at) {
     const std::string_view ahead = text.substr(at);
     if (!opens_nearly_with_from(ahead) || is_quoted(text, at)) return std::nullopt;
-    const std::optional<Separator> separator = parse_separator(ahead);
-    if (!separator) return std::nullopt;
     const bool opens_line = at == 0 || is_line_break(text[at - 1]) || is_binary(text[at - 1]);
+    const bool may_be_long = at == 0 || is_line_break(text[at - 1]);
+    const std::optional<Separator> separator =
+        parse_separator(may_be_long ? ahead : ahead.substr(0, longest_usual_separator));
+    if (!separator) return std::nullopt;
     const bool intact = opens_line && ahead.starts_with(separator_word);
     if (!intact && !separator->time) return std::nullopt;
 
@@ -112,7 +137,7 @@ bool could_start_separator(std::string_view stub, std::uint32_t style) {
         expected += fixed_senders.at(sender);
     }
     const std::size_t shared = std::min(stub.size(), expected.size());
-    if (stub.empty() || stub.size() > longest_separator || !expected.starts_with(stub.substr(0, shared))) return false;
+    if (stub.empty() || stub.size() > longest_undated || !expected.starts_with(stub.substr(0, shared))) return false;
     // After the sender only a date can follow.
     const std::size_t space = stub.find(' ', shared);
     const std::string_view date = space == std::string_view::npos ? "" : trimmed(stub.substr(space));

@@ -6,12 +6,15 @@
 namespace mailcarve::mbox {
 
 constexpr std::string_view separator_word = "From ";
+/// A longer line must have a date, and must open a line.
+constexpr std::size_t longest_usual_separator = 1024;
 
 /// A From_ line.
 struct Separator {
     std::string_view sender;
     std::optional<DateTime> time;
-    std::size_t length = 0;  ///< with its line end
+    std::size_t length = 0;  ///< with its line end, and with `older`
+    std::string_view older;  ///< the From_ lines below it, where an import put this one above them
     LineEnd line_end = LineEnd::lf;
     std::uint32_t style = 0;
 
@@ -29,6 +32,9 @@ bool opens_nearly_with_from(std::string_view text);
 /// The separator at `at`, if it and the lines after it show that a message starts there. The line need not start
 /// at `at`: what came before may have been cut off.
 std::optional<Separator> opening_separator(std::string_view text, std::size_t at);
+
+/// Whether only '>' and white space come before `at` in its line.
+bool is_quoted(std::string_view text, std::size_t at);
 
 /// Whether the line before `at` announces a message that the writer pasted in.
 bool follows_announcement(std::string_view text, std::size_t at);

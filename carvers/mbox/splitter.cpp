@@ -3,10 +3,11 @@
 #include <bit>
 #include <new>
 
+#include "carvers/mbox/openings.hpp"
 #include "engine/base/lanes.hpp"
 #include "engine/base/limits.hpp"
-#include "engine/base/text.hpp"
 #include "engine/mail/find.hpp"
+#include "engine/mail/lines.hpp"
 #include "engine/mail/structure.hpp"
 
 namespace mailcarve::mbox {
@@ -39,7 +40,7 @@ std::size_t next_candidate(std::string_view text, std::size_t at, char line_brea
 
 /// Where the text's unfinished last line starts, if that is what a cut has left of the next message's separator.
 std::optional<std::size_t> cut_separator(std::string_view text, const Separator& own, bool needs_blank_line) {
-    if (own.line_end == LineEnd::crlf && text.ends_with('\r')) text.remove_suffix(1);
+    for (int half = 0; half < 2 && own.line_end == LineEnd::crlf && text.ends_with('\r'); ++half) text.remove_suffix(1);
     const std::size_t at = text.find_last_of("\r\n") + 1;
     const std::string_view stub = text.substr(at);
     if (at <= own.length || !stub.starts_with(separator_word) || !could_start_separator(stub, own.style)) return {};
@@ -52,10 +53,14 @@ std::optional<std::size_t> cut_separator(std::string_view text, const Separator&
 std::string_view header_room(std::string_view text) {
     constexpr int most_from_lines = 8;
     int from_lines = 0;
-    for (Line line = line_at(text, 0); line.ended && !line.text.empty(); line = line_at(text, line.next)) {
+    for (Line line = mail_line_at(text, 0); line.ended && !line.text.empty(); line = mail_line_at(text, line.next)) {
         if (line.text.starts_with(separator_word) && ++from_lines == most_from_lines) return text.substr(0, line.next);
     }
     return text;
+}
+
+bool states_length_at(std::string_view text, std::size_t headers) {
+    return Headers(text.substr(headers, Hit::reach)).find("Content-Length").has_value();
 }
 
 class Splitter {
@@ -80,6 +85,12 @@ private:
         bool whole = false;
     };
 
+    /// An end that Content-Length gives.
+    struct StatedEnd {
+        std::uint64_t length = 0;       // of the stored message
+        bool next_states_none = false;  // the message there has no Content-Length
+    };
+
     /// The message being measured.
     struct Current {
         std::uint64_t offset = 0;
@@ -88,6 +99,7 @@ private:
         std::size_t body = 0;
         bool holds_message = false;
         std::string delimiter;  // "--" and the MIME boundary, while that may still enclose a separator
+        std::optional<StatedEnd> counted;
     };
 
     /// A message that memory does not suffice for is left to be carved, which reads it page by page.
@@ -99,8 +111,6 @@ private:
         }
     }
 
-    bool to_the_letter() const { return options_.dialect == Dialect::mboxrd || options_.dialect == Dialect::mboxo; }
-
     std::string_view text_at(Run run) { return as_text(reader_.view(run)); }
 
     std::optional<std::uint64_t> first_separator() {
@@ -110,7 +120,7 @@ private:
         const std::string_view ahead = text.substr(at);
         if (opening_separator(ahead, 0)) return at;
         const std::optional<Separator> separator = parse_separator(ahead);
-        if (ahead.starts_with(separator_word) && separator && (separator->time || to_the_letter())) return at;
+        if (ahead.starts_with(separator_word) && separator && (separator->time || options_.to_the_letter())) return at;
         return std::nullopt;
     }
 
@@ -118,95 +128,129 @@ private:
     std::optional<std::uint64_t> next_separator(std::uint64_t from) {
         constexpr std::uint64_t step = 256 * kibibyte;
         for (; from < reader_.size(); from += step) {
-            const std::uint64_t origin = from - std::min<std::uint64_t>(from, 32);
+            const std::uint64_t origin = from - std::min<std::uint64_t>(from, Hit::reach);
             const std::string_view text = text_at(run_between(origin, from + step + Hit::reach));
             for (std::size_t at = text.find(separator_word, from - origin); at < from - origin + step;
                  at = text.find(separator_word, at + 1)) {
-                if (opening_separator(text, at)) return origin + at;
+                const std::optional<Opening> opening = opening_at(text, at, origin + at);
+                if (opening && (opening->footing == Footing::sure || opening->footing == Footing::cuts_word))
+                    return origin + at;
             }
         }
         return std::nullopt;
     }
 
     Stretch measure(std::uint64_t offset) {
+        // The separator after a message of the greatest size must be in view too.
+        constexpr std::uint64_t last_window = limits::message_size + 128 * kibibyte;
         for (std::uint64_t window = first_window;; window *= 4) {
-            window = std::min(window, limits::message_size);
+            window = std::min(window, last_window);
             const std::string_view text = text_at({offset, window});
             const bool is_last = offset + text.size() == reader_.size();
-            if (const auto stretch = measure_within(text, offset, is_last)) return *stretch;
-            if (window == limits::message_size) return {window, false};
+            const std::optional<Stretch> stretch = measure_within(text, offset, is_last);
+            if (stretch && stretch->length <= limits::message_size) return *stretch;
+            if (stretch || window == last_window) return {limits::message_size, false};
         }
     }
 
     /// None if the message may go on past `text`.
     std::optional<Stretch> measure_within(std::string_view text, std::uint64_t offset, bool is_last) {
         const std::optional<Separator> separator = parse_separator(text);
-        if (!separator) return Stretch{1, false};
+        if (!separator) return is_last || text.size() > first_window ? std::optional(Stretch{1, false}) : std::nullopt;
         const Headers headers(header_room(text.substr(separator->length)));
         Current current{offset, *separator, !headers.fields().empty()};
-        if (headers.body_offset() && !options_.flattens(*separator) && !to_the_letter()) {
-            current.body = separator->length + headers.body_offset().value_or(0);
-            if (const auto length = stated_length(headers, offset + current.body)) {
-                const std::uint64_t whole = current.body + *length;
-                return Stretch{std::min(whole, limits::message_size), whole <= limits::message_size};
-            }
+        const std::size_t body = separator->length + headers.body_offset().value_or(0);
+        // Where the headers are cut short, those that follow are the next message's, and say nothing of this one.
+        if (headers.body_offset() && !options_.flattens(*separator) && !options_.to_the_letter() &&
+            find_end(text, body, current) == body) {
+            current.body = body;
+            current.counted = stated_end(headers, current);
             const std::string_view type = headers.find("Content-Type").value_or("");
             current.holds_message = starts_with_ignoring_case(type, "message/");
             current.delimiter = multipart_delimiter(type);
         }
 
-        const std::size_t end = find_end(text, current);
+        if (current.counted) {
+            const std::uint64_t length = current.counted->length;
+            if (!is_last && length + Hit::reach > text.size()) return std::nullopt;
+            return Stretch{find_end(text, length, current), true};
+        }
+
+        const std::size_t end = find_end(text, text.size(), current);
         const std::size_t mail = text_length(text.substr(0, end), offset);
         const bool is_binary_part = mail < end && declares_binary(text.substr(0, mail));
         const bool breaks_off = mail < end ? !is_binary_part : is_last && end == text.size();
-        if (breaks_off && !to_the_letter()) {
+        if (breaks_off && !options_.to_the_letter()) {
             const auto stub = cut_separator(text.substr(0, mail), *separator, !options_.flattens(*separator));
             if (stub) return Stretch{*stub, true};
         }
-        if (mail < end && !is_binary_part && !to_the_letter()) return Stretch{std::max<std::size_t>(mail, 1), false};
+        if (mail < end && !is_binary_part && !options_.to_the_letter())
+            return Stretch{std::max<std::size_t>(mail, 1), false};
         if (!is_last && end + Hit::reach > text.size()) return std::nullopt;
         return Stretch{end, true};
     }
 
     /// Content-Length with the blank line after it, if a separator or the file's end follows just there.
-    std::optional<std::uint64_t> stated_length(const Headers& headers, std::uint64_t body) {
+    std::optional<StatedEnd> stated_end(const Headers& headers, const Current& current) {
+        const std::uint64_t body = current.offset + current.body;
         const std::optional<std::uint64_t> length = content_length(headers.find("Content-Length").value_or(""));
         if (!length || body + *length > reader_.size()) return std::nullopt;
         const std::string_view after = as_text(far_reader_.view({body + *length, Hit::reach}));
         std::size_t at = 0;
         for (int blank = 0; blank < 2 && at < after.size() && is_line_break(after[at]); ++blank) {
-            at = line_at(after, at).next;
+            at = mail_line_at(after, at).next;
         }
-        if (at == after.size() || opening_separator(after, at)) return *length + at;
-        return std::nullopt;
+        if (at == after.size()) return StatedEnd{current.body + *length + at};
+        const std::optional<Opening> next = opening_at(after, at, body + *length + at);
+        if (!next) return std::nullopt;
+        const bool states_none = !states_length_at(after, at + next->separator.length);
+        // A length that stops in mid-line may have landed on a quotation.
+        const bool opens_line = at > 0 || is_line_break(as_text(far_reader_.view({body + *length - 1, 1})).front());
+        if (!opens_line && next->separator.style != current.separator.style) return std::nullopt;
+        return StatedEnd{current.body + *length + at, states_none};
     }
 
-    std::size_t find_end(std::string_view text, Current& current) {
+    /// The first start before `limit` that ends the message, or else `limit`.
+    std::size_t find_end(std::string_view text, std::size_t limit, const Current& current) {
+        const std::string_view searched = text.substr(0, limit);
         const char line_break = current.separator.line_end == LineEnd::cr ? '\r' : '\n';
         std::size_t settled = current.body;  // no multipart that is still open began before here
-        for (std::size_t at = next_candidate(text, current.separator.length - 1, line_break); at < text.size();
-             at = next_candidate(text, at + 1, line_break)) {
+        for (std::size_t at = next_candidate(searched, current.separator.length - 1, line_break); at < limit;
+             at = next_candidate(searched, at + 1, line_break)) {
             if (!splits(text, at, current)) continue;
             const std::uint64_t skipped =
                 enclosed_length(text.substr(settled, at - std::min(at, settled)), at, current);
             if (skipped == 0) return at;
-            at = settled = std::min<std::uint64_t>(at + skipped, text.size());
+            at = settled = std::min<std::uint64_t>(at + skipped, limit);
         }
-        return text.size();
+        return limit;
     }
 
     bool splits(std::string_view text, std::size_t at, const Current& current) const {
         const bool opens_line = is_line_break(text[at - 1]) && text.substr(at).starts_with(separator_word);
-        if (to_the_letter()) return opens_line;
+        if (options_.to_the_letter()) return opens_line;
         if (current.holds_message && at == current.body) return false;
-        if (const std::optional<Separator> next = opening_separator(text, at)) {
-            return (!next->is_git() || current.separator.is_git()) && !follows_announcement(text, at);
-        }
-        // A message may have no headers; then only a separator like the last one counts.
+        const std::optional<Opening> opening = opening_at(text, at, current.offset + at);
+        if (opening && follows_announcement(text, at)) return false;
+        if (current.counted) return opening && overrules_length(*opening, text, at, current);
+        if (opening && opening->has_headers()) return opening->ends(current.separator);
+        const bool follows_end = closing_of(text.substr(0, at)).line_ends == 2 || options_.flattens(current.separator);
+        if (opening && follows_end && opening->ends(current.separator)) return true;
+        // Among messages that have no headers, or where binary data has taken them, a separator like the last counts.
         const std::optional<Separator> next = opens_line ? parse_separator(text.substr(at)) : std::nullopt;
         if (!next || !next->time || next->style != current.separator.style) return false;
         return !current.has_headers ||
                text_length(text.substr(at, Hit::reach), current.offset + at) < next->length + 80;
+    }
+
+    /// A wrong Content-Length may land on a later separator. Then a start within it is one of the mailbox's own: it is
+    /// later than this one, or it states a length too, or the mailbox is not one whose writer counts.
+    static bool overrules_length(const Opening& inner, std::string_view text, std::size_t at, const Current& current) {
+        const Separator& next = inner.separator;
+        if (inner.footing != Footing::sure || next.style != current.separator.style || at <= current.body) return false;
+        if (closing_of(text.substr(0, at)).line_ends < 2 || is_earlier(next, current.separator)) return false;
+        return is_later(next, current.separator) || states_length_at(text, at + next.length) ||
+               (current.counted && current.counted->next_states_none);
     }
 
     /// How far past `at` the MIME part that holds it goes on; 0 if it lies in none. `passed` is the body before it.

@@ -11,6 +11,8 @@ struct Options {
 
     const Flavour* flavour_of(const Separator& separator, const Headers* headers) const;
     bool flattens(const Separator& separator) const;
+    /// Whether every line that starts "From " is a separator.
+    bool to_the_letter() const { return dialect == Dialect::mboxrd || dialect == Dialect::mboxo; }
 };
 
 /// The messages of an mbox file. One that binary data breaks into is left out.

@@ -10,12 +10,22 @@
 namespace mailcarve {
 namespace {
 
-constexpr std::array<std::string_view, 5> anchors = {"Return-Path:", "Received:", "From:", "Subject:", "Message-ID:"};
+constexpr std::array<std::string_view, 6> anchors = {
+    "Return-Path:", "Received:", "From:", "Subject:", "Message-ID:", "X-Unsent:"};
 
 bool is_mail(const HeaderShape& shape) {
     constexpr std::uint32_t origin_fields = field_from | field_received | field_message_id;
     return shape.opens_with_field && shape.mail_field_count() >= 3 && (shape.mail_fields & origin_fields) != 0 &&
            (shape.has_address || (shape.mail_fields & field_date) != 0);
+}
+
+/// A message that was never sent has no sender, date or route yet.
+bool is_draft(const HeaderShape& shape, std::string_view text) {
+    if (!shape.opens_with_field || (shape.mail_fields & (field_to | field_subject)) == 0) return false;
+    const Headers headers(text.substr(0, Hit::reach));
+    if (headers.find("X-Unsent") || headers.find("X-Mozilla-Draft-Info")) return true;
+    return (shape.mail_fields & field_to) != 0 && (shape.mail_fields & field_subject) != 0 && shape.has_address &&
+           (headers.find("Content-Type") || headers.find("MIME-Version"));
 }
 
 /// Manuals and replies quote a few headers; they seldom quote the ones that servers add.
@@ -119,6 +129,8 @@ public:
         const std::string_view text = as_text(hit.bytes).substr(*at);
         const HeaderShape shape = header_shape(text);
         const bool quoted = follows_text(hit, *at);
+        if (!is_mail(shape) && !quoted && is_draft(shape, text))
+            found.starts.push_back({.offset = hit.origin + *at, .certainty = Certainty::file_only});
         if (!is_mail(shape) || (quoted && !is_delivered_mail(shape))) return;
         found.starts.push_back({.offset = hit.origin + *at,
                                 .line_end = first_line_end(text).value_or(LineEnd::lf),
@@ -131,11 +143,12 @@ public:
     Runs split_file(const ByteSource& file) const override {
         if (file.size() > limits::message_size) return {};
         const Buffer opening = file.read({0, Hit::reach});
-        const HeaderShape shape = header_shape(as_text(opening).substr(preamble_length(as_text(opening))));
+        const std::string_view text = as_text(opening).substr(preamble_length(as_text(opening)));
+        const HeaderShape shape = header_shape(text);
         // Today's servers put kilobytes of signatures before the sender's own fields.
         const bool long_headers = shape.opens_with_field && (shape.mail_fields & field_received) != 0 &&
                                   shape.fields >= 3 && shape.has_address;
-        if (!is_mail(shape) && !long_headers) return {};
+        if (!is_mail(shape) && !long_headers && !is_draft(shape, text)) return {};
         const Buffer content = file.read({0, file.size()});
         const std::size_t mail = text_length(as_text(content), 0);
         if (mail < content.size() && !declares_binary(as_text(content).substr(0, mail))) return {};

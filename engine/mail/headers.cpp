@@ -1,7 +1,7 @@
 #include "engine/mail/headers.hpp"
 
 #include "engine/base/limits.hpp"
-#include "engine/base/text.hpp"
+#include "engine/mail/lines.hpp"
 
 namespace mailcarve {
 namespace {
@@ -51,9 +51,9 @@ Headers::Headers(std::string_view message) {
     fields_.reserve(usual_field_count);
     bool in_field = false;
     for (std::size_t at = mark_length(text); at < text.size();) {
-        const Line line = line_at(text, at);
+        const Line line = mail_line_at(text, at);
         if (line.text.empty()) {
-            body_offset_ = line_at(message, at).next;
+            body_offset_ = mail_line_at(message, at).next;
             break;
         }
         at = line.next;

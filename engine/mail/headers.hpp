@@ -11,7 +11,7 @@ namespace mailcarve {
 /// The name of the field that `line` opens, or nothing if it is no "Name:" line.
 std::string_view field_name(std::string_view line);
 
-/// A message's header section, as views into the message. Takes LF, CRLF and CR, and reads at most
+/// A message's header section, as views into the message. Takes LF, CRLF, CR and CR CR LF, and reads at most
 /// limits::header_size bytes. A line that is neither a field nor a continuation is skipped.
 class Headers {
 public:

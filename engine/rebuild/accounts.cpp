@@ -43,7 +43,7 @@ Runs Accounts::runs_of(std::uint32_t piece) const {
     return {backwards.rbegin(), backwards.rend()};
 }
 
-Accounts::Verdict Accounts::weigh() const {
+Accounts::Verdict Accounts::weigh(float certainty_needed) const {
     if (endings_.empty()) return {};
     const auto weight = [&](const Ending& ending) { return std::exp2(ending.score - best_score_); };
     const auto share = [&](const auto& counts) {
@@ -58,7 +58,7 @@ Accounts::Verdict Accounts::weigh() const {
     const Ending& best = *std::ranges::max_element(endings_, {}, &Ending::score);
     const float certainty =
         share([&](const Ending& ending) { return ending.whole && content_of(ending.piece) == content_of(best.piece); });
-    if (best.whole && certainty >= least_certainty) return {best, certainty};
+    if (best.whole && certainty >= certainty_needed) return {best, certainty};
 
     std::vector<float> below(pieces_.size());
     for (const Ending& ending : endings_) below[ending.piece] += weight(ending);

@@ -36,7 +36,7 @@ public:
         Ending ending;
         float certainty = 0;
     };
-    Verdict weigh() const;
+    Verdict weigh(float certainty_needed) const;
 
 private:
     struct Piece {

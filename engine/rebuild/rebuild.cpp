@@ -2,9 +2,11 @@
 
 #include <deque>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "engine/base/parallel.hpp"
+#include "engine/pairing/keys.hpp"
 #include "engine/rebuild/explain.hpp"
 #include "engine/rebuild/remnants.hpp"
 #include "engine/rebuild/stubs.hpp"
@@ -14,6 +16,7 @@ namespace mailcarve {
 namespace {
 
 constexpr float straight_certainty = 0.995F;
+constexpr float unbroken_certainty = 0.75F;
 constexpr std::array round_certainties = {0.995F, 0.95F, least_certainty};
 constexpr std::size_t batch_size = 1 << 15;
 
@@ -76,6 +79,7 @@ public:
             mend_stubs();
             settle_joined(certainty);
         }
+        settle_unbroken();
         settle_by_ends();
         mend_stubs();
         settle_rest(trace_open());
@@ -124,10 +128,21 @@ private:
         messages_.push_back(std::move(message));
     }
 
+    /// A message needs no headers if it is whole, and another leads up to it or it opens a file that goes on.
+    bool is_in_mailbox(const Attempt& attempt) const {
+        const auto& [head, trace] = attempt;
+        if (head.start.certainty != Certainty::framed || !trace.whole || trace.runs.size() > 1) return false;
+        if (trace.runs.front().length <= head.start.prefix + closing_blank_lines) return false;
+        const bool opens_mailbox =
+            head.start.offset % sector_size == 0 && trace.next != nullptr && trace.next->style == head.start.style;
+        return opens_mailbox || !board_.is_orphan(head.start);
+    }
+
     void keep(const Attempt& attempt) {
         const auto& [head, trace] = attempt;
         const bool framed = head.start.certainty == Certainty::framed;
-        if (!trace.checksum_matches && !shows_headers(tracing(), head.start, trace.runs)) return;
+        if (!trace.checksum_matches && !shows_headers(tracing(), head.start, trace.runs) && !is_in_mailbox(attempt))
+            return;
         if (framed && trace.whole && trace.content_length_right) {
             board_.note_content_length(head.start.style, *trace.content_length_right);
         }
@@ -218,6 +233,38 @@ private:
         }
         if (open_.size() == attempts.size()) standing_ = std::move(attempts);
         std::ranges::sort(open_, {}, [](const Head& head) { return head.start.offset; });
+        begin_round();
+    }
+
+    /// The styles of mailbox in which nine messages of ten, and enough to tell, have been found whole in one run.
+    std::set<std::uint32_t> unbroken_styles() const {
+        constexpr std::size_t fewest = 16;
+        std::map<std::uint32_t, std::size_t> starts;
+        std::map<std::uint32_t, std::size_t> straight;
+        for (const MessageStart& start : space_.framed) ++starts[start.style];
+        for (const Rebuilt& message : messages_) {
+            const MessageStart* start = space_.start_at(message.runs.front().offset);
+            if (start != nullptr && message.has_end && message.runs.size() == 1) ++straight[start->style];
+        }
+        std::set<std::uint32_t> styles;
+        for (const auto& [style, count] : straight) {
+            if (count >= fewest && 10 * count >= 9 * starts[style]) styles.insert(style);
+        }
+        return styles;
+    }
+
+    /// Where breaks have proved rare, a message that reads on from its predecessor to the next separator is not given
+    /// up because like text elsewhere fits as well.
+    void settle_unbroken() {
+        const std::set<std::uint32_t> styles = unbroken_styles();
+        for (Head head : open_) {
+            if (!styles.contains(head.start.style) || head.second_block || board_.is_orphan(head.start)) continue;
+            head.certainty_needed = unbroken_certainty;
+            const Attempt attempt{head, trace(tracing(), head, false)};
+            const Trace& found = attempt.trace;
+            const bool leads_on = found.whole && found.next != nullptr && found.next->style == head.start.style;
+            if (leads_on && ends_as_expected(attempt) && !taken_.overlaps(found.runs)) keep(attempt);
+        }
         begin_round();
     }
 

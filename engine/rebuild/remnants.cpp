@@ -64,7 +64,7 @@ std::optional<Rebuilt> tail_before(const Tracing& tracing, const MessageStart& n
     if (run.length <= next.trailer) return std::nullopt;
     const Pages::View view = tracing.seams.pages().view({run.offset, run.length - next.trailer});
     const Closing closing = closing_of(view.text);
-    const bool same_line_ends = (closing.last_length == 2) == (next.line_end == LineEnd::crlf);
+    const bool same_line_ends = (closing.last_length >= 2) == (next.line_end == LineEnd::crlf);
     if (!has_substance(view.text) || !same_line_ends) return std::nullopt;
 
     const bool has_headers = header_shape(view.text).mail_field_count() >= 2;

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "engine/base/text.hpp"
 #include "engine/mail/date.hpp"
 #include "engine/mail/headers.hpp"
+#include "engine/mail/lines.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve {
@@ -32,6 +32,13 @@ bool marks_headers(std::string_view line) {
     return mail_field(name) != 0 || name.starts_with("X-") || name.starts_with("List-") || name.starts_with("Content-");
 }
 
+/// A line of a signature or token that is folded into a header, as DKIM's are. It has no spelling and no words.
+bool is_signature_line(std::string_view line) {
+    constexpr std::size_t shortest = 40;
+    const std::string_view token = line.substr(line.find_last_of(" \t") + 1);
+    return is_header_line(line) && token.size() >= shortest && is_base64(token) && std::ranges::any_of(token, is_digit);
+}
+
 /// Fills in what the whole lines show. They come nearest first.
 void describe(const std::vector<std::string_view>& lines, Side& side) {
     side.lines = lines.size();
@@ -40,6 +47,7 @@ void describe(const std::vector<std::string_view>& lines, Side& side) {
         is_base64(lines[1])) {
         side.base64_width = lines[0].size();
     }
+    side.has_signature = std::ranges::count_if(lines, is_signature_line) >= 2;
     const auto headers_end = std::ranges::find_if_not(lines, is_header_line);
     side.in_headers = headers_end - lines.begin() >= 2 && std::any_of(lines.begin(), headers_end, marks_headers);
 }
@@ -48,13 +56,19 @@ void describe(const std::vector<std::string_view>& lines, Side& side) {
 std::vector<std::string_view> whole_lines(std::string_view text, std::size_t at) {
     std::vector<std::string_view> lines;
     lines.reserve(16);
-    for (Line line = line_at(text, at); line.ended; line = line_at(text, line.next)) lines.push_back(line.text);
+    for (Line line = mail_line_at(text, at); line.ended; line = mail_line_at(text, line.next))
+        lines.push_back(line.text);
     return lines;
 }
 
+/// How many bytes at the end of the text may be the beginning of a CRLF, or of a CR CR LF.
+std::size_t cut_line_end(std::string_view text) {
+    if (text.ends_with("\r\r") && text.find(doubled_crlf) != std::string_view::npos) return 2;
+    return text.ends_with('\r') ? 1 : 0;
+}
+
 std::optional<LineEnd> last_line_end(std::string_view text) {
-    // A last CR may be half of a CRLF.
-    if (text.ends_with('\r')) text.remove_suffix(1);
+    text.remove_suffix(cut_line_end(text));
     const std::size_t at = text.find_last_of("\r\n");
     if (at == std::string_view::npos || at == 0) return std::nullopt;
     return text[at] == '\r' ? LineEnd::cr : text[at - 1] == '\r' ? LineEnd::crlf : LineEnd::lf;
@@ -65,8 +79,8 @@ std::vector<std::int64_t> relay_times(std::string_view text) {
     constexpr std::size_t longest_date = 48;
     std::vector<std::int64_t> times;
     bool in_received = false;
-    for (Line line = line_at(text, line_at(text, 0).next); line.ended && !line.text.empty();
-         line = line_at(text, line.next)) {
+    for (Line line = mail_line_at(text, mail_line_at(text, 0).next); line.ended && !line.text.empty();
+         line = mail_line_at(text, line.next)) {
         const std::string_view name = field_name(line.text);
         if (!name.empty()) in_received = name == "Received";
         const std::size_t mark = name == "Date" ? name.size()
@@ -91,7 +105,9 @@ Bits fit_relay_times(const Side& before, const Side& after) {
 Bits fit_line_ends(const Side& before, const Side& after) {
     constexpr Bits mixed = -12;
     const bool cut_pair = before.text.ends_with('\r') && before.line_end == LineEnd::crlf;
-    if (before.line_end == LineEnd::crlf && cut_pair != after.text.starts_with('\n')) return mixed;
+    const bool ends_pair = after.text.starts_with('\n') || (cut_pair && after.text.starts_with("\r\n") &&
+                                                            before.text.find(doubled_crlf) != std::string::npos);
+    if (before.line_end == LineEnd::crlf && cut_pair != ends_pair) return mixed;
     if (!before.line_end || !after.line_end) return 0;
     return before.line_end == after.line_end ? 0.5F : mixed;
 }
@@ -109,6 +125,23 @@ Bits fit_base64(const Side& before, const Side& after, std::string_view line, st
     if (line.empty() || line.starts_with("--")) return after.base64_width > 0 ? -12 : line.empty() ? -1 : 2;
     const bool is_last = line.size() < before.base64_width && line.size() % 4 == 0 && is_base64(line);
     return !is_last || after.base64_width > 0 ? -16 : closes ? 2 : -5;
+}
+
+/// The line that two sides make between them.
+std::string straddling_line(const Side& before, const Side& after) {
+    const std::size_t cut_pair = before.line_end == LineEnd::crlf ? cut_line_end(before.text) : 0;
+    return before.text.substr(before.text.size() - cut_pair - before.stub, before.stub) +
+           after.text.substr(0, after.stub);
+}
+
+/// Such lines are as wide as their neighbours, but for a field's first and last.
+Bits fit_signature(const Side& before, const Side& after, std::string_view line) {
+    const auto has_like_line = [&](std::string_view text) {
+        return std::ranges::any_of(whole_lines(text, mail_line_at(text, 0).next), [&](std::string_view other) {
+            return other.size() == line.size() && is_signature_line(other);
+        });
+    };
+    return has_like_line(before.text) || has_like_line(after.text) ? 3 : 0;
 }
 
 Bits fit_headers(const Side& before, const Side& after, std::string_view line, const Line& next) {
@@ -164,14 +197,14 @@ Side Seams::read_before(std::uint64_t boundary) {
     }
     side.line_end = last_line_end(text);
     side.text = text = text.substr(text.size() - std::min({text.size(), near, side.passage.length}));
-    if (text.ends_with('\r') && side.line_end == LineEnd::crlf) text.remove_suffix(1);
+    if (side.line_end == LineEnd::crlf) text.remove_suffix(cut_line_end(text));
     side.stub = text.size() - (text.find_last_of("\r\n") + 1);
-    std::vector<std::string_view> lines = whole_lines(text, line_at(text, 0).next);
+    std::vector<std::string_view> lines = whole_lines(text, mail_line_at(text, 0).next);
     std::ranges::reverse(lines);
     describe(lines, side);
     // Too soon after a start for its fields to show it.
     side.in_headers |= side.passage.length == side.text.size() && space_.start_at(side.passage.offset) != nullptr &&
-                       line_at(text, 0).ended && std::ranges::all_of(lines, is_header_line);
+                       mail_line_at(text, 0).ended && std::ranges::all_of(lines, is_header_line);
     if (side.in_headers) {
         const std::vector<std::int64_t> times = relay_times(pages_.view(side.passage).text);
         if (!times.empty()) side.relayed = times.back();
@@ -189,14 +222,17 @@ Side Seams::read_after(std::uint64_t boundary) {
     std::string_view text = view.text.substr(0, text_length(view.text, boundary));
     if (text.size() < view.text.size()) {
         side.passage.length = text.size();
-        // Binary data often opens with a few bytes that could be text. A file's own text ends with a line.
-        if (!text.empty() && !is_line_break(text.back()) && text.size() < 128) return side;
+        // Binary data often opens with a few bytes that could be text. A file's own text ends with a line, or
+        // zeros fill its sector.
+        const bool is_filled =
+            text.size() >= 8 && view.text.find_first_not_of('\0', text.size()) == std::string_view::npos;
+        if (!text.empty() && !is_line_break(text.back()) && text.size() < 128 && !is_filled) return side;
     }
     if (!starts.empty()) side.passage.length = std::min(side.passage.length, starts.front().offset - boundary);
     side.line_end = first_line_end(text.substr(text.starts_with('\n') ? 1 : 0));
     side.text = text = text.substr(0, near);
     text = text.substr(0, side.passage.length);
-    const Line cut = line_at(text, 0);
+    const Line cut = mail_line_at(text, 0);
     side.stub = cut.text.size();
     describe(whole_lines(text, cut.next), side);
     if (side.in_headers) {
@@ -216,11 +252,9 @@ Fit Seams::fit(std::uint64_t from, std::uint64_t to) {
     }
     if (left.text.empty() || right.text.empty()) return {.spelling = impossible};
 
-    const std::size_t cut_pair = left.text.ends_with('\r') && left.line_end == LineEnd::crlf ? 1 : 0;
-    const std::string line =
-        left.text.substr(left.text.size() - cut_pair - left.stub, left.stub) + right.text.substr(0, right.stub);
+    const std::string line = straddling_line(left, right);
     const std::string_view own = std::string_view(right.text).substr(0, right.passage.length);
-    const Line next = line_at(own, line_at(own, 0).next);
+    const Line next = mail_line_at(own, mail_line_at(own, 0).next);
     Fit fit{.line_ends = fit_line_ends(left, right)};
     if (left.base64_width > 0 || right.base64_width > 0) {
         fit.base64 = fit_base64(left, right, line, next.text);
@@ -230,6 +264,10 @@ Fit Seams::fit(std::uint64_t from, std::uint64_t to) {
     fit.relay_times = fit_relay_times(left, right);
     if (!left.in_headers) fit.line_length = fit_line_length(left, right, line);
     fit.spelling = language_.reads_on(left.text, right.text);
+    if (is_signature_line(line)) {
+        fit.base64 = fit_signature(left, right, line);
+        fit.spelling = std::max(fit.spelling, 0.0F);
+    }
     return fit;
 }
 
@@ -244,7 +282,10 @@ Bits Seams::same_words(std::uint64_t from, std::uint64_t to) {
     Side& left = side(from, false);
     Side& right = side(to, true);
     if (left.base64_width > 0 || right.base64_width > 0) return 0;
-    return language_.same_words(words(left), words(right));
+    const Bits evidence = language_.same_words(words(left), words(right));
+    // Signatures are all different, which says nothing against a join.
+    const bool is_signed = left.has_signature || right.has_signature;
+    return is_signed ? std::max(evidence, 0.0F) : evidence;
 }
 
 Bits Seams::join(std::uint64_t from, std::uint64_t to) {

@@ -17,6 +17,7 @@ struct Side {
     std::size_t longest_line = 0;
     std::size_t base64_width = 0;  ///< where the whole lines nearest the boundary are base64
     bool in_headers = false;
+    bool has_signature = false;           ///< base64 that is folded into a header
     std::optional<std::int64_t> relayed;  ///< in headers: the nearest time that a server or the sender wrote
     bool at_start = false;                ///< a message starts right at the boundary
     std::optional<Language::Words> words;

@@ -13,6 +13,7 @@ namespace {
 
 constexpr Bits rest_is_lost = -3;  // given a break
 constexpr Bits hopeless = 18;      // behind the best account
+constexpr Bits next_in_time = 6;   // what only the very next separator in time scores
 constexpr Bits checksum_proof = 60;
 constexpr std::size_t most_checksums = 2000;
 constexpr std::size_t most_enclosed = 8;
@@ -24,6 +25,11 @@ struct Path {
     Bits score = 0;
     std::size_t enclosed = 0;  // starts of others within a stated length
     bool crossed = false;      // a block boundary: before that, nothing can be out of place
+    // The count of delimiters at which it passed a start that only a MIME part can hold.
+    std::optional<std::uint64_t> passed_at;
+
+    /// Until its multipart goes on, such a path is no account of the message.
+    bool awaits_delimiter() const { return passed_at == trail.delimiters(); }
 };
 
 struct Move {
@@ -61,6 +67,7 @@ private:
     const MessageCarver& carver() const { return *with_.carvers.messages[start_.carver]; }
 
     void end_whole(const Path& path, Bits evidence, std::uint64_t length) {
+        if (path.awaits_delimiter()) return;
         Accounts::Ending ending{path.piece, path.score + evidence, true, path.at - (path.trail.length() - length)};
         float doubt = 1;
         for (const LengthClaim& claim : expected_.claims(path.trail)) {
@@ -80,6 +87,7 @@ private:
     }
 
     void end_cut(const Path& path, Bits evidence) {
+        if (path.awaits_delimiter()) return;
         accounts_.add({path.piece, path.score + evidence + expected_.overrun(path.trail, path.trail.length())});
     }
 
@@ -185,7 +193,13 @@ private:
         take(path, text.substr(path.at - origin));
         if (!stops) return true;
         if (zeros && path.at % sector_size != 0) {
-            end_at_filling(path);
+            const std::string_view filling = bytes.substr(text.size(), sector_size - path.at % sector_size);
+            if (!space_.is_file && filling.find_first_not_of('\0') == bytes.npos && may_end_in_line(path.trail)) {
+                end_whole(path, -3, path.trail.length());
+                end_cut(path, -8);
+            } else {
+                end_at_filling(path);
+            }
         } else {
             end_cut(path, -4);
             const Bits by_chance = path.at % sector_size == 0 ? -4 : path.trail.closing() == 2 ? 0 : -2;
@@ -200,6 +214,16 @@ private:
         end_cut(path, path.trail.at_line_start() ? -8 : -5);
     }
 
+    /// Whether a file that stops here may just lack its last line end.
+    bool may_end_in_line(const Trail& trail) const {
+        if (trail.at_line_start() || !trail.in_body() || trail.stated_end() > trail.length()) return false;
+        if (!is_bare() && carver().could_start(as_bytes(trail.open_line()), start_.style)) return false;
+        if (is_blank(trail.open_line().back())) return false;
+        Trail ended = trail;
+        ended.feed("\n");
+        return !ended.in_multipart();
+    }
+
     /// Ends the message at another's start, and says whether that start may also be part of its content.
     bool meet(Path& path, const MessageStart& next) {
         const Trail& trail = path.trail;
@@ -209,18 +233,48 @@ private:
             } else {
                 end_cut(path, -5);
             }
-            return false;
+            if (next.carver != start_.carver || !trail.in_multipart()) return false;
+            path.passed_at = trail.delimiters();
+            path.score -= 0.5F;
+            return path.score > accounts_.best_score() - 12;
         }
         Bits order = path.crossed && jumps_ ? with_.board.succession(start_, next) : 0;
         // A jump was made for the sake of its goal; to come upon the right one straight ahead says more.
         if (order > 0 && next.offset == start_.offset + trail.length()) order *= 2;
         end_whole(path, closing(trail) + order, trail.length());
         const std::uint64_t stated = trail.stated_end().value_or(0);
-        const bool counted = stated > trail.length() && stated <= space_.source.size();
+        const bool is_peer =
+            !is_bare() && next.style == start_.style && trail.closing() == 2 && next.time >= start_.time;
+        // No message quotes a later one, so a length that reaches past one is wrong.
+        const bool counted =
+            stated > trail.length() && stated <= space_.source.size() && !(is_peer && next.time > start_.time);
+        if (is_peer && !counted) path.passed_at = trail.delimiters();
 
         path.score -= trail.in_multipart() ? 0.5F : 2;
         path.crossed = true;
         return (counted || trail.in_multipart()) && path.score > accounts_.best_score() - 12;
+    }
+
+    /// Whether the path has all that a message needs. Then no line runs across a break, and only a length or a file's
+    /// record can show that text from elsewhere belongs to it.
+    bool seems_finished(const Path& path) const {
+        const Trail& trail = path.trail;
+        if (start_.length > 0 || start_.flattened || is_bare()) return false;
+        if (!trail.in_body() || trail.in_multipart() || !trail.at_line_start() || trail.closing() < 2) return false;
+        return !trail.body_is_empty() && std::ranges::none_of(expected_.claims(trail), [&](const LengthClaim& claim) {
+            return claim.length > trail.length();
+        });
+    }
+
+    /// What it says for a message ending with its block, that the next in time opens another.
+    Bits successor_odds(const Path& path) const {
+        if (!seems_finished(path)) return 0;
+        Bits odds = 0;
+        for (const MessageStart* next : with_.board.at_length(start_, path.trail.length(), 2)) {
+            if (next->time > start_.time || (jumps_ && next->offset != start_.offset))
+                odds = std::max(odds, 2 * with_.board.succession(start_, *next));
+        }
+        return odds;
     }
 
     /// The endings of a path that goes no further than its block.
@@ -229,7 +283,8 @@ private:
         if (start_.length > 0) return;
         const std::string stub(path.trail.open_line());
         if (stub.empty()) {
-            end_whole(path, closing(path.trail) + (start_.flattened ? -8.0F : -5.0F), path.trail.length());
+            const Bits by_chance = start_.flattened ? -8.0F : -5.0F;
+            end_whole(path, closing(path.trail) + by_chance + successor_odds(path), path.trail.length());
         } else if (!is_bare() && path.trail.in_body() && carver().could_start(as_bytes(stub), start_.style)) {
             // The next separator is cut in two. The more of it there is, the surer that is.
             path.piece = accounts_.without_last(path.piece, stub.size());
@@ -252,6 +307,7 @@ private:
     }
 
     void end_with_gap(const Path& path, const Goal& goal, Bits odds) {
+        if (path.awaits_delimiter()) return;
         Bits score = path.score + odds;
         if (const MessageStart* next = space_.start_at(goal.end)) score += with_.board.succession(start_, *next);
         std::optional<LengthClaim> claim = goal.claim;
@@ -298,13 +354,18 @@ private:
         const bool open = with_.board.free().contains(path.at) || space_.start_at(path.at) != nullptr;
         // Straight ahead, a checksum will tell; no seam need be judged.
         const bool unjudged = in_framing(path) || (start_.length > 0 && !jumps_);
-        const Bits bond = !open ? Seams::impossible : unjudged ? 0 : with_.seams.bond(path.at);
+        Bits bond = !open ? Seams::impossible : unjudged ? 0 : with_.seams.bond(path.at);
+        // If the next message in time opens another block, mere neighbourhood does not make this text go on.
+        if (space_.start_at(path.at) == nullptr && !space_.recorded_after(path.at) &&
+            successor_odds(path) > next_in_time)
+            bond = std::min(bond, 0.0F);
         const std::size_t first = moves.size();
         if (bond > Seams::impossible / 2) moves.push_back({&path, path.at, bond});
         // A path that is far behind and has no length to meet cannot catch up.
         const Bits behind = accounts_.best_score() - path.score;
         const bool in_reach = behind < (expected_.claims(path.trail).empty() ? 9 : hopeless + 4);
-        const bool worth_search = jumps_ && bond < 12 && in_reach && ++branchings_ < 4096;
+        const bool may_go_on = !seems_finished(path) || space_.recorded_after(path.at);
+        const bool worth_search = jumps_ && bond < 12 && in_reach && may_go_on && ++branchings_ < 4096;
         const std::vector<Goal> goals = worth_search ? expected_.goals(path.trail) : std::vector<Goal>();
         if (worth_search) add_jumps(path, goals, moves);
 
@@ -348,7 +409,7 @@ private:
     }
 
     Trace conclude() {
-        const auto [ending, certainty] = accounts_.weigh();
+        const auto [ending, certainty] = accounts_.weigh(head_.certainty_needed);
         Trace trace{.runs = accounts_.runs_of(ending.piece),
                     .whole = ending.whole,
                     .has_end = ending.whole,

@@ -6,11 +6,15 @@
 
 namespace mailcarve {
 
+/// Below this, a message is cut where confidence ends.
+constexpr float least_certainty = 0.9F;
+
 /// A start from which a message is traced.
 struct Head {
     MessageStart start;
     std::optional<std::uint64_t> second_block;  ///< known beforehand, where the framing itself is cut in two
     std::uint64_t reach = limits::message_size;
+    float certainty_needed = least_certainty;  ///< to call it whole
 };
 
 /// The best account of one message.
@@ -39,9 +43,6 @@ struct Tracing {
     Seams& seams;
     Doors& doors;
 };
-
-/// Below this, a message is cut where confidence ends.
-constexpr float least_certainty = 0.9F;
 
 /// Weighs the ways in which a message can go on from its start. Without `jumps`, only straight ahead.
 Trace trace(const Tracing& tracing, const Head& head, bool jumps);

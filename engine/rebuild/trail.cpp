@@ -24,6 +24,9 @@ Bits Trail::feed(std::string_view bytes) {
         if (after_cr_ && bytes.front() == '\n') {
             if (body_ == length_) body_ = length_ + 1;
             after_cr_ = false;
+        } else if (after_cr_ && crlf_ && (bytes == "\r" || bytes.starts_with("\r\n"))) {
+            // The middle of CR CR LF.
+            if (body_ == length_) body_ = length_ + 1;
         } else if (const std::size_t end = find_line_break(bytes); end < bytes.size()) {
             used = end + 1;
             after_cr_ = bytes[end] == '\r';
@@ -89,6 +92,7 @@ Bits Trail::body_line(std::string_view line) {
     }
     if (!line.starts_with(delimiter_)) return !opened_ && ++unopened_lines_ == longest_preamble ? -4 : 0;
     const std::string_view rest = trimmed(line.substr(delimiter_.size()));
+    if (rest.empty() || rest == "--") ++delimiters_;
     opened_ |= rest.empty();
     closed_ |= rest == "--";
     return 0;

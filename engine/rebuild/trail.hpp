@@ -8,13 +8,15 @@ namespace mailcarve {
 /// Follows a message's grammar as its bytes arrive, and notes where they break it.
 class Trail {
 public:
-    explicit Trail(const MessageStart& start) : prefix_(start.prefix), flattened_(start.flattened) {}
+    explicit Trail(const MessageStart& start)
+        : prefix_(start.prefix), flattened_(start.flattened), crlf_(start.line_end == LineEnd::crlf) {}
 
     /// Takes the next stored bytes, and gives the evidence, zero or less, that they belong.
     Bits feed(std::string_view bytes);
 
     std::uint64_t length() const { return length_; }
     bool in_body() const { return body_.has_value(); }
+    bool body_is_empty() const { return body_ == length_; }
 
     /// The line that has not ended yet, as far as a separator can reach.
     std::string_view open_line() const { return line_; }
@@ -23,6 +25,8 @@ public:
     bool at_line_start() const { return line_.empty(); }
     bool in_multipart() const { return opened_ && !closed_; }
     bool closed_multipart() const { return closed_; }
+    /// How many lines have opened a MIME part or closed the multipart.
+    std::uint64_t delimiters() const { return delimiters_; }
     /// Where Content-Length says that the body ends, in the stored message.
     std::optional<std::uint64_t> stated_end() const;
     const std::string& subject() const { return subject_; }
@@ -34,6 +38,7 @@ private:
 
     std::uint64_t prefix_;
     bool flattened_;
+    bool crlf_;
     std::uint64_t length_ = 0;
     std::string line_;
     bool after_cr_ = false;
@@ -48,6 +53,7 @@ private:
     int malformed_ = 0;
 
     std::string delimiter_;
+    std::uint64_t delimiters_ = 0;
     bool opened_ = false;
     bool closed_ = false;
     std::uint64_t unopened_lines_ = 0;

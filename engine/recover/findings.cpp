@@ -117,6 +117,12 @@ Integrity integrity_of(const SurveyedMessage& message, const Reading& reading, c
     return std::max({found, reading.at_best, finding.anomalies.empty() ? Integrity::verified : Integrity::partial});
 }
 
+std::string_view index_format_of(std::size_t number, const Survey& survey, const Mailboxes& mailboxes) {
+    const std::optional<RecordId> record =
+        mailboxes.keys.empty() ? std::nullopt : mailboxes.pairing.messages[number].record;
+    return record ? survey.indexes[record->index].index.format : mailboxes.boxes[mailboxes.box_of[number]].index_format;
+}
+
 }  // namespace
 
 std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader, const Survey& survey,
@@ -130,11 +136,13 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
     Finding finding = located(haul.origin, reader, shape.runs, shape.joins);
     Context context = context_of(shape, mailbox.habits);
     if (finding.file && reader.source().size() == finding.content.size()) context.path = finding.file->path;
+    context.is_followed = message.mapped && shape.runs.back().end() < reader.source().size();
+    context.index_format = index_format_of(number, survey, mailboxes);
     Reading reading = carver.read(finding.content, context);
     if (!reading.is_mail || finding.runs.empty()) return std::nullopt;
     finding.carver = carver.name();
-    const bool takes_format = reading.format == carver.name() && message.mapped && !mailbox.format.empty();
-    finding.format = takes_format ? mailbox.format : reading.format;
+    const bool takes_format = reading.format == carver.name() && message.mapped && !mailbox.index_format.empty();
+    finding.format = takes_format ? mailbox.index_format : reading.format;
     finding.integrity = integrity_of(message, reading, finding);
     finding.deleted_in_client = reading.deleted_in_client;
     finding.read = reading.read;

@@ -5,6 +5,7 @@
 #include "engine/base/hash.hpp"
 #include "engine/base/limits.hpp"
 #include "engine/rebuild/geometry.hpp"
+#include "engine/rebuild/starts.hpp"
 #include "engine/scan/utf16_start.hpp"
 
 namespace mailcarve {
@@ -51,9 +52,8 @@ std::vector<Rebuilt> carve_messages(const ByteSource& source, Ground ground, boo
         return is_utf16(start) || (!space.open.contains(start.offset) && !space.open.contains(start.offset - 1));
     });
     if (ground.sightings.starts.empty()) return {};
-    for (const MessageStart& start : ground.sightings.starts) {
-        (start.certainty == Certainty::framed ? space.framed : space.bare).push_back(start);
-    }
+    space.is_file = haul.origin.file != nullptr;
+    add_starts(ground.sightings.starts, space);
     ground.sightings.starts = {};
     space.ends = std::move(ground.sightings.ends);
     haul.geometry = space.geometry = infer_geometry(space, ground.geometry);
@@ -66,7 +66,7 @@ std::vector<Rebuilt> carve_messages(const ByteSource& source, Ground ground, boo
     return rebuild(space, tools.carvers, records, {tools.options.threads, tails});
 }
 
-void add_haul(Haul haul, const SplitFile& split, std::vector<Rebuilt> carved, Survey& survey) {
+void add_haul(Haul haul, const SplitFile& split, std::uint64_t size, std::vector<Rebuilt> carved, Survey& survey) {
     haul.first = survey.messages.size();
     haul.count = split.messages.size() + carved.size();
     if (haul.count == 0) return;
@@ -76,7 +76,8 @@ void add_haul(Haul haul, const SplitFile& split, std::vector<Rebuilt> carved, Su
     for (const Run& run : split.messages) {
         for (; next != carved.end() && next->runs.front() < run; ++next)
             survey.messages.push_back({std::move(*next), number});
-        const bool is_cut = run.length == limits::message_size;
+        const std::uint64_t after = &run == &split.messages.back() ? size : (&run + 1)->offset;
+        const bool is_cut = run.length == limits::message_size && run.end() < after;
         survey.messages.push_back({{.runs = {run}, .carver = split.carver, .has_end = !is_cut}, number, true});
     }
     for (; next != carved.end(); ++next) survey.messages.push_back({std::move(*next), number});
@@ -115,7 +116,7 @@ void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile&
     if (!is_index && !origin.utf16) carve_indexes(origin, file, ground, tools.carvers, survey);
     Haul haul{.origin = origin, .is_mailbox = !split.messages.empty()};
     std::vector<Rebuilt> carved = carve_messages(file, std::move(ground), haul.is_mailbox, tools, survey, haul);
-    add_haul(haul, split, std::move(carved), survey);
+    add_haul(haul, split, file.size(), std::move(carved), survey);
 }
 
 void harvest_utf16_file(Origin origin, const Tools& tools, Survey& survey) {
@@ -132,7 +133,7 @@ void harvest_space(const Origin& origin, const ByteSource& evidence, Ground grou
     carve_indexes(origin, evidence, ground, tools.carvers, survey);
     Haul haul{.origin = origin};
     std::vector<Rebuilt> carved = carve_messages(evidence, std::move(ground), true, tools, survey, haul);
-    add_haul(haul, {}, std::move(carved), survey);
+    add_haul(haul, {}, evidence.size(), std::move(carved), survey);
 }
 
 }  // namespace mailcarve

@@ -4,6 +4,7 @@
 #include <new>
 
 #include "engine/base/parallel.hpp"
+#include "engine/recover/indexed_starts.hpp"
 #include "engine/recover/origin_reader.hpp"
 #include "engine/recover/places.hpp"
 
@@ -139,7 +140,8 @@ void pair_with_indexes(const Survey& survey, const CarverSet& carvers, Mailboxes
         if (!paired) continue;
         Mailbox& box = result.boxes[result.box_of[mapped[i].first]];
         box.sized_index = survey.indexes[*paired].index.mailbox_size.has_value();
-        if (box.format.empty()) box.format = survey.indexes[*paired].index.format;
+        box.index_format = survey.indexes[*paired].index.format;
+        if (box.format.empty()) box.format = box.index_format;
         // Files that lost their names, as to another recovery tool, still have one in the index's header.
         if (indexes[*paired].live && indexes[*paired].mailbox_paths.empty()) {
             box.place.folder = survey.indexes[*paired].index.mailbox_name;
@@ -194,6 +196,7 @@ void pipe_batches(const std::vector<Batch>& batches, unsigned threads, const std
 }
 
 Mailboxes gather_mailboxes(Survey& survey, const Tools& tools) {
+    split_at_index_records(survey, tools.carvers);
     Mailboxes result;
     result.box_of.resize(survey.messages.size(), unset);
     for (const Haul& haul : survey.hauls) {

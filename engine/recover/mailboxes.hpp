@@ -10,7 +10,8 @@ namespace mailcarve {
 /// A mailbox file, or a chain of carved messages that lead up to one another.
 struct Mailbox {
     Habits habits = 0;
-    std::string format;  ///< set where its messages, or its index, show one that is not the carver's own
+    std::string format;        ///< set where its messages, or its index, show one that is not the carver's own
+    std::string index_format;  ///< of the index that is paired with it
     MailboxPlace place;
     bool sized_index = false;  ///< its index states the mailbox's size
 };

@@ -33,6 +33,12 @@ enum class Certainty : std::uint8_t {
     bare,
     /// A container's own framing.
     framed,
+    /// Framing that the message before may only be quoting. It counts if that message is of its style.
+    framed_if_alike,
+    /// Likewise, if that message was also delivered earlier: none can quote a later one.
+    framed_if_later,
+    /// Too little to carve, but the file that opens so is worth reading.
+    file_only,
 };
 
 /// The start of a stored message, and what it says of the rest.
@@ -115,7 +121,9 @@ struct Context {
     bool has_end = true;    ///< likewise
     bool has_gap = false;   ///< bytes are missing inside
     Habits mailbox = 0;
-    std::string_view path;  ///< of the file that they are the whole of, if any
+    std::string_view path;          ///< of the file that they are the whole of, if any
+    bool is_followed = false;       ///< their file goes on after them
+    std::string_view index_format;  ///< of the index that lists them or their mailbox, if any
 };
 
 class MessageCarver : public Carver {

@@ -4,8 +4,8 @@
 #include <bit>
 
 #include "engine/base/lanes.hpp"
-#include "engine/base/text.hpp"
 #include "engine/mail/headers.hpp"
+#include "engine/mail/lines.hpp"
 
 namespace mailcarve {
 namespace {
@@ -73,16 +73,16 @@ bool declares_binary(std::string_view text) {
 }
 
 std::optional<LineEnd> first_line_end(std::string_view text) {
-    const Line line = line_at(text, 0);
+    const Line line = mail_line_at(text, 0);
     if (!line.ended) return std::nullopt;
-    if (line.next - line.text.size() == 2) return LineEnd::crlf;
+    if (line.next - line.text.size() >= 2) return LineEnd::crlf;
     return text[line.text.size()] == '\n' ? LineEnd::lf : LineEnd::cr;
 }
 
 Closing closing_of(std::string_view text) {
     Closing closing;
     while (closing.line_ends < 2 && !text.empty() && is_line_break(text.back())) {
-        const std::size_t length = text.ends_with("\r\n") ? 2 : 1;
+        const std::size_t length = text.ends_with(doubled_crlf) ? 3 : text.ends_with("\r\n") ? 2 : 1;
         if (++closing.line_ends == 1) closing.last_length = length;
         text.remove_suffix(length);
     }
@@ -108,7 +108,7 @@ HeaderShape header_shape(std::string_view text) {
     int malformed = 0;
     text = text.substr(0, Hit::reach);
     for (std::size_t at = 0; at < text.size() && malformed < 2;) {
-        const Line line = line_at(text, at);
+        const Line line = mail_line_at(text, at);
         if (line.text.empty()) break;
         if (const std::string_view name = field_name(line.text); !name.empty()) {
             shape.opens_with_field |= at == 0;

@@ -173,8 +173,8 @@ TEST_F(Awkward, MarksBlankLinesAndMixedFramingGiveTheCleanResult) {
             EXPECT_EQ(exported(), mail);
         }
         EXPECT_EQ(scan("disk --no-filesystem", "subject"), "Letter 1\nLetter 2\nLetter 3\n");
-        // With no file's length to go by, these two leave an end in doubt.
-        if (name == "joined" || name == "unended") continue;
+        // With no file's length to go by, the second mark leaves an end in doubt.
+        if (name == "joined") continue;
         EXPECT_EQ(exported(), mail);
     }
 }

@@ -49,7 +49,8 @@ TEST_F(Hostile, TheWordFromOverAndOverIsNoMailAndSplitsNone) {
 }
 
 TEST_F(Hostile, SeparatorsWithNothingBetweenThemAreEachAFinding) {
-    EXPECT_EQ(ask(repeated(from_line, 3001), "SELECT count(*), max(length) FROM messages"), "3001|46\n");
+    EXPECT_EQ(ask(repeated(from_line, 3001), "SELECT count(*), max(length), max(integrity) FROM messages"),
+              "3001|46|partial\n");
 }
 
 TEST_F(Hostile, AHeaderLinePastTheLimitIsKept) {

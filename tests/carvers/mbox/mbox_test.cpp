@@ -1,6 +1,12 @@
 #include <gtest/gtest.h>
 
+#include <fmt/core.h>
+
+#include <random>
+
 #include "carvers/all.hpp"
+#include "engine/base/limits.hpp"
+#include "engine/base/text.hpp"
 #include "tests/support/mbox_builder.hpp"
 
 namespace mailcarve::test {
@@ -18,7 +24,7 @@ struct Mailbox {
         Habits habits = 0;
         for (const Run run : runs) habits |= carver.read(stored(run), {}).habits;
         for (const Run run : runs) {
-            readings.push_back(carver.read(stored(run), {.mailbox = habits}));
+            readings.push_back(carver.read(stored(run), {.mailbox = habits, .is_followed = run.end() < file.size()}));
             texts.emplace_back(as_text(unframe(stored(run), readings.back().framing)));
         }
     }
@@ -147,6 +153,120 @@ TEST(Mbox, EudoraAndNetscapeMailboxesAreToldByTheirContent) {
     EXPECT_EQ(netscape.format, "netscape");
     EXPECT_EQ(netscape.deleted_in_client, true);
     EXPECT_EQ(netscape.properties.at("mozilla_flags"), "read,expunged");
+}
+
+std::string separator_at(unsigned second) {
+    return fmt::format("From ann@example.org Tue Mar  4 09:05:{:02} 1997\n", second);
+}
+
+TEST(Mbox, AFromLineAsTheValueOfAFieldSplitsNothingWhereverItLies) {
+    for (const std::string field : {"X-Mailbox-Line: ", "X-Mailbox-Line:", "X-Mailbox-Line:\n "}) {
+        for (std::size_t padding = 0; padding < sector_size; padding += field.back() == ':' ? 97 : 1) {
+            const std::string first =
+                "Received: by " + std::string(padding, 'x') + "\n" + field + separator_at(30) + letter(1);
+            const Mailbox box(mbox_of({first, letter(2)}));
+            ASSERT_EQ(box.texts, (Texts{first, letter(2)})) << field << padding;
+            ASSERT_EQ(box.readings.at(0).at_best, Integrity::verified);
+        }
+    }
+}
+
+TEST(Mbox, AFromLineThatCouldBeAQuotationOrAStartLeavesTheMessageUnverified) {
+    const std::string quoting = letter(1, "The log said: " + separator_at(30) + letter(9));
+    const Mailbox box(mbox_of({quoting, letter(2)}));
+    EXPECT_EQ(box.texts, (Texts{quoting, letter(2)}));
+    EXPECT_EQ(box.readings.at(0).at_best, Integrity::complete);
+    EXPECT_EQ(box.readings.at(0).anomalies.at(0).code, "separator-in-text");
+}
+
+TEST(Mbox, AFromLineOfManyKilobytesIsASeparator) {
+    const std::string separator = "From " + std::string(40'000, 'x') + from_line.substr(5);
+    expect_messages(mbox_of({letter(1)}) + mbox_of({letter(2)}, separator), {letter(1), letter(2)});
+}
+
+TEST(Mbox, AWrongContentLengthThatLandsOnALaterSeparatorHidesNoMessage) {
+    for (const unsigned step : {0, 1}) {
+        for (const std::string& second : {letter(2, "b\n"), counted_letter(2, "b\n")}) {
+            const std::string hidden = "\n" + separator_at(step) + second;
+            const Texts messages = {counted_letter(1, "a\n", static_cast<int>(hidden.size())), second, letter(3)};
+            const Mailbox box(separator_at(0) + messages[0] + hidden + "\n" + mbox_of({letter(3)}, separator_at(2)));
+            EXPECT_EQ(box.texts, messages);
+            EXPECT_EQ(box.readings.at(0).anomalies.at(0).code, "content-length-mismatch");
+        }
+    }
+}
+
+TEST(Mbox, AMessageJustUnderTheSizeLimitIsWhole) {
+    if (MAILCARVE_SANITIZED) GTEST_SKIP() << "too large for a sanitizer";
+    const std::string last = mbox_of({letter(2)});
+    std::string file = from_line + letter(1);
+    file.resize(limits::message_size - 52, 'x');
+    file += "\n\n" + last;
+    EXPECT_EQ(all_carvers().messages.front()->split_file(MemorySource(as_bytes(file))),
+              (Runs{{0, limits::message_size - 50}, {limits::message_size - 50, last.size()}}));
+}
+
+/// A message of one of the shapes that have been cut in the wrong place.
+std::string awkward_letter(int number, std::mt19937& random) {
+    const std::string quoted = "From cy@example.org Mon Mar  3 08:00:00 1997\n";
+    switch (random() % 6) {
+        case 0:
+            return "Received: by mx.example.org\nX-Mailbox-Line: " + quoted + letter(number);
+        case 1:
+            return letter(number, "The log said: " + quoted + letter(99, "Old words.\n"));
+        case 2:
+            return counted_letter(number, "One line, and\n\nanother (short) one.\n");
+        case 3:
+            return letter(number, "--part\n\nA part.\n--part--\n", "Content-Type: multipart/mixed; boundary=part\n");
+        default:
+            return letter(number, "The lens has arrived, and\nit is \"very\" good.\n\n> Has it?\n");
+    }
+}
+
+TEST(Mbox, NoMessageThatLostOrGainedAByteIsVerified) {
+    for (unsigned seed = 0; seed < 600; ++seed) {
+        std::mt19937 random(seed);
+        const std::string_view line_end = std::array{"\n", "\r\n", "\r", "\r\r\n"}.at(seed % 4);
+        const unsigned victim = random() % 4;
+        std::string file;
+        Runs intact;
+        for (unsigned i = 0; i < 5; ++i) {
+            std::string stored = mbox_of({awkward_letter(static_cast<int>(i), random)}, separator_at(i));
+            // A crash stops the writer anywhere after the separator, and the next message is appended.
+            const std::size_t kept = from_line.size() + 1 + random() % (stored.size() - from_line.size() - 2);
+            // A cut just after a blank line, or just before a field's value, leaves no trace: see the manual.
+            const std::string head = stored.substr(0, kept);
+            const bool is_cut = i == victim && !head.ends_with("\n\n") && !trimmed(head).ends_with("X-Mailbox-Line:") &&
+                                !head.ends_with('>');
+            stored = with_line_ends(is_cut ? head : stored, line_end);
+            if (!is_cut) intact.push_back({file.size(), stored.size()});
+            file += stored;
+        }
+        const Mailbox box(file);
+        std::size_t verified = 0;
+        for (std::size_t i = 0; i < box.runs.size(); ++i) {
+            if (box.readings[i].at_best != Integrity::verified) continue;
+            ++verified;
+            EXPECT_EQ(std::ranges::count(intact, box.runs[i]), 1)
+                << "seed " << seed << ":\n"
+                << file.substr(box.runs[i].offset, box.runs[i].length);
+        }
+        EXPECT_GE(verified, 3U) << "seed " << seed;
+    }
+}
+
+TEST(Mbox, TheClientIsDecidedForEachMessage) {
+    const std::string status = "X-Mozilla-Status: 0001\n";
+    const Mailbox box(mbox_of({letter(1)}) + "From ???@??? Tue Mar 04 09:05:07 1997\n" + letter(2) +
+                      mbox_of({letter(3, ">>From a\n", status)}, "From - Tue Mar 04 09:05:07 1997\n") +
+                      mbox_of({letter(4, ">>From a\n", status)}, "From - Tue Mar 04 09:05:07 2025\n"));
+    Texts seen;
+    for (const Reading& reading : box.readings)
+        seen.push_back(reading.format + " " +
+                       (reading.properties.contains("client") ? reading.properties.at("client") : ""));
+    EXPECT_EQ(seen, (Texts{"mbox ", "eudora eudora", "netscape netscape", "netscape thunderbird"}));
+    EXPECT_EQ(box.texts.at(2), letter(3, ">>From a\n", status));
+    EXPECT_EQ(box.texts.at(3), letter(4, ">From a\n", status));
 }
 
 TEST(Mbox, AFoldersInternalDataIsNotMail) {

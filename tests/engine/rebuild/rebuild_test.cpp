@@ -8,6 +8,7 @@
 
 #include "carvers/all.hpp"
 #include "engine/rebuild/geometry.hpp"
+#include "engine/rebuild/starts.hpp"
 #include "engine/scan/search.hpp"
 #include "tests/support/index_bench.hpp"
 #include "tests/support/mbox_builder.hpp"
@@ -93,9 +94,7 @@ public:
         const MemorySource source(as_bytes(bytes));
         Space space{.source = source, .open = RunSet({{0, bytes.size()}}), .geometry = {cluster, origin_}};
         const Sightings found = search.search(source, space.open);
-        for (const MessageStart& start : found.starts) {
-            (start.certainty == Certainty::framed ? space.framed : space.bare).push_back(start);
-        }
+        add_starts(found.starts, space);
         space.ends = found.ends;
         inferred = infer_geometry(space, std::nullopt);
         std::vector<const IndexRecord*> pointers;
@@ -231,6 +230,22 @@ TEST(Rebuild, ASeparatorCutInTwoCostsNeitherMessage) {
     const std::vector<Rebuilt> messages = disk.rebuilt();
     EXPECT_EQ(whole(messages), disk.where(box.messages));
     EXPECT_EQ(starting_at(messages, 6 * cluster - 30).joins.at(0).reason, "split-framing");
+}
+
+TEST(Rebuild, AMessageThatEndsWithItsClusterTakesNoOrphanTail) {
+    Mailbox box = mailbox(2, 900);
+    const std::string opening = separator(2) + letter(2, prose(2, 1000));
+    box.add(opening + std::string(cluster - box.bytes.size() - opening.size() - 2, 'x') + "\n\n");
+    // The second cluster held message 3 and the start of message 4, and is overwritten.
+    box.add(separator(3) + letter(3, prose(3, 900)) + "\n");
+    box.add(separator(4) + letter(4, prose(2, 4000)) + "\n");
+    box.add(separator(5) + letter(5, prose(5, 900)) + "\n");
+    Disk disk(box.bytes, {1, 3, 5});
+    EXPECT_EQ(whole(disk.rebuilt()).at(2), disk.where(box.messages[2]));
+    disk.bytes.replace(3 * cluster, cluster, seeded_noise(cluster, 3));
+    const std::vector<Rebuilt> messages = disk.rebuilt();
+    EXPECT_EQ(starting_at(messages, cluster + box.messages[2].offset).runs, disk.where(box.messages[2]));
+    EXPECT_FALSE(starting_at(messages, 5 * cluster).has_start);
 }
 
 TEST(Rebuild, WhereTwoPiecesFitEquallyWellTheMessageStopsAtTheBreak) {

@@ -128,6 +128,7 @@ bool Opening::ends(const Separator& own) const {
 std::optional<Opening> opening_at(std::string_view text, std::size_t at, std::uint64_t offset) {
     if (at > 0 && !is_line_break(text[at - 1]) && !is_binary(text[at - 1])) return opening_in_line(text, at, offset);
     if (const std::optional<Separator> separator = opening_separator(text, at)) return Opening{*separator};
+    if (at > 0 && !is_line_break(text[at - 1])) return std::nullopt;
     const std::string_view ahead = text.substr(at);
     const std::optional<Separator> separator =
         ahead.starts_with(separator_word) ? parse_separator(ahead) : std::nullopt;

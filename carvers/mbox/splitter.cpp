@@ -171,9 +171,10 @@ private:
         }
 
         if (current.counted) {
-            const std::uint64_t length = current.counted->length;
-            if (!is_last && length + Hit::reach > text.size()) return std::nullopt;
-            return Stretch{find_end(text, length, current), true};
+            const std::size_t end =
+                find_end(text, std::min<std::uint64_t>(current.counted->length, text.size()), current);
+            if (!is_last && end + Hit::reach > text.size()) return std::nullopt;
+            return Stretch{end, true};
         }
 
         const std::size_t end = find_end(text, text.size(), current);

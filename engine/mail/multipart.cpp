@@ -1,6 +1,7 @@
 #include "engine/mail/multipart.hpp"
 
 #include "engine/mail/find.hpp"
+#include "engine/mail/lines.hpp"
 
 namespace mailcarve {
 namespace {
@@ -9,6 +10,7 @@ constexpr std::size_t none = std::string_view::npos;
 
 /// The line end before a delimiter belongs to it.
 std::string_view without_last_line_end(std::string_view text) {
+    if (text.ends_with(doubled_crlf)) return text.substr(0, text.size() - doubled_crlf.size());
     if (text.ends_with('\n')) text.remove_suffix(1);
     if (text.ends_with('\r')) text.remove_suffix(1);
     return text;
@@ -21,7 +23,7 @@ Multipart split_multipart(std::string_view body, std::string_view delimiter, std
     if (delimiter.empty()) return result;
     std::size_t start = none;
     for (std::size_t at = find_line(body, delimiter); at != none; at = find_line(body, delimiter, at + 1)) {
-        const Line rest = line_at(body, at + delimiter.size());
+        const Line rest = mail_line_at(body, at + delimiter.size());
         const bool closes = trimmed(rest.text) == "--";
         if (closes ? start == none : !trimmed(rest.text).empty()) continue;
         if (start == none) {

@@ -71,6 +71,13 @@ TEST_F(Boundaries, TwoFromLinesInARowAreOneSeparator) {
 TEST_F(Boundaries, LinesMayEndInCrCrLf) {
     take("cr-cr-lf.mbox");
     expect_everywhere({"note 0|219", "note 1|219"});
+    const std::string part = "--part\nContent-Disposition: attachment; filename=a.txt\n\nLens\n--part--\n";
+    const std::string message = letter(1, part, "Content-Type: multipart/mixed; boundary=part\n");
+    scratch.write("box", with_line_ends(mbox_of({message}), "\r\r\n"));
+    EXPECT_EQ(scan("box", "subject"), "Letter 1\n");
+    EXPECT_EQ(
+        output("mailcarve export case.db --format attachments --out files >log; find files -name '*a.txt' | xargs cat"),
+        "Lens");
 }
 
 TEST_F(Boundaries, AMultipartThatIsNeverClosedEndsAtTheNextMessage) {

@@ -32,9 +32,8 @@ std::string prepared(std::string_view value, const TextCharsets& charsets) {
     std::string unfolded(trimmed(value));
     std::erase_if(unfolded, is_line_break);
     const std::string_view text = unfolded;
-    const auto converted = [&](std::string_view raw) {
-        return body_to_utf8(raw, charset_for_header(value, charsets), charsets.fallback);
-    };
+    const std::string_view hint = charset_for_header(value, charsets);
+    const auto converted = [&](std::string_view raw) { return body_to_utf8(raw, hint, charsets.fallback); };
     std::string out;
     std::size_t done = 0;
     while (const auto word = next_encoded_word(text, done)) {

@@ -238,6 +238,7 @@ std::string without_comments(std::string_view text) {
     std::string plain;
     for (std::size_t at = 0; at < text.size();) {
         const std::size_t comment = comment_length(text.substr(at));
+        if (comment == 0 && text[at] == '(') break;
         if (comment == 0 && !is_space(text[at])) {
             if (text[at] == ':' && plain.ends_with(' ')) plain.pop_back();
             plain += text[at];

@@ -148,10 +148,10 @@ private:
         if (content.flattened && !part.type.starts_with("text/")) part.type = "text/plain";
 
         read_content(part, content, attachment_of(headers, part, content, place), place);
-        // Below a message's text it is part of what its reader saw.
         if (content.footer.empty()) return;
-        place.whole_message ? passages_.add(with_lf_line_ends(text_of(content.footer)), {})
-                            : passages_.add_unseen(text_of(content.footer));
+        const std::string footer = with_lf_line_ends(text_of(content.footer));
+        if (!place.whole_message) return passages_.add_unseen(footer);
+        passages_.add(footer, {});
     }
 
     Attachment attachment_of(const Headers& headers, const Part& part, const Content& content, const Place& place) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/command.hpp"
-#include "engine/casefile/filter.hpp"
+#include "engine/review/filter.hpp"
 
 // The options with which list, export and report select findings.
 namespace mailcarve::cli {

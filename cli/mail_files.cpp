@@ -8,7 +8,7 @@
 #include "engine/base/error.hpp"
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
-#include "engine/evidence/input_file.hpp"
+#include "engine/images/input_file.hpp"
 
 namespace mailcarve::cli {
 namespace {

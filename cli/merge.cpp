@@ -10,7 +10,7 @@
 #include "engine/base/heap.hpp"
 #include "engine/base/parallel.hpp"
 #include "engine/casefile/case_file.hpp"
-#include "engine/evidence/input_file.hpp"
+#include "engine/images/input_file.hpp"
 #include "reports/safe_text.hpp"
 
 namespace mailcarve::cli {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/casefile/reader.hpp"
-#include "engine/evidence/evidence.hpp"
+#include "engine/images/evidence.hpp"
 
 // No writer replaces a file. These throw Error where even a new one would change the evidence or be lost: in a folder
 // that is evidence, or under the name of absent evidence, of an image's segment or of a case's journal.

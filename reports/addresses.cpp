@@ -2,8 +2,8 @@
 
 #include "engine/base/text.hpp"
 #include "engine/casefile/understanding.hpp"
-#include "engine/mail/header_charsets.hpp"
-#include "engine/mail/utf8.hpp"
+#include "engine/mail/headers/header_charsets.hpp"
+#include "engine/mail/text/utf8.hpp"
 
 namespace mailcarve {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/casefile/stored.hpp"
-#include "engine/mail/addresses.hpp"
+#include "engine/mail/headers/addresses.hpp"
 
 namespace mailcarve {
 

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "engine/mail/date.hpp"
+#include "engine/mail/headers/date.hpp"
 #include "reports/interchange.hpp"
 #include "reports/safe_text.hpp"
 #include "reports/unread.hpp"

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "engine/base/hash.hpp"
-#include "engine/mail/date.hpp"
+#include "engine/mail/headers/date.hpp"
 #include "reports/addresses.hpp"
 #include "reports/interchange.hpp"
 #include "reports/json_writer.hpp"

@@ -2,7 +2,7 @@
 
 #include "engine/base/text.hpp"
 #include "engine/casefile/understanding.hpp"
-#include "engine/mail/charset.hpp"
+#include "engine/mail/text/charset.hpp"
 #include "reports/reproduce.hpp"
 #include "reports/safe_text.hpp"
 

@@ -1,6 +1,6 @@
 #include "reports/json_writer.hpp"
 
-#include "engine/mail/utf8.hpp"
+#include "engine/mail/text/utf8.hpp"
 #include "reports/safe_text.hpp"
 
 namespace mailcarve {

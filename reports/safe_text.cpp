@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "engine/base/text.hpp"
-#include "engine/mail/utf8.hpp"
+#include "engine/mail/text/utf8.hpp"
 
 namespace mailcarve {
 namespace {

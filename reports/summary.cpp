@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "engine/mail/date.hpp"
+#include "engine/mail/headers/date.hpp"
 #include "reports/safe_text.hpp"
 #include "reports/unread.hpp"
 

@@ -1,6 +1,6 @@
 #include <array>
 
-#include "engine/mail/utf8.hpp"
+#include "engine/mail/text/utf8.hpp"
 #include "reports/listing.hpp"
 #include "reports/safe_text.hpp"
 

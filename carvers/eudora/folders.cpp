@@ -2,7 +2,7 @@
 
 #include "carvers/eudora/paths.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/charset.hpp"
+#include "engine/mail/text/charset.hpp"
 
 namespace mailcarve::eudora {
 namespace {

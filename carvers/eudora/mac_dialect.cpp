@@ -3,8 +3,8 @@
 #include "carvers/eudora/dialect.hpp"
 #include "carvers/eudora/fields.hpp"
 #include "carvers/eudora/mac_layout.hpp"
-#include "engine/mail/charset.hpp"
-#include "engine/mail/date.hpp"
+#include "engine/mail/headers/date.hpp"
+#include "engine/mail/text/charset.hpp"
 
 namespace mailcarve::eudora {
 namespace {

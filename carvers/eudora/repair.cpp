@@ -8,9 +8,9 @@
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
 #include "engine/check/matching.hpp"
-#include "engine/mail/charset.hpp"
-#include "engine/mail/date.hpp"
-#include "engine/mail/headers.hpp"
+#include "engine/mail/headers/date.hpp"
+#include "engine/mail/headers/headers.hpp"
+#include "engine/mail/text/charset.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve::eudora {

@@ -6,8 +6,8 @@
 #include "engine/base/error.hpp"
 #include "engine/base/text.hpp"
 #include "engine/check/results.hpp"
-#include "engine/mail/charset.hpp"
-#include "engine/mail/date.hpp"
+#include "engine/mail/headers/date.hpp"
+#include "engine/mail/text/charset.hpp"
 
 namespace mailcarve::eudora {
 namespace {

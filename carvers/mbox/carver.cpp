@@ -3,7 +3,7 @@
 #include "carvers/mbox/extent.hpp"
 #include "carvers/mbox/openings.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/charset.hpp"
+#include "engine/mail/text/charset.hpp"
 #include "engine/scan/utf16_start.hpp"
 
 namespace mailcarve::mbox {

@@ -8,7 +8,7 @@
 #include "carvers/mbox/separator.hpp"
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/headers.hpp"
+#include "engine/mail/headers/headers.hpp"
 #include "engine/mail/structure.hpp"
 
 namespace mailcarve::mbox {

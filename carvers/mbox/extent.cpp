@@ -4,8 +4,8 @@
 
 #include "carvers/mbox/dialect.hpp"
 #include "carvers/mbox/openings.hpp"
-#include "engine/mail/find.hpp"
 #include "engine/mail/structure.hpp"
+#include "engine/mail/text/find.hpp"
 
 namespace mailcarve::mbox {
 namespace {

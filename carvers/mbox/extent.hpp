@@ -1,7 +1,7 @@
 #pragma once
 
 #include "carvers/mbox/separator.hpp"
-#include "engine/mail/headers.hpp"
+#include "engine/mail/headers/headers.hpp"
 
 namespace mailcarve::mbox {
 

@@ -1,7 +1,7 @@
 #include "carvers/mbox/openings.hpp"
 
-#include "engine/mail/headers.hpp"
-#include "engine/mail/lines.hpp"
+#include "engine/mail/headers/headers.hpp"
+#include "engine/mail/text/lines.hpp"
 
 namespace mailcarve::mbox {
 namespace {

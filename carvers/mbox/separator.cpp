@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "engine/mail/headers.hpp"
-#include "engine/mail/lines.hpp"
+#include "engine/mail/headers/headers.hpp"
+#include "engine/mail/text/lines.hpp"
 
 namespace mailcarve::mbox {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/mail/date.hpp"
+#include "engine/mail/headers/date.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve::mbox {

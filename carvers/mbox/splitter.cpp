@@ -6,9 +6,9 @@
 #include "carvers/mbox/openings.hpp"
 #include "engine/base/lanes.hpp"
 #include "engine/base/limits.hpp"
-#include "engine/mail/find.hpp"
-#include "engine/mail/lines.hpp"
 #include "engine/mail/structure.hpp"
+#include "engine/mail/text/find.hpp"
+#include "engine/mail/text/lines.hpp"
 
 namespace mailcarve::mbox {
 namespace {

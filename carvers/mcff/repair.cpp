@@ -8,8 +8,8 @@
 #include "carvers/mcff/reading.hpp"
 #include "carvers/mcff/walk.hpp"
 #include "engine/base/limits.hpp"
-#include "engine/mail/date.hpp"
-#include "engine/mail/headers.hpp"
+#include "engine/mail/headers/date.hpp"
+#include "engine/mail/headers/headers.hpp"
 
 namespace mailcarve::mcff {
 namespace {

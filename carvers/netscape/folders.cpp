@@ -2,7 +2,7 @@
 
 #include "carvers/netscape/profiles.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/charset.hpp"
+#include "engine/mail/text/charset.hpp"
 
 namespace mailcarve::netscape {
 

@@ -3,7 +3,7 @@
 #include "carvers/netscape/preferences.hpp"
 #include "carvers/netscape/registry.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/charset.hpp"
+#include "engine/mail/text/charset.hpp"
 
 namespace mailcarve::netscape {
 namespace {

@@ -8,7 +8,7 @@
 #include <optional>
 #include <unordered_set>
 
-#include "engine/mail/charset.hpp"
+#include "engine/mail/text/charset.hpp"
 
 namespace mailcarve::netscape {
 namespace {

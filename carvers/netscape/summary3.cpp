@@ -2,8 +2,8 @@
 
 #include "carvers/netscape/layout.hpp"
 #include "engine/base/limits.hpp"
-#include "engine/mail/addresses.hpp"
-#include "engine/mail/date.hpp"
+#include "engine/mail/headers/addresses.hpp"
+#include "engine/mail/headers/date.hpp"
 
 namespace mailcarve::netscape {
 namespace {

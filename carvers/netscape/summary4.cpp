@@ -6,8 +6,8 @@
 #include "carvers/netscape/search.hpp"
 #include "carvers/netscape/tree.hpp"
 #include "engine/base/limits.hpp"
-#include "engine/mail/charset.hpp"
-#include "engine/mail/date.hpp"
+#include "engine/mail/headers/date.hpp"
+#include "engine/mail/text/charset.hpp"
 
 namespace mailcarve::netscape {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/headers.hpp"
+#include "engine/mail/headers/headers.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve {

@@ -7,7 +7,7 @@
 #include <new>
 
 #include "engine/base/error.hpp"
-#include "engine/mail/utf8.hpp"
+#include "engine/mail/text/utf8.hpp"
 
 namespace mailcarve::sql {
 namespace {

@@ -4,9 +4,9 @@
 
 #include <array>
 
-#include "engine/casefile/finding_rows.hpp"
+#include "engine/casefile/rows/finding_rows.hpp"
 #include "engine/casefile/schema.hpp"
-#include "engine/mail/summary.hpp"
+#include "engine/mail/headers/summary.hpp"
 
 // A step that was released never changes. In its SQL, {0} is TEMP or nothing.
 namespace mailcarve {

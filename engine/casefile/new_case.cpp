@@ -8,7 +8,7 @@
 #include "engine/base/error.hpp"
 #include "engine/casefile/case_file.hpp"
 #include "engine/casefile/migration.hpp"
-#include "engine/casefile/scan_rows.hpp"
+#include "engine/casefile/rows/scan_rows.hpp"
 
 namespace mailcarve {
 namespace {

@@ -1,16 +1,16 @@
 #include "engine/casefile/reader.hpp"
 
 #include "engine/base/error.hpp"
-#include "engine/casefile/attachment_rows.hpp"
 #include "engine/casefile/case_file.hpp"
-#include "engine/casefile/evidence_rows.hpp"
-#include "engine/casefile/finding_rows.hpp"
-#include "engine/casefile/groups.hpp"
 #include "engine/casefile/migration.hpp"
-#include "engine/casefile/scan_rows.hpp"
+#include "engine/casefile/rows/attachment_rows.hpp"
+#include "engine/casefile/rows/evidence_rows.hpp"
+#include "engine/casefile/rows/finding_rows.hpp"
+#include "engine/casefile/rows/scan_rows.hpp"
+#include "engine/casefile/rows/unread_rows.hpp"
 #include "engine/casefile/schema.hpp"
-#include "engine/casefile/selection.hpp"
-#include "engine/casefile/unread_rows.hpp"
+#include "engine/review/groups.hpp"
+#include "engine/review/selection.hpp"
 
 namespace mailcarve {
 

@@ -4,8 +4,8 @@
 #include <functional>
 #include <memory>
 
-#include "engine/casefile/filter.hpp"
 #include "engine/casefile/stored.hpp"
+#include "engine/review/filter.hpp"
 
 namespace mailcarve {
 

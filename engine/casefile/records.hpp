@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/evidence/layout.hpp"
+#include "engine/volumes/layout.hpp"
 
 // What a case holds beside its findings.
 namespace mailcarve {

@@ -2,9 +2,9 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/date.hpp"
+#include "engine/mail/headers/date.hpp"
 #include "engine/mail/identity.hpp"
-#include "engine/mail/words.hpp"
+#include "engine/mail/text/words.hpp"
 
 namespace mailcarve {
 namespace {

@@ -1,18 +1,18 @@
 #include "engine/casefile/writer.hpp"
 
 #include "engine/base/error.hpp"
-#include "engine/casefile/attachment_rows.hpp"
 #include "engine/casefile/case_file.hpp"
-#include "engine/casefile/evidence_rows.hpp"
-#include "engine/casefile/finding_rows.hpp"
-#include "engine/casefile/groups.hpp"
 #include "engine/casefile/migration.hpp"
 #include "engine/casefile/new_case.hpp"
-#include "engine/casefile/progress_rows.hpp"
-#include "engine/casefile/revision.hpp"
-#include "engine/casefile/scan_rows.hpp"
+#include "engine/casefile/rows/attachment_rows.hpp"
+#include "engine/casefile/rows/evidence_rows.hpp"
+#include "engine/casefile/rows/finding_rows.hpp"
+#include "engine/casefile/rows/progress_rows.hpp"
+#include "engine/casefile/rows/revision.hpp"
+#include "engine/casefile/rows/scan_rows.hpp"
+#include "engine/casefile/rows/unread_rows.hpp"
 #include "engine/casefile/seal.hpp"
-#include "engine/casefile/unread_rows.hpp"
+#include "engine/review/groups.hpp"
 
 namespace mailcarve {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "engine/casefile/stored.hpp"
 #include "engine/casefile/understanding.hpp"
-#include "engine/evidence/stamp.hpp"
+#include "engine/images/stamp.hpp"
 
 namespace mailcarve {
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "engine/base/finding.hpp"
-#include "engine/mail/summary.hpp"
+#include "engine/mail/headers/summary.hpp"
 
 namespace mailcarve {
 

@@ -7,8 +7,8 @@
 
 #include "engine/base/source.hpp"
 #include "engine/base/text.hpp"
-#include "engine/evidence/recognisers.hpp"
-#include "engine/mail/parameters.hpp"
+#include "engine/layers/recognisers.hpp"
+#include "engine/mail/headers/parameters.hpp"
 #include "engine/mail/transfer.hpp"
 
 namespace mailcarve {

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "engine/base/limits.hpp"
-#include "engine/mail/find.hpp"
+#include "engine/mail/text/find.hpp"
 
 namespace mailcarve {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/base/limits.hpp"
-#include "engine/mail/charset.hpp"
-#include "engine/mail/find.hpp"
+#include "engine/mail/text/charset.hpp"
+#include "engine/mail/text/find.hpp"
 #include "engine/mail/transfer.hpp"
 
 namespace mailcarve {

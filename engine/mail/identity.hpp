@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/mail/headers.hpp"
+#include "engine/mail/headers/headers.hpp"
 
 // What makes two messages the same, and one a reply to another.
 namespace mailcarve {

@@ -4,8 +4,8 @@
 
 #include "engine/base/bytes.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/charset.hpp"
-#include "engine/mail/find.hpp"
+#include "engine/mail/text/charset.hpp"
+#include "engine/mail/text/find.hpp"
 
 namespace mailcarve {
 namespace {

@@ -1,7 +1,7 @@
 #include "engine/mail/multipart.hpp"
 
-#include "engine/mail/find.hpp"
-#include "engine/mail/lines.hpp"
+#include "engine/mail/text/find.hpp"
+#include "engine/mail/text/lines.hpp"
 
 namespace mailcarve {
 namespace {

@@ -3,11 +3,11 @@
 #include <array>
 
 #include "engine/base/limits.hpp"
-#include "engine/mail/find.hpp"
+#include "engine/mail/headers/parameters.hpp"
 #include "engine/mail/inline_files.hpp"
-#include "engine/mail/parameters.hpp"
+#include "engine/mail/text/find.hpp"
+#include "engine/mail/text/utf8.hpp"
 #include "engine/mail/transfer.hpp"
-#include "engine/mail/utf8.hpp"
 
 namespace mailcarve {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/mail/flattened.hpp"
-#include "engine/mail/headers.hpp"
+#include "engine/mail/headers/headers.hpp"
 
 // One MIME part, or a whole message: what its headers say, and its body with the transfer encoding undone.
 namespace mailcarve {

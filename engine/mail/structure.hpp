@@ -4,8 +4,8 @@
 
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/headers.hpp"
-#include "engine/mail/parameters.hpp"
+#include "engine/mail/headers/headers.hpp"
+#include "engine/mail/headers/parameters.hpp"
 
 // The header values that say where a message's parts, and the message, end.
 namespace mailcarve {

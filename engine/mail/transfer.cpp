@@ -7,7 +7,7 @@
 
 #include "engine/base/bytes.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/utf8.hpp"
+#include "engine/mail/text/utf8.hpp"
 
 namespace mailcarve {
 namespace {

@@ -2,9 +2,9 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/charset.hpp"
-#include "engine/mail/date.hpp"
-#include "engine/mail/headers.hpp"
+#include "engine/mail/headers/date.hpp"
+#include "engine/mail/headers/headers.hpp"
+#include "engine/mail/text/charset.hpp"
 
 namespace mailcarve {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/evidence/layout.hpp"
 #include "engine/scan/index_carver.hpp"
+#include "engine/volumes/layout.hpp"
 
 namespace mailcarve {
 

@@ -1,7 +1,7 @@
 #include "engine/rebuild/remnants.hpp"
 
 #include "engine/base/text.hpp"
-#include "engine/mail/headers.hpp"
+#include "engine/mail/headers/headers.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve {

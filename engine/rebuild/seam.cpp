@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "engine/mail/date.hpp"
-#include "engine/mail/headers.hpp"
-#include "engine/mail/lines.hpp"
+#include "engine/mail/headers/date.hpp"
+#include "engine/mail/headers/headers.hpp"
+#include "engine/mail/text/lines.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve {

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "engine/evidence/layout.hpp"
 #include "engine/scan/carver_set.hpp"
+#include "engine/volumes/layout.hpp"
 
 namespace mailcarve {
 

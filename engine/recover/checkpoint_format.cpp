@@ -1,6 +1,6 @@
 #include "engine/recover/checkpoint_format.hpp"
 
-#include "engine/evidence/recognisers.hpp"
+#include "engine/layers/recognisers.hpp"
 
 // Every number takes seven bits to a byte, lowest first, and a list opens with its length. The SHA-256 of it all closes
 // a checkpoint. Only the version that wrote one reads it.

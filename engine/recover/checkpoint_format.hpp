@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/evidence/evidence.hpp"
+#include "engine/images/evidence.hpp"
 #include "engine/scan/pass.hpp"
 
 namespace mailcarve {

@@ -3,7 +3,7 @@
 #include <chrono>
 
 #include "engine/casefile/writer.hpp"
-#include "engine/recover/options.hpp"
+#include "engine/scan/options.hpp"
 #include "engine/scan/pass.hpp"
 
 namespace mailcarve {

@@ -7,7 +7,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/base/sorted.hpp"
-#include "engine/mail/charset.hpp"
+#include "engine/mail/text/charset.hpp"
 #include "engine/recover/plan.hpp"
 
 namespace mailcarve {
@@ -111,15 +111,15 @@ std::vector<bool> newly_paired(const Survey& survey, const Pairing& pairing) {
     std::vector<bool> result(survey.messages.size());
     if (survey.indexes.empty()) return result;
     std::size_t mailbox = 0;
-    for (const Haul& haul : survey.hauls) {
-        const std::optional<std::uint32_t> own = haul.is_mailbox ? pairing.mailbox_indexes[mailbox++] : std::nullopt;
-        const HeldFile* held = haul.origin.item->held.get();
+    for (const Region& region : survey.regions) {
+        const std::optional<std::uint32_t> own = region.is_mailbox ? pairing.mailbox_indexes[mailbox++] : std::nullopt;
+        const HeldFile* held = region.origin.item->held.get();
         if (held == nullptr) continue;
         const bool was_paired = std::ranges::any_of(held->findings, &HeldFinding::cites_index);
         const auto is_news = [&](std::uint32_t index) {
             return !was_paired || !survey.indexes[index].origin.item->held;
         };
-        for (std::size_t i = haul.first; i < haul.first + haul.count; ++i) {
+        for (std::size_t i = region.first; i < region.first + region.count; ++i) {
             const std::optional<RecordId> record = pairing.messages[i].record;
             result[i] = (own && is_news(*own)) || (record && is_news(record->index));
         }

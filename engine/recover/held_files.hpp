@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/casefile/writer.hpp"
-#include "engine/recover/mailboxes.hpp"
+#include "engine/findings/mailboxes.hpp"
 
 // A loose mailbox and its index are paired even if the case holds one of them from an earlier scan.
 namespace mailcarve {

@@ -1,7 +1,7 @@
 #include "engine/recover/plan.hpp"
 
 #include "engine/base/error.hpp"
-#include "engine/evidence/digests.hpp"
+#include "engine/images/digests.hpp"
 
 namespace mailcarve {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/casefile/writer.hpp"
-#include "engine/recover/options.hpp"
+#include "engine/scan/options.hpp"
 
 namespace mailcarve {
 

@@ -6,11 +6,11 @@
 #include <set>
 
 #include "engine/base/parallel.hpp"
+#include "engine/findings/storing.hpp"
 #include "engine/recover/checkpoints.hpp"
 #include "engine/recover/held_files.hpp"
-#include "engine/recover/origin_reader.hpp"
 #include "engine/recover/plan.hpp"
-#include "engine/recover/storing.hpp"
+#include "engine/survey/origin_reader.hpp"
 
 namespace mailcarve {
 namespace {

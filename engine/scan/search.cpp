@@ -7,7 +7,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/base/sorted.hpp"
-#include "engine/evidence/recognisers.hpp"
+#include "engine/layers/recognisers.hpp"
 
 namespace mailcarve {
 namespace {

@@ -4,8 +4,8 @@
 #include <bit>
 
 #include "engine/base/lanes.hpp"
-#include "engine/mail/headers.hpp"
-#include "engine/mail/lines.hpp"
+#include "engine/mail/headers/headers.hpp"
+#include "engine/mail/text/lines.hpp"
 
 namespace mailcarve {
 namespace {

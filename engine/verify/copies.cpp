@@ -3,7 +3,7 @@
 #include <set>
 
 #include "engine/base/error.hpp"
-#include "engine/evidence/digests.hpp"
+#include "engine/images/digests.hpp"
 
 namespace mailcarve {
 namespace {

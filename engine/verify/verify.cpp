@@ -4,7 +4,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/casefile/seal.hpp"
-#include "engine/evidence/utf16_text.hpp"
+#include "engine/layers/utf16_text.hpp"
 #include "engine/verify/copies.hpp"
 #include "engine/verify/stored_finding.hpp"
 

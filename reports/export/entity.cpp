@@ -1,7 +1,7 @@
 #include "reports/export/entity.hpp"
 
 #include "engine/base/text.hpp"
-#include "engine/mail/headers.hpp"
+#include "engine/mail/headers/headers.hpp"
 
 namespace mailcarve {
 namespace {

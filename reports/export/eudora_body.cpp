@@ -2,7 +2,7 @@
 
 #include "engine/base/text.hpp"
 #include "engine/mail/flattened.hpp"
-#include "engine/mail/markup.hpp"
+#include "engine/mail/text/markup.hpp"
 
 namespace mailcarve {
 namespace {

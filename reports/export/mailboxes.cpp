@@ -3,7 +3,7 @@
 #include <sys/stat.h>
 
 #include "engine/base/text.hpp"
-#include "engine/mail/date.hpp"
+#include "engine/mail/headers/date.hpp"
 #include "reports/export/destination.hpp"
 #include "reports/export/entity.hpp"
 #include "reports/export/messages.hpp"

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "engine/base/text.hpp"
-#include "engine/mail/charset.hpp"
-#include "engine/mail/utf8.hpp"
+#include "engine/mail/text/charset.hpp"
+#include "engine/mail/text/utf8.hpp"
 #include "reports/base64.hpp"
 
 namespace mailcarve {

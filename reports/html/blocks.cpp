@@ -2,7 +2,7 @@
 
 #include <libdeflate.h>
 
-#include "engine/mail/date.hpp"
+#include "engine/mail/headers/date.hpp"
 #include "reports/base64.hpp"
 #include "reports/exhibit.hpp"
 #include "reports/json_writer.hpp"

@@ -10,8 +10,8 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/base/text.hpp"
-#include "engine/mail/addresses.hpp"
 #include "engine/mail/decoded.hpp"
+#include "engine/mail/headers/addresses.hpp"
 #include "reports/export/readable.hpp"
 #include "tests/support/program.hpp"
 

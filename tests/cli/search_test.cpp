@@ -1,6 +1,6 @@
 #include "engine/casefile/database.hpp"
-#include "engine/casefile/groups.hpp"
 #include "engine/casefile/reader.hpp"
+#include "engine/review/groups.hpp"
 #include "tests/support/mbox_builder.hpp"
 #include "tests/support/program.hpp"
 

@@ -4,8 +4,8 @@
 #include <cstdlib>
 
 #include "carvers/all.hpp"
-#include "engine/mail/find.hpp"
-#include "engine/mail/utf8.hpp"
+#include "engine/mail/text/find.hpp"
+#include "engine/mail/text/utf8.hpp"
 
 namespace mailcarve::fuzz {
 namespace {

@@ -2,10 +2,10 @@
 // that a change to one leaves the others in step, and moving parts about makes fragments.
 #include "engine/base/error.hpp"
 #include "engine/casefile/understanding.hpp"
-#include "engine/evidence/container.hpp"
-#include "engine/evidence/probe.hpp"
-#include "engine/evidence/volume_map.hpp"
-#include "engine/recover/findings.hpp"
+#include "engine/findings/findings.hpp"
+#include "engine/images/container.hpp"
+#include "engine/volumes/probe.hpp"
+#include "engine/volumes/volume_map.hpp"
 #include "tests/fuzz/harness.hpp"
 
 namespace mailcarve::fuzz {
@@ -70,7 +70,7 @@ void run_target(Bytes input) {
     survey_item(std::move(item), tools, survey);
     const Mailboxes mailboxes = gather_mailboxes(survey, tools);
     for (std::size_t i = 0; i < survey.messages.size(); ++i) {
-        const OriginReader reader(survey.hauls[survey.messages[i].haul].origin);
+        const OriginReader reader(survey.regions[survey.messages[i].region].origin);
         if (auto finding = finding_of(i, reader, survey, mailboxes, carvers()))
             require_sane(std::move(*finding), *disk);
     }

@@ -1,6 +1,6 @@
 #include "tests/fuzz/sparse_disk.hpp"
 
-#include "engine/evidence/file_content.hpp"
+#include "engine/volumes/file_content.hpp"
 
 namespace mailcarve::fuzz {
 namespace {

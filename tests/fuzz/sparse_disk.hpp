@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/evidence/container.hpp"
-#include "engine/evidence/layout.hpp"
+#include "engine/images/container.hpp"
+#include "engine/volumes/layout.hpp"
 #include "tests/fuzz/harness.hpp"
 
 namespace mailcarve::fuzz {

@@ -2,13 +2,13 @@
 #include <libdeflate.h>
 
 #include "engine/base/error.hpp"
-#include "engine/evidence/ewf_remains.hpp"
-#include "engine/evidence/ewf_sections.hpp"
-#include "engine/evidence/lznt1.hpp"
-#include "engine/evidence/probe.hpp"
-#include "engine/evidence/segments.hpp"
-#include "engine/evidence/vhd_blocks.hpp"
-#include "engine/evidence/wire.hpp"
+#include "engine/images/ewf/ewf_remains.hpp"
+#include "engine/images/ewf/ewf_sections.hpp"
+#include "engine/images/segments.hpp"
+#include "engine/images/vhd_blocks.hpp"
+#include "engine/layers/lznt1.hpp"
+#include "engine/volumes/probe.hpp"
+#include "engine/volumes/volume_wire.hpp"
 #include "tests/fuzz/sparse_disk.hpp"
 
 namespace mailcarve::fuzz {

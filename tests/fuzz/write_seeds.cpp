@@ -3,8 +3,8 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "engine/evidence/probe.hpp"
-#include "engine/evidence/wire.hpp"
+#include "engine/volumes/probe.hpp"
+#include "engine/volumes/volume_wire.hpp"
 #include "tests/fuzz/harness.hpp"
 #include "tests/support/eudora_builder.hpp"
 #include "tests/support/hive_builder.hpp"

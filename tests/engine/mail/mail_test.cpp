@@ -3,12 +3,12 @@
 #include <random>
 
 #include "engine/base/limits.hpp"
-#include "engine/mail/addresses.hpp"
-#include "engine/mail/charset.hpp"
-#include "engine/mail/date.hpp"
-#include "engine/mail/parameters.hpp"
-#include "engine/mail/summary.hpp"
-#include "engine/mail/utf8.hpp"
+#include "engine/mail/headers/addresses.hpp"
+#include "engine/mail/headers/date.hpp"
+#include "engine/mail/headers/parameters.hpp"
+#include "engine/mail/headers/summary.hpp"
+#include "engine/mail/text/charset.hpp"
+#include "engine/mail/text/utf8.hpp"
 
 namespace mailcarve {
 namespace {

@@ -9,8 +9,8 @@
 
 #include "carvers/all.hpp"
 #include "engine/casefile/database.hpp"
-#include "engine/recover/harvest.hpp"
 #include "engine/recover/recover.hpp"
+#include "engine/survey/harvest.hpp"
 #include "tests/support/mbox_builder.hpp"
 #include "tests/support/scratch.hpp"
 

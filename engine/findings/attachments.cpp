@@ -1,0 +1,185 @@
+#include "engine/findings/attachments.hpp"
+
+#include "engine/base/limits.hpp"
+#include "engine/base/sorted.hpp"
+#include "engine/mail/flattened.hpp"
+#include "engine/mail/text/charset.hpp"
+#include "engine/mail/text/words.hpp"
+#include "engine/survey/origin_reader.hpp"
+
+namespace mailcarve {
+namespace {
+
+constexpr char separator = '\\';
+
+/// Mac OS X shows as ':' the '/' that a classic Mac name may hold.
+std::string key_of(const std::vector<std::string_view>& components) {
+    constexpr std::size_t most_components = 32;
+    std::string key;
+    for (std::size_t i = 1; i <= std::min(components.size(), most_components); ++i) {
+        key += caseless(components[components.size() - i]) + separator;
+    }
+    std::ranges::replace(key, '/', ':');
+    return key;
+}
+
+std::string key_of_file(const std::string& path) { return key_of(path_components("/" + path)); }
+
+/// "/a/b/c" gives "/a/b/", "/a/" and "/" in turn, and then "".
+std::string_view enclosing_folder(std::string_view path) {
+    return path.substr(0, path.substr(0, path.size() - 1).rfind('/') + 1);
+}
+
+bool is_deleted(const Origin& origin) { return origin.file != nullptr && origin.file->info.deleted; }
+
+FileEntry entry_of(const Origin& origin) {
+    if (origin.file != nullptr) return *origin.file;
+    const EvidenceInfo& info = origin.item->record.info;
+    return {.info = {.path = to_utf8(info.path), .size = info.size, .times = info.times},
+            .extents = {{0, {0, info.size}}}};
+}
+
+/// FAT forgets all of a deleted file but its first cluster. Says whether the free ones after it were added.
+bool assume_rest(FileEntry& file, const Volume& volume) {
+    if (!file.info.deleted || file.extents.size() != 1 || !volume.info.file_system.value_or("").starts_with("fat")) {
+        return false;
+    }
+    const std::uint64_t size = std::min(file.info.size, limits::detached_file_size);
+    while (file.extents.back().in_file().end() < size) {
+        const Extent last = file.extents.back();
+        const Run* free = volume.unallocated.run_from(last.stored.end());
+        if (free == nullptr) break;
+        Run next = run_between(std::max(free->offset, last.stored.end()), free->end());
+        next.length = std::min(next.length, size - last.in_file().end());
+        file.extents.push_back({last.in_file().end(), next});
+    }
+    return file.extents.size() > 1;
+}
+
+Attachment read_file(const Origin& origin) {
+    FileEntry file = entry_of(origin);
+    const bool assumed = assume_rest(file, origin.item->layout.volumes[origin.volume]);
+    const std::uint64_t known = file.extents.empty() ? 0 : file.extents.back().in_file().end();
+    const bool is_shortened = file.info.deleted && file.compression_unit == 0;
+    const Run kept{0, std::min({file.info.size, is_shortened ? known : file.info.size, limits::detached_file_size})};
+
+    const OriginReader reader({origin.item, origin.volume, &file});
+    const StoredAt stored = kept.length == 0 ? StoredAt() : reader.locate(kept);
+    DetachedFile found{origin.item->record.info.path, origin.volume, file.info, {}, stored.transform, assumed};
+    for (const Run& run : stored.runs) append(found.runs, run);
+    Attachment attachment{.size = kept.length, .bytes = reader.source().read(kept)};
+    const RunSet runs(found.runs);
+    attachment.cut = kept.length < file.info.size || !stored.intact ||
+                     std::ranges::any_of(reader.evidence().unreadable(),
+                                         [&](const UnreadableRange& lost) { return runs.overlaps(lost.run); });
+    attachment.sha256 = sha256(attachment.bytes);
+    attachment.found = std::move(found);
+    return attachment;
+}
+
+}  // namespace
+
+void AttachmentLinker::list_files() {
+    listed_ = true;
+    for (const Item& item : survey_.items) {
+        const EvidenceInfo& info = item.record.info;
+        if (!item.layout.is_disk) {
+            // A loose file, and not an image that is being carved, has been closed.
+            if (!item.evidence && !item.held)
+                candidates_.push_back({key_of_file(to_utf8(info.segments.at(0))), {&item}});
+            continue;
+        }
+        for (std::uint32_t volume = 0; volume < item.layout.volumes.size(); ++volume) {
+            for (const FileEntry& file : item.layout.volumes[volume].files) {
+                if (scope_ == (file.info.deleted ? Scope::allocated : Scope::unallocated)) continue;
+                if (file.info.deleted && file.extents.empty()) continue;
+                candidates_.push_back({key_of_file(file.info.path), {&item, volume, &file}});
+            }
+        }
+    }
+    std::ranges::stable_sort(candidates_, {}, &Candidate::key);
+}
+
+std::span<const AttachmentLinker::Candidate> AttachmentLinker::starting_with(const std::string& key) const {
+    const auto start = [&](const Candidate& file) { return std::string_view(file.key).substr(0, key.size()); };
+    return with_key(candidates_, std::string_view(key), start);
+}
+
+const AttachmentLinker::Choices& AttachmentLinker::choices_for(const std::string& key, bool deleted_only) {
+    static const Choices none;
+    const std::span<const Candidate> alike = starting_with(key);
+    if (alike.empty()) return none;
+    const auto [entry, is_new] = choices_.try_emplace({key, deleted_only});
+    if (!is_new) return entry->second;
+    for (const Candidate& candidate : alike) {
+        const Origin& origin = candidate.origin;
+        if (deleted_only && !is_deleted(origin)) continue;
+        const auto offer = [&](Choice& choice) {
+            if (choice.candidate == nullptr || (is_deleted(choice.candidate->origin) && !is_deleted(origin))) {
+                choice = {&candidate};
+            } else {
+                choice.tied |= is_deleted(choice.candidate->origin) == is_deleted(origin);
+            }
+        };
+        std::string_view folder = origin.file != nullptr ? origin.file->info.path : origin.item->record.info.path;
+        do {
+            folder = enclosing_folder(folder);
+            offer(entry->second[{origin.volume, folder}]);
+            offer(entry->second[{std::nullopt, folder}]);
+        } while (!folder.empty());
+    }
+    return entry->second;
+}
+
+AttachmentLinker::Choice AttachmentLinker::nearest(const Choices& choices, const Finding& finding) {
+    for (const std::optional<std::uint32_t> volume : {finding.volume, std::optional<std::uint32_t>()}) {
+        std::string_view folder = finding.file ? finding.file->path : finding.evidence;
+        do {
+            folder = enclosing_folder(folder);
+            if (const auto found = choices.find({volume, folder}); found != choices.end()) return found->second;
+        } while (!folder.empty());
+    }
+    return {};
+}
+
+AttachmentLinker::Choice AttachmentLinker::choose(const std::string& stated_path, const Finding& finding) {
+    Choice choice;
+    for (std::string key = key_of(path_components(stated_path)); key.size() > 1 && choice.candidate == nullptr;
+         key.erase(key.rfind(separator, key.size() - 2) + 1)) {
+        choice = nearest(choices_for(key, false), finding);
+        // Deleting a short name from FAT overwrites its first letter.
+        if (choice.candidate == nullptr) choice = nearest(choices_for("_" + key.substr(1), true), finding);
+    }
+    return choice;
+}
+
+const Attachment& AttachmentLinker::stored(const Candidate& candidate) {
+    const auto [entry, is_new] = stored_.try_emplace(&candidate);
+    if (is_new) {
+        entry->second = read_file(candidate.origin);
+        writer_.add_detached(entry->second);
+        entry->second.bytes = Buffer();
+    }
+    return entry->second;
+}
+
+void AttachmentLinker::link(PreparedFinding& prepared) {
+    Finding& finding = prepared.finding;
+    for (Attachment& attachment : prepared.attachments) {
+        if (!attachment.stated_path) continue;
+        if (!listed_) list_files();
+        const Choice choice = choose(*attachment.stated_path, finding);
+        if (choice.candidate == nullptr) continue;
+        const Attachment& file = stored(*choice.candidate);
+        attachment.size = file.size;
+        attachment.sha256 = file.sha256;
+        attachment.cut = file.cut;
+        attachment.found = file.found;
+        if (!choice.tied) continue;
+        finding.anomalies.push_back(
+            {"attachment-ambiguous", finding.runs.front().offset,
+             "several files fit " + *attachment.stated_path + " equally; the first was linked"});
+    }
+}
+
+}  // namespace mailcarve

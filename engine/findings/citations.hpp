@@ -1,0 +1,13 @@
+#pragma once
+
+#include "engine/findings/mailboxes.hpp"
+
+namespace mailcarve {
+
+IndexInfo describe_index(const SurveyedIndex& index);
+IndexCitation cite(RecordId record, const Survey& survey);
+
+/// Adds what the indexes say of a message, and where they disagree with it.
+void apply_pairing(std::size_t message, const Survey& survey, const Mailboxes& mailboxes, Finding& finding);
+
+}  // namespace mailcarve

@@ -1,0 +1,204 @@
+#include "engine/findings/findings.hpp"
+
+#include "engine/base/limits.hpp"
+#include "engine/findings/citations.hpp"
+#include "engine/findings/places.hpp"
+
+namespace mailcarve {
+namespace {
+
+Allocation allocation_at(const Origin& origin, std::uint64_t offset) {
+    if (origin.file != nullptr) return origin.file->info.deleted ? Allocation::deleted_file : Allocation::allocated;
+    const Volume& volume = origin.item->layout.volumes[origin.volume];
+    if (!volume.info.file_system) return Allocation::unknown;
+    if (volume.slack.contains(offset)) return Allocation::slack;
+    return volume.unallocated.contains(offset) ? Allocation::unallocated : Allocation::allocated;
+}
+
+void add_transform(Finding& finding, std::string_view step) {
+    finding.transform = (finding.transform ? *finding.transform + "; then " : "").append(step);
+}
+
+void convert_from_utf16(ByteOrder order, Finding& finding) {
+    const DecodedUtf16 decoded = decode_utf16(finding.content, order);
+    finding.content.assign(decoded.text.begin(), decoded.text.end());
+    add_transform(finding, utf16_transform(order));
+    if (decoded.flaw) finding.anomalies.push_back({"not-utf-16", *decoded.flaw, "part of the message is not UTF-16"});
+}
+
+/// Starts a finding with where it lies, and reads its bytes.
+Finding located(const Origin& origin, const OriginReader& reader, Runs parts, const std::vector<Join>& joins) {
+    for (Run& part : parts) part = reader.unconverted(part);
+    Finding finding{.evidence = origin.item->record.info.path, .volume = origin.volume};
+    finding.content = reader.unconverted().read_joined(parts);
+    for (std::size_t part = 0; part < parts.size(); ++part) {
+        const StoredAt stored = reader.locate(parts[part]);
+        if (stored.transform) add_transform(finding, *stored.transform);
+        if (!stored.intact) {
+            finding.anomalies.push_back(
+                {"file-data-missing", 0, "the file system has no sound data for part of the message"});
+        }
+        for (const Run& run : stored.runs) {
+            if (!finding.runs.empty()) {
+                Join join{.reason = "extent-map",
+                          .explanation = "The file system's map of the file puts these bytes next."};
+                if (part > 0 && &run == &stored.runs.front()) join = joins.at(part - 1);
+                join.from = finding.runs.back().end();
+                join.to = run.offset;
+                finding.joins.push_back(std::move(join));
+            }
+            finding.runs.push_back(run);
+        }
+    }
+    if (origin.utf16) convert_from_utf16(origin.utf16->order, finding);
+    finding.sha256 = finding.transform ? sha256(reader.evidence().read_joined(finding.runs)) : sha256(finding.content);
+    finding.allocation = allocation_at(origin, finding.runs.empty() ? 0 : finding.runs.front().offset);
+    if (origin.file != nullptr) {
+        finding.file = origin.file->info;
+        finding.file_offset = parts.front().offset;
+    }
+    return finding;
+}
+
+/// The evidence offset of a byte of the finding's content.
+std::uint64_t evidence_offset(const Finding& finding, std::uint64_t at) {
+    const Runs there = finding.transform ? Runs() : slice(finding.runs, {at, 1});
+    if (!there.empty()) return there.front().offset;
+    return finding.transform ? finding.runs.front().offset : finding.runs.back().end();
+}
+
+void note_missing_bytes(const Rebuilt& shape, Finding& finding) {
+    const auto note = [&](std::string_view code, std::uint64_t offset, std::string detail) {
+        finding.anomalies.push_back({std::string(code), offset, std::move(detail)});
+        finding.integrity = Integrity::partial;
+    };
+    if (!shape.has_start) note("start-not-found", finding.runs.front().offset, "the message's start was not found");
+    for (const Join& join : finding.joins) {
+        if (join.gap) note("bytes-missing", join.from, join.explanation.substr(0, join.explanation.find('.')));
+    }
+    if (!shape.has_end && finding.content.size() >= limits::message_size) {
+        note("message-too-long", finding.runs.back().end(),
+             "only the first " + std::to_string(limits::message_size / mebibyte) + " MiB of a message are one finding");
+    }
+    if (!shape.has_end)
+        note("end-not-found", finding.runs.back().end(), "the message could not be followed beyond here");
+}
+
+/// Where a carved piece stops at an unreadable range, or starts at the end of one, its neighbour may lie in there.
+void note_unreadable(const std::vector<UnreadableRange>& unreadable, Finding& finding) {
+    const bool is_doubted = finding.integrity != Integrity::verified;
+    for (const Run& run : finding.runs) {
+        const bool is_framed = &run == &finding.runs.front() && finding.framing.prefix > 0;
+        const bool looks_back = is_doubted && !is_framed && run.offset > 0;
+        const Run near = run_between(run.offset - (looks_back ? 1 : 0), run.end() + (is_doubted ? 1 : 0));
+        const auto lost =
+            std::ranges::upper_bound(unreadable, near.offset, {}, [](const UnreadableRange& r) { return r.run.end(); });
+        if (lost == unreadable.end() || lost->run.offset >= near.end()) continue;
+        const char* what = intersection(lost->run, run).length > 0 ? "part of the message" : "what adjoins the message";
+        finding.anomalies.push_back({"unreadable-bytes", std::max(run.offset, lost->run.offset),
+                                     std::string(what) + " could not be read: " + lost->cause});
+        finding.integrity = Integrity::partial;
+    }
+}
+
+/// The end of a truncated image looks like the end of a message wherever it falls after a line.
+void note_truncation(const EvidenceRecord& item, Finding& finding) {
+    if (finding.integrity != Integrity::complete || finding.runs.back().end() != item.info.size) return;
+    if (!warns_of_truncation(item.warnings)) return;
+    finding.anomalies.push_back({"end-not-found", item.info.size, "the image is cut short here"});
+    finding.integrity = Integrity::partial;
+}
+
+Integrity integrity_of(const SurveyedMessage& message, const Reading& reading, const Finding& finding) {
+    const bool vouched = reading.checksum_matches || (message.mapped && finding.allocation == Allocation::allocated);
+    const Integrity found = vouched                      ? Integrity::verified
+                            : message.shape.contradicted ? Integrity::damaged
+                                                         : Integrity::complete;
+    return std::max({found, reading.at_best, finding.anomalies.empty() ? Integrity::verified : Integrity::partial});
+}
+
+std::string_view index_format_of(std::size_t number, const Survey& survey, const Mailboxes& mailboxes) {
+    const std::optional<RecordId> record =
+        mailboxes.keys.empty() ? std::nullopt : mailboxes.pairing.messages[number].record;
+    return record ? survey.indexes[record->index].index.format : mailboxes.boxes[mailboxes.box_of[number]].index_format;
+}
+
+}  // namespace
+
+std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader, const Survey& survey,
+                                  const Mailboxes& mailboxes, const CarverSet& carvers) {
+    const SurveyedMessage& message = survey.messages[number];
+    const Rebuilt& shape = message.shape;
+    const Region& region = survey.regions[message.region];
+    const Mailbox& mailbox = mailboxes.boxes[mailboxes.box_of[number]];
+    const MessageCarver& carver = *carvers.messages[shape.carver];
+
+    Finding finding = located(region.origin, reader, shape.runs, shape.joins);
+    Context context = context_of(shape, mailbox.habits);
+    if (finding.file && reader.source().size() == finding.content.size()) context.path = finding.file->path;
+    context.is_followed = message.mapped && shape.runs.back().end() < reader.source().size();
+    context.index_format = index_format_of(number, survey, mailboxes);
+    Reading reading = carver.read(finding.content, context);
+    if (!reading.is_mail || finding.runs.empty()) return std::nullopt;
+    finding.carver = carver.name();
+    const bool takes_format = reading.format == carver.name() && message.mapped && !mailbox.index_format.empty();
+    finding.format = takes_format ? mailbox.index_format : reading.format;
+    finding.integrity = integrity_of(message, reading, finding);
+    finding.deleted_in_client = reading.deleted_in_client;
+    finding.read = reading.read;
+    finding.framing = std::move(reading.framing);
+    finding.headless = !shape.has_headers;
+    finding.envelope_sender = std::move(reading.envelope_sender);
+    finding.delivered = std::move(reading.delivered);
+    finding.properties = std::move(reading.properties);
+    finding.anomalies.insert(finding.anomalies.end(), reading.anomalies.begin(), reading.anomalies.end());
+    for (Anomaly& anomaly : finding.anomalies) anomaly.offset = evidence_offset(finding, anomaly.offset);
+    if (shape.contradicted && finding.anomalies.empty()) {
+        finding.anomalies.push_back(
+            {"length-mismatch", finding.runs.back().end(), "a length stated for the message puts its end elsewhere"});
+    }
+    note_missing_bytes(shape, finding);
+    note_truncation(region.origin.item->record, finding);
+    const std::size_t other_anomalies = finding.anomalies.size();
+    note_unreadable(region.origin.item->record.unreadable, finding);
+    // On a failing disk, a sector that the survey read may have become zeros since.
+    if (finding.anomalies.size() == other_anomalies &&
+        (finding.transform || as_text(finding.content).find('\0') != std::string_view::npos))
+        note_unreadable(reader.evidence().unreadable(), finding);
+
+    if (const auto holder = mailboxes.holders.find(number);
+        holder != mailboxes.holders.end() && finding.allocation == Allocation::unallocated) {
+        finding.allocation = Allocation::deleted_file;
+        finding.file = holder->second.file->info;
+        finding.file_offset = holder->second.file_offset;
+    }
+    finding.folder = mailbox.place.folder;
+    if (!finding.folder && finding.file && (region.is_mailbox || region.origin.file == nullptr)) {
+        const bool fills_file = !context.path.empty() || finding.file->size == finding.content.size();
+        finding.folder =
+            folder_from_path(finding.file->path, !finding.envelope_sender && finding.framing.suffix == 0 && fills_file);
+    }
+    finding.profile = mailbox.place.profile;
+    finding.properties.insert(mailbox.place.properties.begin(), mailbox.place.properties.end());
+    apply_pairing(number, survey, mailboxes, finding);
+    return finding;
+}
+
+Finding index_only_finding(RecordId id, const Survey& survey) {
+    const SurveyedIndex& index = survey.indexes[id.index];
+    const IndexRecord& record = index.index.records[id.record];
+    Finding finding = located(index.origin, OriginReader(index.origin), {record.at}, {});
+    finding.format = finding.carver = index.index.format;
+    finding.integrity = Integrity::index_only;
+    finding.read = record.entry.read;
+    finding.folder = index.index.mailbox_name;
+    finding.index = cite(id, survey);
+    if (record.deleted && record.sound) finding.deleted_in_client = true;
+    if (!record.sound && !finding.runs.empty()) {
+        finding.anomalies.push_back({"index-record-damaged", finding.runs.front().offset,
+                                     "the index record fails a check, so any of its fields may be wrong"});
+    }
+    return finding;
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,99 @@
+#include "engine/findings/places.hpp"
+
+#include "engine/mail/text/charset.hpp"
+#include "engine/recover/held_files.hpp"
+#include "engine/survey/origin_reader.hpp"
+
+namespace mailcarve {
+namespace {
+
+/// Loose files make one tree; each volume of a disk makes another.
+using TreeId = std::pair<const Item*, std::uint32_t>;
+
+TreeId tree_of(const Origin& origin) {
+    return origin.item->layout.is_disk ? TreeId(origin.item, origin.volume) : TreeId();
+}
+
+class Tree final : public FileTree {
+public:
+    Tree(const Survey& survey, TreeId id) {
+        std::vector<std::pair<std::string, Origin>> files;
+        if (id.first == nullptr) {
+            for (const Item& item : survey.items) files.emplace_back(full_path({&item}), Origin{&item});
+        } else {
+            for (const FileEntry& file : id.first->layout.volumes[id.second].files) {
+                if (!file.info.deleted) files.emplace_back(file.info.path, Origin{id.first, id.second, &file});
+            }
+        }
+        std::ranges::stable_sort(files, {}, &std::pair<std::string, Origin>::first);
+        for (auto& [path, origin] : files) {
+            paths_.push_back(std::move(path));
+            origins_.push_back(origin);
+        }
+    }
+
+    const std::vector<std::string>& paths() const override { return paths_; }
+    Buffer read(std::size_t file, std::uint64_t most) const override {
+        return OriginReader(origins_.at(file)).source().read({0, most});
+    }
+
+private:
+    std::vector<std::string> paths_;
+    std::vector<Origin> origins_;
+};
+
+std::string_view last_part(std::string_view path) { return path.substr(path.rfind('/') + 1); }
+std::string_view parent_of(std::string_view path) {
+    return path.substr(0, path.size() - std::min(path.size(), last_part(path).size() + 1));
+}
+
+}  // namespace
+
+std::string full_path(const Origin& origin) {
+    if (origin.item->layout.is_disk && origin.file != nullptr) return origin.file->info.path;
+    const Item& item = *origin.item;
+    const std::filesystem::path path = item.held ? item.held->location : std::filesystem::path(item.record.info.path);
+    return to_utf8(std::filesystem::absolute(path).lexically_normal().string());
+}
+
+void find_places(Survey& survey, const CarverSet& carvers, Mailboxes& mailboxes) {
+    std::map<TreeId, Tree> trees;
+    const auto tree_for = [&](TreeId id) -> const Tree& { return trees.try_emplace(id, survey, id).first->second; };
+    for (SurveyedIndex& index : survey.indexes) {
+        if (!index.is_file || index.origin.file->info.deleted) continue;
+        carvers.indexes[index.carver]->annotate(tree_for(tree_of(index.origin)), full_path(index.origin), index.index);
+    }
+    for (const auto& carver : carvers.indexes) {
+        std::map<TreeId, std::vector<const Region*>> regions;
+        for (const Region& region : survey.regions) {
+            const bool is_its_own = mailboxes.boxes[mailboxes.box_of[region.first]].format == carver->name();
+            if (region.is_mailbox && is_its_own) regions[tree_of(region.origin)].push_back(&region);
+        }
+        for (const auto& [id, in_tree] : regions) {
+            std::vector<std::string> paths;
+            for (const Region* region : in_tree) paths.push_back(full_path(region->origin));
+            std::vector<MailboxPlace> places = carver->place(tree_for(id), paths);
+            for (std::size_t i = 0; i < in_tree.size(); ++i) {
+                MailboxPlace& place = mailboxes.boxes[mailboxes.box_of[in_tree[i]->first]].place;
+                if (place.folder) places.at(i).folder = place.folder;
+                place = std::move(places.at(i));
+            }
+        }
+    }
+}
+
+std::optional<std::string> folder_from_path(std::string_view path, bool holds_one_message) {
+    std::string_view name = last_part(path);
+    if (holds_one_message) {
+        path = parent_of(path);
+        if (last_part(path) == "cur" || last_part(path) == "new" || last_part(path) == "tmp") path = parent_of(path);
+        name = last_part(path);
+        name.remove_prefix(std::min(name.find_first_not_of('.'), name.size()));
+    } else if (const std::size_t dot = name.rfind('.');
+               dot != std::string_view::npos && dot > 0 && name.size() - dot <= 5) {
+        name = name.substr(0, dot);
+    }
+    return name.empty() ? std::nullopt : std::optional<std::string>(name);
+}
+
+}  // namespace mailcarve

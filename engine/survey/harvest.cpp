@@ -1,0 +1,140 @@
+#include "engine/survey/harvest.hpp"
+
+#include <unordered_set>
+
+#include "engine/base/hash.hpp"
+#include "engine/base/limits.hpp"
+#include "engine/rebuild/geometry.hpp"
+#include "engine/rebuild/starts.hpp"
+#include "engine/scan/utf16_start.hpp"
+
+namespace mailcarve {
+namespace {
+
+/// Free space holds dozens of stale copies of an index. One record of each wording is kept.
+std::uint64_t wording_of(const IndexRecord& record) {
+    const IndexEntry& entry = record.entry;
+    const std::array<std::uint64_t, 6> numbers = {entry.mailbox_offset,
+                                                  entry.length,
+                                                  static_cast<std::uint64_t>(record.sent),
+                                                  entry.priority ? 1U + static_cast<unsigned>(*entry.priority) : 0U,
+                                                  entry.read ? 1U : 0U,
+                                                  record.sound ? 1U : 0U};
+    const std::string_view bytes(reinterpret_cast<const char*>(numbers.data()), sizeof numbers);
+    return quick_hash(entry.subject.value_or("") + entry.status.value_or(""), quick_hash(bytes));
+}
+
+void carve_indexes(const Origin& origin, const ByteSource& source, const CarvingArea& area, const CarverSet& carvers,
+                   Survey& survey) {
+    std::unordered_set<std::uint64_t> wordings;
+    std::vector<Run> covered(carvers.indexes.size());
+    for (const IndexSighting& sighting : area.sightings.indexes) {
+        if (covered[sighting.carver].contains(sighting.offset) || !area.open.contains(sighting.offset)) continue;
+        std::optional<Index> index = carvers.indexes[sighting.carver]->carve(source, sighting);
+        if (!index) continue;
+        covered[sighting.carver] = index->at;
+        std::erase_if(index->records, [&](const IndexRecord& record) {
+            if (area.open.rest_of_run(record.at.offset) < record.at.length) return true;
+            // Under a header, a record also tells its folder.
+            const std::uint64_t wording = wording_of(record);
+            const bool named = index->mailbox_name && wordings.insert(wording + 1).second;
+            return !wordings.insert(wording).second && !named;
+        });
+        index->records.shrink_to_fit();
+        if (!index->records.empty()) survey.indexes.push_back({origin, std::move(*index), sighting.carver});
+    }
+}
+
+std::vector<Rebuilt> carve_messages(const ByteSource& source, CarvingArea area, bool tails, const Tools& tools,
+                                    const Survey& survey, Region& region) {
+    Space space{.source = source, .open = std::move(area.open), .recorded = std::move(area.recorded)};
+    std::erase_if(area.sightings.starts, [&](const MessageStart& start) {
+        return is_utf16(start) || (!space.open.contains(start.offset) && !space.open.contains(start.offset - 1));
+    });
+    if (area.sightings.starts.empty()) return {};
+    space.is_file = region.origin.file != nullptr;
+    add_starts(area.sightings.starts, space);
+    area.sightings.starts = {};
+    space.ends = std::move(area.sightings.ends);
+    region.geometry = space.geometry = infer_geometry(space, area.geometry);
+
+    std::vector<const IndexRecord*> records;
+    for (const SurveyedIndex& index : survey.indexes) {
+        if (region.origin.file != nullptr || index.origin.item != region.origin.item) continue;
+        for (const IndexRecord& record : index.index.records) records.push_back(&record);
+    }
+    return rebuild(space, tools.carvers, records, {tools.options.threads, tails});
+}
+
+void add_region(Region region, const SplitFile& split, std::uint64_t size, std::vector<Rebuilt> carved,
+                Survey& survey) {
+    region.first = survey.messages.size();
+    region.count = split.messages.size() + carved.size();
+    if (region.count == 0) return;
+    const auto number = static_cast<std::uint32_t>(survey.regions.size());
+    survey.regions.push_back(region);
+    auto next = carved.begin();
+    for (const Run& run : split.messages) {
+        for (; next != carved.end() && next->runs.front() < run; ++next)
+            survey.messages.push_back({std::move(*next), number});
+        const std::uint64_t after = &run == &split.messages.back() ? size : (&run + 1)->offset;
+        const bool is_cut = run.length == limits::message_size && run.end() < after;
+        survey.messages.push_back({{.runs = {run}, .carver = split.carver, .has_end = !is_cut}, number, true});
+    }
+    for (; next != carved.end(); ++next) survey.messages.push_back({std::move(*next), number});
+}
+
+}  // namespace
+
+SplitFile split_file(const ByteSource& file, const CarverSet& carvers) {
+    for (std::size_t carver = 0; carver < carvers.messages.size(); ++carver) {
+        Runs messages = carvers.messages[carver]->split_file(file);
+        if (!messages.empty()) return {std::move(messages), static_cast<std::uint8_t>(carver)};
+    }
+    return {};
+}
+
+bool harvest_index_file(const Origin& origin, const ByteSource& file, const CarverSet& carvers, Survey& survey) {
+    for (std::size_t carver = 0; carver < carvers.indexes.size(); ++carver) {
+        std::vector<Index> indexes = carvers.indexes[carver]->read_file(file);
+        for (Index& index : indexes)
+            survey.indexes.push_back({origin, std::move(index), static_cast<std::uint8_t>(carver), true});
+        if (!indexes.empty()) return true;
+    }
+    return false;
+}
+
+void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile& split, bool is_index,
+                  const Tools& tools, Survey& survey) {
+    // A file is in order, but one that holds memory or a disk is so only page by page.
+    constexpr Geometry pages{4 * kibibyte, 0};
+    const RunSet stored = origin.utf16 ? RunSet({{0, file.size()}}) : stored_parts(*origin.file);
+    CarvingArea area{.open = stored.without(RunSet(split.messages)), .geometry = pages};
+    // One byte more takes in the start of the message after each stretch, which shows where the stretch's own end.
+    Runs searched = area.open.runs();
+    for (Run& run : searched) run.length += run.end() < file.size() ? 1 : 0;
+    area.sightings = tools.search.search(file, RunSet(searched));
+    if (!is_index && !origin.utf16) carve_indexes(origin, file, area, tools.carvers, survey);
+    Region region{.origin = origin, .is_mailbox = !split.messages.empty()};
+    std::vector<Rebuilt> carved = carve_messages(file, std::move(area), region.is_mailbox, tools, survey, region);
+    add_region(region, split, file.size(), std::move(carved), survey);
+}
+
+void harvest_utf16_file(Origin origin, const Tools& tools, Survey& survey) {
+    const FileEntry dense = dense_start(*origin.file);
+    const FileContent content(*origin.item->evidence, dense);
+    origin.utf16 = map_utf16(content);
+    if (!origin.utf16) return;
+    const Utf16Text text(content, *origin.utf16);
+    harvest_file(origin, text, split_file(text, tools.carvers), false, tools, survey);
+}
+
+void harvest_space(const Origin& origin, const ByteSource& evidence, CarvingArea area, const Tools& tools,
+                   Survey& survey) {
+    carve_indexes(origin, evidence, area, tools.carvers, survey);
+    Region region{.origin = origin};
+    std::vector<Rebuilt> carved = carve_messages(evidence, std::move(area), true, tools, survey, region);
+    add_region(region, {}, evidence.size(), std::move(carved), survey);
+}
+
+}  // namespace mailcarve

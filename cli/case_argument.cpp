@@ -1,7 +1,7 @@
 #include "cli/case_argument.hpp"
 
 #include "cli/console.hpp"
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve::cli {
 

@@ -5,7 +5,7 @@
 #include <charconv>
 
 #include "cli/help.hpp"
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve::cli {
 namespace {

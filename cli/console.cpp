@@ -9,7 +9,7 @@
 #include <cstring>
 
 #include "engine/base/error.hpp"
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include "cli/console.hpp"
 #include "cli/filters.hpp"
 #include "cli/output_guard.hpp"
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include "carvers/all.hpp"
 #include "cli/help.hpp"
 #include "engine/base/text.hpp"
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve::cli {
 namespace {

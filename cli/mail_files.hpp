@@ -5,7 +5,7 @@
 #include "carvers/mcff/layout.hpp"
 #include "cli/command.hpp"
 #include "engine/check/listing.hpp"
-#include "engine/layers/utf16_text.hpp"
+#include "engine/layers/files/utf16_text.hpp"
 #include "engine/scan/carver_set.hpp"
 
 // What validate and repair share: telling a file's format, and finding the file that goes with it.

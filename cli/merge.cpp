@@ -11,7 +11,7 @@
 #include "engine/base/parallel.hpp"
 #include "engine/casefile/case_file.hpp"
 #include "engine/images/input_file.hpp"
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve::cli {
 namespace {

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve::cli {
 

@@ -11,8 +11,8 @@
 #include "engine/base/error.hpp"
 #include "engine/base/limits.hpp"
 #include "engine/casefile/case_file.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "reports/new_file.hpp"
-#include "reports/safe_text.hpp"
 #include "reports/validation.hpp"
 
 namespace mailcarve::cli {

@@ -4,11 +4,11 @@
 #include "cli/console.hpp"
 #include "cli/filters.hpp"
 #include "cli/output_guard.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "reports/html/html.hpp"
 #include "reports/interchange.hpp"
 #include "reports/listing.hpp"
 #include "reports/pdf/pdf.hpp"
-#include "reports/safe_text.hpp"
 #include "reports/whole_file.hpp"
 
 namespace mailcarve::cli {

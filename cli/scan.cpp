@@ -5,6 +5,7 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/interruption.hpp"
+#include "cli/key_option.hpp"
 #include "cli/magic_option.hpp"
 #include "cli/output_guard.hpp"
 #include "cli/progress.hpp"
@@ -12,8 +13,8 @@
 #include "engine/base/heap.hpp"
 #include "engine/base/parallel.hpp"
 #include "engine/base/text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "engine/recover/recover.hpp"
-#include "reports/safe_text.hpp"
 #include "reports/unread.hpp"
 
 namespace mailcarve::cli {
@@ -128,6 +129,8 @@ ExitStatus run_scan(const Arguments& arguments) {
                                                 ? static_cast<unsigned>(arguments.number("threads", 1, most_threads))
                                                 : usable_cores(),
                                  .hashes = read_hashes(arguments),
+                                 .keys = read_keys(arguments),
+                                 .spool_folder = std::filesystem::absolute(case_path).parent_path(),
                                  .progress =
                                      [&](auto... state) {
                                          throw_if_interrupted();
@@ -174,7 +177,7 @@ Command scan_command() {
         .usage = "EVIDENCE... --case FILE [OPTIONS]",
         .example = "mailcarve scan disk.E01 --case case.db",
         .positionals = {{.name = "EVIDENCE",
-                         .help = "a raw, E01, VMDK or VHD image, a device, a file or a folder",
+                         .help = "a disk image, a virtual disk, a device, an archive, a file or a folder",
                          .repeats = true}},
         .options = {{.name = "case", .value = "FILE", .help = "the case to create, or to add to", .required = true},
                     {.name = "scope",
@@ -192,6 +195,7 @@ Command scan_command() {
                      .value = "DIALECT",
                      .help = "read every mbox as this, instead of working it out",
                      .choices = {"mboxo", "mboxrd", "mboxcl", "mboxcl2"}},
+                    key_file_option(),
                     header_magic_option(),
                     footer_magic_option(),
                     {.name = "case-number", .value = "TEXT", .help = "kept in the case, for reports"},

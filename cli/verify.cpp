@@ -2,7 +2,8 @@
 #include "cli/case_argument.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "reports/safe_text.hpp"
+#include "cli/key_option.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve::cli {
 namespace {
@@ -25,7 +26,7 @@ ExitStatus run_verify(const Arguments& arguments) {
     const std::vector<std::string> words =
         arguments.has("EVIDENCE") ? arguments.texts("EVIDENCE") : std::vector<std::string>();
     const std::vector<std::filesystem::path> paths(words.begin(), words.end());
-    const VerifyTally tally = verify_case(reader, paths, MAILCARVE_VERSION, print_remark);
+    const VerifyTally tally = verify_case(reader, paths, MAILCARVE_VERSION, read_keys(arguments), print_remark);
     print_if_read("Findings: " + std::to_string(tally.findings_agreeing) + " agree, " +
                   std::to_string(tally.findings_differing) + " differ, " + std::to_string(tally.findings_unchecked) +
                   " not checked\n");
@@ -48,13 +49,14 @@ Command verify_command() {
     return {
         .name = "verify",
         .summary = "Reread the evidence, and check its hashes and every finding",
-        .usage = "CASE [EVIDENCE...]",
+        .usage = "CASE [EVIDENCE...] [--key-file FILE]",
         .example = "mailcarve verify case.db copy/disk.E01",
         .positionals = {case_argument,
                         {.name = "EVIDENCE",
                          .help = "where the evidence is now, if it has moved",
                          .repeats = true,
                          .required = false}},
+        .options = {key_file_option()},
         .run = run_verify,
     };
 }

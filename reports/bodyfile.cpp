@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include "engine/mail/headers/date.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "reports/interchange.hpp"
-#include "reports/safe_text.hpp"
 #include "reports/unread.hpp"
 
 namespace mailcarve {

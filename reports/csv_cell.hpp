@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "engine/base/text.hpp"
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve {
 

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
+#include "engine/mail/text/safe_text.hpp"
 #include "reports/interchange.hpp"
-#include "reports/safe_text.hpp"
 
 namespace mailcarve {
 namespace {

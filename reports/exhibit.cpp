@@ -2,8 +2,8 @@
 
 #include "engine/base/text.hpp"
 #include "engine/casefile/understanding.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "reports/reproduce.hpp"
-#include "reports/safe_text.hpp"
 
 namespace mailcarve {
 namespace {
@@ -107,6 +107,8 @@ Section provenance_of(const StoredFinding& stored, const EvidenceRecord& evidenc
     if (finding.file_offset) section.add("Offset in file", std::to_string(*finding.file_offset));
     section.add("SHA-256 of runs", finding.sha256, true);
     section.add("Then apply", finding.transform);
+    for (const Layer& layer : finding.inside.layers) section.add("Layer", printable(layer.kind + " " + layer.name));
+    section.add("SHA-256 of message", finding.unpacked_sha256, true);
     return section;
 }
 
@@ -177,7 +179,7 @@ Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary, bool w
     exhibit.sections.push_back(provenance_of(stored, evidence));
     exhibit.sections.push_back(mailbox_of(stored));
     if (finding.index) exhibit.sections.push_back(record_of(*finding.index));
-    for (const std::string& command : commands_to_reproduce(evidence.info, finding.runs)) {
+    for (const std::string& command : commands_to_reproduce(evidence.info, finding)) {
         exhibit.commands += (exhibit.commands.empty() ? "" : "\n") + command;
     }
     return exhibit;

@@ -1,6 +1,6 @@
 #include "reports/fields.hpp"
 
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve {
 

@@ -3,8 +3,8 @@
 #include "engine/base/text.hpp"
 #include "engine/casefile/understanding.hpp"
 #include "engine/mail/text/charset.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "reports/reproduce.hpp"
-#include "reports/safe_text.hpp"
 
 namespace mailcarve {
 namespace {
@@ -110,6 +110,8 @@ void add_provenance(Page& page, const StoredFinding& stored, const EvidenceRecor
     }
     page.field("SHA-256 of runs", finding.sha256);
     page.field("Then apply", finding.transform);
+    for (const Layer& layer : finding.inside.layers) page.field("Layer", layer.kind + " " + layer.name);
+    page.field("SHA-256 of message", finding.unpacked_sha256);
 }
 
 void add_joins(Page& page, std::span<const Join> joins) {
@@ -234,7 +236,7 @@ std::string describe_finding(const CaseReader& reader, const StoredFinding& stor
         add_relatives(page, reader, "Thread", std::move(thread), stored.id, describe_in_thread);
     }
     page.heading("To reproduce the SHA-256");
-    for (const std::string& command : commands_to_reproduce(evidence.info, finding.runs)) page.line(command);
+    for (const std::string& command : commands_to_reproduce(evidence.info, finding)) page.line(command);
     // Last, so that nothing in a message can pass for its provenance.
     if (finding.integrity != Integrity::index_only) {
         form == MessageForm::raw ? add_raw_message(page, finding) : add_decoded_message(page, finding);

@@ -1,7 +1,7 @@
 #include "reports/json_writer.hpp"
 
+#include "engine/mail/text/safe_text.hpp"
 #include "engine/mail/text/utf8.hpp"
-#include "reports/safe_text.hpp"
 
 namespace mailcarve {
 namespace {

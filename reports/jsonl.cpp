@@ -1,3 +1,4 @@
+#include "engine/casefile/seal.hpp"
 #include "reports/json_writer.hpp"
 #include "reports/listing.hpp"
 
@@ -5,6 +6,7 @@ namespace mailcarve {
 namespace {
 
 void add_members(JsonWriter& json, const Run& run);
+void add_members(JsonWriter& json, const Layer& layer);
 void add_members(JsonWriter& json, const Anomaly& anomaly);
 void add_members(JsonWriter& json, const Join& join);
 void add_members(JsonWriter& json, const FileInfo& file);
@@ -36,6 +38,17 @@ void add_list(JsonWriter& json, std::string_view name, const std::vector<T>& ite
 void add_members(JsonWriter& json, const Run& run) {
     json.member("offset", run.offset);
     json.member("length", run.length);
+}
+
+void add_members(JsonWriter& json, const Layer& layer) {
+    json.member("kind", layer.kind);
+    json.member("name", layer.name);
+    add_list(json, "runs", layer.runs);
+}
+
+void add_place(JsonWriter& json, const Place& place) {
+    add_list(json, "layers", place.layers);
+    add_list(json, "content_runs", place.runs);
 }
 
 void add_members(JsonWriter& json, const Anomaly& anomaly) {
@@ -80,6 +93,8 @@ void add_members(JsonWriter& json, const IndexCitation& index) {
     json.member("offset", entry.mailbox_offset);
     json.member("length", entry.length);
     json.member("properties", entry.properties);
+    json.member("transform", index.transform);
+    add_place(json, index.inside);
 }
 
 void add_members(JsonWriter& json, const DetachedFile& found) {
@@ -90,6 +105,7 @@ void add_members(JsonWriter& json, const DetachedFile& found) {
     add_list(json, "runs", found.runs);
     json.member("transform", found.transform);
     json.member("assumed", found.assumed);
+    add_place(json, found.inside);
 }
 
 void add_members(JsonWriter& json, const Attachment& attachment) {
@@ -157,6 +173,9 @@ void add_finding(JsonWriter& json, const StoredFinding& stored) {
     json.begin_array();
     for (const std::string& label : stored.mail.labels) json.value(label);
     json.end_array();
+    json.member("uid", uid_of(stored));
+    json.member("content_sha256", finding.content_sha256());
+    add_place(json, finding.inside);
     json.end_object();
 }
 

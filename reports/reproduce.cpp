@@ -1,12 +1,13 @@
 #include "reports/reproduce.hpp"
 
-#include "reports/safe_text.hpp"
+#include "engine/layers/commands.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve {
 namespace {
 
 /// The lines that write media.raw; none where the evidence is the media.
-std::vector<std::string> commands_to_unpack(const EvidenceInfo& evidence, const std::string& first_segment) {
+std::vector<std::string> commands_for_media(const EvidenceInfo& evidence, const std::string& first_segment) {
     const std::string purpose = "# Offsets count in the media. This writes it to media.raw";
     if (evidence.container == "e01") {
         return {purpose + "; ewfmount shows it as ewf1 without a copy.",
@@ -22,21 +23,17 @@ std::vector<std::string> commands_to_unpack(const EvidenceInfo& evidence, const 
     return {purpose + ".", command + " > media.raw"};
 }
 
-std::string dd_command(const std::string& media, Run run) {
-    return "dd if=" + media + " bs=64K iflag=skip_bytes,count_bytes skip=" + std::to_string(run.offset) +
-           " count=" + std::to_string(run.length) + " status=none";
-}
-
 }  // namespace
 
-std::vector<std::string> commands_to_reproduce(const EvidenceInfo& evidence, const Runs& runs) {
+std::vector<std::string> commands_to_reproduce(const EvidenceInfo& evidence, const Finding& finding) {
     const std::string first_segment =
         shell_quoted(evidence.segments.empty() ? evidence.path : evidence.segments.front());
-    std::vector<std::string> lines = commands_to_unpack(evidence, first_segment);
+    std::vector<std::string> lines = commands_for_media(evidence, first_segment);
     const std::string media = lines.empty() ? first_segment : "media.raw";
-    std::string reads;
-    for (const Run& run : runs) reads += dd_command(media, run) + "; ";
-    lines.push_back((runs.size() == 1 ? dd_command(media, runs.front()) : "{ " + reads + "}") + " | sha256sum");
+    lines.push_back(dd_command(media, finding.runs) + " | sha256sum");
+    if (!finding.transform || finding.inside.layers.empty()) return lines;
+    lines.emplace_back("# These go through its layers, in an empty folder, and give the SHA-256 of the message.");
+    std::ranges::move(commands_to_unpack(media, finding.inside), std::back_inserter(lines));
     return lines;
 }
 

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "engine/mail/headers/date.hpp"
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "reports/unread.hpp"
 
 namespace mailcarve {

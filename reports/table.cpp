@@ -1,8 +1,8 @@
 #include <array>
 
+#include "engine/mail/text/safe_text.hpp"
 #include "engine/mail/text/utf8.hpp"
 #include "reports/listing.hpp"
-#include "reports/safe_text.hpp"
 
 namespace mailcarve {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "engine/mail/text/safe_text.hpp"
 #include "reports/csv_cell.hpp"
 #include "reports/fields.hpp"
 #include "reports/json_writer.hpp"
-#include "reports/safe_text.hpp"
 
 namespace mailcarve {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "engine/mail/text/safe_text.hpp"
 #include "reports/json_writer.hpp"
-#include "reports/safe_text.hpp"
 
 namespace mailcarve {
 namespace {

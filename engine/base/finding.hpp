@@ -37,8 +37,8 @@ struct Anomaly {
 
 /// Why one run of a finding follows another.
 struct Join {
-    std::uint64_t from = 0;  ///< evidence offset at which the earlier run ends
-    std::uint64_t to = 0;    ///< evidence offset at which the later run starts
+    std::uint64_t from = 0;  ///< where the earlier run ends: see Finding::joined_runs()
+    std::uint64_t to = 0;    ///< where the later run starts
     std::string reason;      ///< stable code of the strongest evidence, such as "extent-map" or "checksum"
     std::string explanation;
     bool gap = false;                         ///< bytes of the message are missing here
@@ -58,6 +58,26 @@ struct Framing {
 
 /// The message that `stored` holds.
 Buffer unframe(Bytes stored, const Framing& framing);
+
+/// Bytes that are made from other bytes: a member of an archive, a virtual disk, a decrypted volume, converted text.
+struct Layer {
+    std::string kind;  ///< names its unpacker
+    std::string name;
+    Runs runs;              ///< what it is made from, in the layer before it or else in the evidence
+    bool plain = false;     ///< its bytes are just those runs, joined
+    std::string member;     ///< which it is, where the runs unpack to several; a list with commas joins those
+    Properties parameters;  ///< what else its unpacker must know
+
+    bool operator==(const Layer&) const = default;
+};
+
+/// Where something lies that is not plainly in the evidence.
+struct Place {
+    std::vector<Layer> layers;  ///< outermost first
+    Runs runs;                  ///< in the last layer; none where it is all of that
+
+    bool operator==(const Place&) const = default;
+};
 
 /// ISO 8601, with a zone only where the file system keeps one.
 struct FileTimes {
@@ -101,6 +121,8 @@ struct IndexCitation {
     Runs runs;
     std::optional<std::string> path;  ///< of the index file
     IndexEntry entry;
+    std::optional<std::string> transform;
+    Place inside;
 
     bool operator==(const IndexCitation&) const = default;
 };
@@ -116,9 +138,11 @@ struct Finding {
     std::optional<bool> read;
 
     Runs runs;
-    std::string sha256;                    ///< of the runs' bytes, joined
-    std::optional<std::string> transform;  ///< what turns those bytes into `content`, where they differ
-    Buffer content;                        ///< as stored, framing included
+    std::string sha256;                          ///< of the runs' bytes, joined
+    std::optional<std::string> transform;        ///< in words, what turns those bytes into `content`, where they differ
+    Place inside;                                ///< the same as data
+    std::optional<std::string> unpacked_sha256;  ///< of `content`, where there is a transform
+    Buffer content;                              ///< as stored, framing included
     Framing framing;
     bool headless = false;  ///< the content starts in a message's body: there are no headers to decode
 
@@ -135,6 +159,9 @@ struct Finding {
     std::vector<Join> joins;
     std::vector<Anomaly> anomalies;
 
+    const std::string& content_sha256() const { return unpacked_sha256 ? *unpacked_sha256 : sha256; }
+    /// Those that `joins` lie between.
+    const Runs& joined_runs() const { return inside.runs.empty() ? runs : inside.runs; }
     bool operator==(const Finding&) const = default;
 };
 

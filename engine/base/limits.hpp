@@ -18,4 +18,9 @@ constexpr std::uint64_t mime_work = 1024 * mebibyte;
 constexpr std::size_t references = 200;
 constexpr std::uint64_t detached_file_size = 256 * mebibyte;
 
+constexpr unsigned layer_depth = 16;
+/// How many times its packed size a stream may unpack to. What one archive has beyond that may add up to the excess.
+constexpr std::uint64_t unpacking_ratio = 200;
+constexpr std::uint64_t unpacking_excess = 512 * mebibyte;
+
 }  // namespace mailcarve::limits

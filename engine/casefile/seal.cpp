@@ -39,12 +39,19 @@ private:
     void put(const Join& join) { add(join.from, join.to, join.reason, join.explanation, join.gap, join.gap_length); }
     void put(const FileTimes& times) { add(times.modified, times.accessed, times.changed, times.created); }
     void put(const FileInfo& file) { add(file.path, file.inode, file.size, file.deleted, file.times); }
+    void put(const Layer& layer) {
+        add(layer.kind, layer.name, layer.runs, layer.plain, layer.member, layer.parameters);
+    }
+    void put(const Place& place) { add(place.layers, place.runs); }
     void put(const IndexCitation& index) {
         const IndexEntry& entry = index.entry;
         add(index.format, index.runs, index.path, entry.mailbox_offset, entry.length, entry.subject, entry.sender,
-            entry.recipient, entry.message_id, entry.date, entry.status, entry.read, entry.priority, entry.properties);
+            entry.recipient, entry.message_id, entry.date, entry.status, entry.read, entry.priority, entry.properties,
+            index.transform, index.inside);
     }
-    void put(const DetachedFile& found) { add(found.volume, found.file, found.runs, found.transform, found.assumed); }
+    void put(const DetachedFile& found) {
+        add(found.volume, found.file, found.runs, found.transform, found.assumed, found.inside);
+    }
     void put(const Attachment& file) {
         add(file.name, file.type, file.encoding, file.content_id, file.size, file.sha256, file.cut, file.stated_path,
             file.found);
@@ -71,8 +78,7 @@ std::string seal_of(const Finding& finding, const MailSummary& mail, std::span<c
              finding.volume, finding.file, finding.file_offset, finding.folder, finding.profile,
              finding.envelope_sender, finding.delivered, finding.properties, finding.index, finding.joins,
              finding.anomalies);
-    // Without a transform, `sha256` covers the content.
-    if (finding.transform) form.add(sha256(finding.content));
+    form.add(finding.inside, finding.unpacked_sha256);
     form.add(mail.subject, mail.from, mail.to, mail.message_id, mail.date, mail.labels, attachments.size());
     for (const Attachment& attachment : attachments) form.add(attachment);
     return form.seal();
@@ -85,6 +91,20 @@ std::string seal_of(const EvidenceRecord& evidence) {
         .add(evidence.hashes, evidence.volumes, evidence.unreadable, evidence.unread, evidence.indexes,
              evidence.warnings)
         .seal();
+}
+
+std::string uid_of(const StoredFinding& stored) {
+    constexpr std::size_t digits = 32;
+    const Finding& finding = stored.finding;
+    Form form;
+    form.add(stored.evidence_identity, finding.runs, finding.content_sha256(), finding.inside.runs);
+    // A layer's name may be that of the evidence's own file, which can change.
+    for (const Layer& layer : finding.inside.layers) {
+        if (&layer != &finding.inside.layers.front() || !layer.member.empty()) form.add(layer.runs, layer.member);
+    }
+    // Messages of a compressed file can have the same runs and the same text.
+    if (finding.transform) form.add(finding.file_offset);
+    return form.seal().substr(0, digits);
 }
 
 bool fits_seal(const StoredFinding& stored) {

@@ -6,9 +6,11 @@
 // no key, so it does not stop a forger who computes it anew.
 namespace mailcarve {
 
-/// The finding must have its content.
 std::string seal_of(const Finding& finding, const MailSummary& mail, std::span<const Attachment> attachments);
 std::string seal_of(const EvidenceRecord& evidence);
+
+/// The same for the same finding in any case: a hash of its evidence's identity and its place.
+std::string uid_of(const StoredFinding& stored);
 
 /// False only if there is a seal, and it does not fit.
 bool fits_seal(const StoredFinding& stored);

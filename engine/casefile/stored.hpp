@@ -51,6 +51,7 @@ struct StoredFinding {
     std::vector<Attachment> attachments;  ///< without their bytes
     std::int64_t copy_group = 0;          ///< the lowest id among the copies of its message
     std::int64_t thread = 0;              ///< the lowest id in its thread
+    std::string evidence_identity;        ///< the item's SHA-256, or without one its size and modification time
     std::optional<std::int64_t> date_order;
     std::optional<std::string> seal;  ///< see seal.hpp
 

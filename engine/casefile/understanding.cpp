@@ -51,8 +51,9 @@ private:
         const Framing& framing = finding_.framing;
         std::vector<std::size_t> places;
         std::uint64_t at = 0;
-        for (std::size_t i = 0; i < std::min(finding_.joins.size(), finding_.runs.size()); ++i) {
-            at += finding_.runs[i].length;
+        const Runs& runs = finding_.joined_runs();
+        for (std::size_t i = 0; i < std::min(finding_.joins.size(), runs.size()); ++i) {
+            at += runs[i].length;
             if (!finding_.joins[i].gap) continue;
             const std::uint64_t dropped =
                 framing.prefix + (std::ranges::lower_bound(framing.quote_marks, at) - framing.quote_marks.begin());

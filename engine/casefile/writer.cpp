@@ -7,6 +7,7 @@
 #include "engine/casefile/rows/attachment_rows.hpp"
 #include "engine/casefile/rows/evidence_rows.hpp"
 #include "engine/casefile/rows/finding_rows.hpp"
+#include "engine/casefile/rows/place_rows.hpp"
 #include "engine/casefile/rows/progress_rows.hpp"
 #include "engine/casefile/rows/revision.hpp"
 #include "engine/casefile/rows/scan_rows.hpp"
@@ -69,7 +70,9 @@ struct CaseWriter::State {
         if (attachment.bytes.size() != attachment.size) {
             throw Error(database.name() + ": the bytes of " + found.file.path + " are not in the case");
         }
-        return insert_detached_file(database, file, attachment, found);
+        const std::int64_t id = insert_detached_file(database, file, attachment, found);
+        places.add_detached(id, found.inside);
+        return id;
     }
 
     /// `detached` gives, by position, the rows of attachments' files that are known already.
@@ -77,9 +80,12 @@ struct CaseWriter::State {
                 std::span<const std::optional<std::int64_t>> detached = {}) {
         const Finding& found = finding.finding;
         if (const auto& index = found.index) {
-            links.index_record = insert_index_record(database, evidence_id(index->evidence), *index);
+            const std::int64_t record = insert_index_record(database, evidence_id(index->evidence), *index);
+            places.add(record, *index);
+            links.index_record = record;
         }
         const std::int64_t id = insert_finding(database, links, finding);
+        places.add(id, found);
         std::size_t position = 0;
         for (const Attachment& attachment : finding.attachments) {
             const bool is_known = attachment.found && position < detached.size();
@@ -98,6 +104,7 @@ struct CaseWriter::State {
     bool is_new;
     WriterLock lock;
     sql::Database database;
+    PlaceWriter places{database};
     bool in_transaction = false;
     bool regroup_due = false;
     bool has_uncited_records = false;
@@ -290,6 +297,7 @@ void CaseWriter::roll_back() {
     if (state_->database.in_transaction()) state_->database.execute("ROLLBACK");
     state_->in_transaction = state_->regroup_due = false;
     state_->last_file = {};
+    state_->places = PlaceWriter(state_->database);
     std::erase_if(state_->evidence_ids,
                   [&](const auto& known) { return known.second > state_->last_committed_evidence; });
 }

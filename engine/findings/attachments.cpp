@@ -5,7 +5,7 @@
 #include "engine/mail/flattened.hpp"
 #include "engine/mail/text/charset.hpp"
 #include "engine/mail/text/words.hpp"
-#include "engine/survey/origin_reader.hpp"
+#include "engine/survey/provenance.hpp"
 
 namespace mailcarve {
 namespace {
@@ -58,19 +58,25 @@ bool assume_rest(FileEntry& file, const Volume& volume) {
 
 Attachment read_file(const Origin& origin) {
     FileEntry file = entry_of(origin);
-    const bool assumed = assume_rest(file, origin.item->layout.volumes[origin.volume]);
+    const bool assumed = assume_rest(file, origin.source->layout.volumes[origin.volume]);
     const std::uint64_t known = file.extents.empty() ? 0 : file.extents.back().in_file().end();
     const bool is_shortened = file.info.deleted && file.compression_unit == 0;
     const Run kept{0, std::min({file.info.size, is_shortened ? known : file.info.size, limits::detached_file_size})};
 
-    const OriginReader reader({origin.item, origin.volume, &file});
+    const Origin whole{origin.item, origin.source, origin.volume, &file};
+    const OriginReader reader(whole);
     const StoredAt stored = kept.length == 0 ? StoredAt() : reader.locate(kept);
-    DetachedFile found{origin.item->record.info.path, origin.volume, file.info, {}, stored.transform, assumed};
-    for (const Run& run : stored.runs) append(found.runs, run);
+    Provenance from = kept.length == 0 ? Provenance() : provenance_of(whole, {kept}, stored);
+    DetachedFile found{origin.item->record.info.path, outermost_volume(origin), file.info, {}, from.transform, assumed,
+                       std::move(from.inside)};
+    for (const Run& run : from.runs) append(found.runs, run);
     Attachment attachment{.size = kept.length, .bytes = reader.source().read(kept)};
-    const RunSet runs(found.runs);
+    const RunSet runs(stored.runs);
+    const Nesting* nesting = origin.source->nesting.get();
+    const Member* member = is_in_archive(origin) ? &nesting->members[member_number(origin)] : nullptr;
     attachment.cut = kept.length < file.info.size || !stored.intact ||
-                     std::ranges::any_of(reader.evidence().unreadable(),
+                     (member != nullptr && (member->is_cut || member->doubtful_from)) ||
+                     std::ranges::any_of(nesting != nullptr ? lost_in_layer(origin) : reader.evidence().unreadable(),
                                          [&](const UnreadableRange& lost) { return runs.overlaps(lost.run); });
     attachment.sha256 = sha256(attachment.bytes);
     attachment.found = std::move(found);
@@ -79,23 +85,26 @@ Attachment read_file(const Origin& origin) {
 
 }  // namespace
 
+void AttachmentLinker::list_files(const Item& item, const Source& source) {
+    const Scope scope = source.nesting && source.nesting->allocation != Allocation::allocated ? Scope::all : scope_;
+    for (std::uint32_t volume = 0; volume < source.layout.volumes.size(); ++volume) {
+        for (const FileEntry& file : source.layout.volumes[volume].files) {
+            if (scope == (file.info.deleted ? Scope::allocated : Scope::unallocated)) continue;
+            if (file.info.deleted && file.extents.empty()) continue;
+            candidates_.push_back({key_of_file(file.info.path), {&item, &source, volume, &file}});
+        }
+    }
+}
+
 void AttachmentLinker::list_files() {
     listed_ = true;
     for (const Item& item : survey_.items) {
         const EvidenceInfo& info = item.record.info;
-        if (!item.layout.is_disk) {
-            // A loose file, and not an image that is being carved, has been closed.
-            if (!item.evidence && !item.held)
-                candidates_.push_back({key_of_file(to_utf8(info.segments.at(0))), {&item}});
-            continue;
-        }
-        for (std::uint32_t volume = 0; volume < item.layout.volumes.size(); ++volume) {
-            for (const FileEntry& file : item.layout.volumes[volume].files) {
-                if (scope_ == (file.info.deleted ? Scope::allocated : Scope::unallocated)) continue;
-                if (file.info.deleted && file.extents.empty()) continue;
-                candidates_.push_back({key_of_file(file.info.path), {&item, volume, &file}});
-            }
-        }
+        // A loose file, and not an image that is being carved, has been closed.
+        if (!item.own.layout.is_disk && !item.evidence && !item.held)
+            candidates_.push_back({key_of_file(to_utf8(info.segments.at(0))), item.origin()});
+        if (item.own.layout.is_disk) list_files(item, item.own);
+        for (const Source& source : item.inner) list_files(item, source);
     }
     std::ranges::stable_sort(candidates_, {}, &Candidate::key);
 }
@@ -124,7 +133,7 @@ const AttachmentLinker::Choices& AttachmentLinker::choices_for(const std::string
         std::string_view folder = origin.file != nullptr ? origin.file->info.path : origin.item->record.info.path;
         do {
             folder = enclosing_folder(folder);
-            offer(entry->second[{origin.volume, folder}]);
+            offer(entry->second[{outermost_volume(origin), folder}]);
             offer(entry->second[{std::nullopt, folder}]);
         } while (!folder.empty());
     }

@@ -27,6 +27,7 @@ private:
     using Choices = std::map<std::pair<std::optional<std::uint32_t>, std::string_view>, Choice>;
 
     void list_files();
+    void list_files(const Item& item, const Source& source);
     std::span<const Candidate> starting_with(const std::string& key) const;
     const Choices& choices_for(const std::string& key, bool deleted_only);
     static Choice nearest(const Choices& choices, const Finding& finding);

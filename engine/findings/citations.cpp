@@ -5,15 +5,14 @@
 #include "engine/base/text.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/headers/summary.hpp"
+#include "engine/survey/provenance.hpp"
 
 namespace mailcarve {
 namespace {
 
-/// Needs only the file's map, so the evidence stays closed.
-Runs locate(const Origin& origin, Run part) {
-    if (origin.file == nullptr) return {part};
-    const MemorySource unread({});
-    return FileContent(unread, *origin.file).locate(part).runs;
+/// A loose file stays closed, as there is nothing to look up.
+Provenance locate(const Origin& origin, Run part) {
+    return origin.source->layout.is_disk || origin.utf16 ? provenance_of(origin, part) : Provenance{{part}};
 }
 
 /// The PC's offset from UTC: its clock wrote the separator, and skewed the times of some records.
@@ -91,13 +90,13 @@ IndexInfo describe_index(const SurveyedIndex& surveyed) {
     const Index& index = surveyed.index;
     IndexInfo info{.format = index.format,
                    .variant = index.variant,
-                   .runs = locate(surveyed.origin, index.at),
+                   .runs = locate(surveyed.origin, index.at).runs,
                    .mailbox_name = index.mailbox_name,
                    .record_count = index.records.size(),
                    .properties = index.properties};
     if (surveyed.origin.file != nullptr) info.path = surveyed.origin.file->info.path;
     for (const Fault& fault : index.faults) {
-        const Runs at = locate(surveyed.origin, {fault.offset, 1});
+        const Runs at = locate(surveyed.origin, {fault.offset, 1}).runs;
         const std::uint64_t end = info.runs.empty() ? 0 : info.runs.back().end();
         info.anomalies.push_back({fault.code, at.empty() ? end : at.front().offset,
                                   fmt::format("expected {}, found {}", fault.expected, fault.found)});
@@ -108,10 +107,13 @@ IndexInfo describe_index(const SurveyedIndex& surveyed) {
 IndexCitation cite(RecordId id, const Survey& survey) {
     const SurveyedIndex& index = survey.indexes[id.index];
     const IndexRecord& record = index.index.records[id.record];
+    Provenance from = locate(index.origin, record.at);
     IndexCitation citation{.format = index.index.format,
                            .evidence = index.origin.item->record.info.path,
-                           .runs = locate(index.origin, record.at),
-                           .entry = record.entry};
+                           .runs = std::move(from.runs),
+                           .entry = record.entry,
+                           .transform = std::move(from.transform),
+                           .inside = std::move(from.inside)};
     if (index.origin.file != nullptr) citation.path = index.origin.file->info.path;
     return citation;
 }

@@ -3,68 +3,17 @@
 #include "engine/base/limits.hpp"
 #include "engine/findings/citations.hpp"
 #include "engine/findings/places.hpp"
+#include "engine/findings/placing.hpp"
 
 namespace mailcarve {
 namespace {
 
-Allocation allocation_at(const Origin& origin, std::uint64_t offset) {
-    if (origin.file != nullptr) return origin.file->info.deleted ? Allocation::deleted_file : Allocation::allocated;
-    const Volume& volume = origin.item->layout.volumes[origin.volume];
-    if (!volume.info.file_system) return Allocation::unknown;
-    if (volume.slack.contains(offset)) return Allocation::slack;
-    return volume.unallocated.contains(offset) ? Allocation::unallocated : Allocation::allocated;
-}
-
-void add_transform(Finding& finding, std::string_view step) {
-    finding.transform = (finding.transform ? *finding.transform + "; then " : "").append(step);
-}
-
-void convert_from_utf16(ByteOrder order, Finding& finding) {
-    const DecodedUtf16 decoded = decode_utf16(finding.content, order);
-    finding.content.assign(decoded.text.begin(), decoded.text.end());
-    add_transform(finding, utf16_transform(order));
-    if (decoded.flaw) finding.anomalies.push_back({"not-utf-16", *decoded.flaw, "part of the message is not UTF-16"});
-}
-
-/// Starts a finding with where it lies, and reads its bytes.
-Finding located(const Origin& origin, const OriginReader& reader, Runs parts, const std::vector<Join>& joins) {
-    for (Run& part : parts) part = reader.unconverted(part);
-    Finding finding{.evidence = origin.item->record.info.path, .volume = origin.volume};
-    finding.content = reader.unconverted().read_joined(parts);
-    for (std::size_t part = 0; part < parts.size(); ++part) {
-        const StoredAt stored = reader.locate(parts[part]);
-        if (stored.transform) add_transform(finding, *stored.transform);
-        if (!stored.intact) {
-            finding.anomalies.push_back(
-                {"file-data-missing", 0, "the file system has no sound data for part of the message"});
-        }
-        for (const Run& run : stored.runs) {
-            if (!finding.runs.empty()) {
-                Join join{.reason = "extent-map",
-                          .explanation = "The file system's map of the file puts these bytes next."};
-                if (part > 0 && &run == &stored.runs.front()) join = joins.at(part - 1);
-                join.from = finding.runs.back().end();
-                join.to = run.offset;
-                finding.joins.push_back(std::move(join));
-            }
-            finding.runs.push_back(run);
-        }
-    }
-    if (origin.utf16) convert_from_utf16(origin.utf16->order, finding);
-    finding.sha256 = finding.transform ? sha256(reader.evidence().read_joined(finding.runs)) : sha256(finding.content);
-    finding.allocation = allocation_at(origin, finding.runs.empty() ? 0 : finding.runs.front().offset);
-    if (origin.file != nullptr) {
-        finding.file = origin.file->info;
-        finding.file_offset = parts.front().offset;
-    }
-    return finding;
-}
-
-/// The evidence offset of a byte of the finding's content.
-std::uint64_t evidence_offset(const Finding& finding, std::uint64_t at) {
-    const Runs there = finding.transform ? Runs() : slice(finding.runs, {at, 1});
-    if (!there.empty()) return there.front().offset;
-    return finding.transform ? finding.runs.front().offset : finding.runs.back().end();
+/// Where a byte of the finding's content lies among its runs.
+std::uint64_t offset_in_runs(const Draft& draft, std::uint64_t at) {
+    const Runs& runs = draft.finding.runs;
+    if (draft.is_converted) return runs.front().offset;
+    const Runs there = slice(runs, {at, 1});
+    return there.empty() ? runs.back().end() : there.front().offset;
 }
 
 void note_missing_bytes(const Rebuilt& shape, Finding& finding) {
@@ -102,15 +51,18 @@ void note_unreadable(const std::vector<UnreadableRange>& unreadable, Finding& fi
 }
 
 /// The end of a truncated image looks like the end of a message wherever it falls after a line.
-void note_truncation(const EvidenceRecord& item, Finding& finding) {
-    if (finding.integrity != Integrity::complete || finding.runs.back().end() != item.info.size) return;
-    if (!warns_of_truncation(item.warnings)) return;
-    finding.anomalies.push_back({"end-not-found", item.info.size, "the image is cut short here"});
+void note_truncation(const Origin& origin, Finding& finding) {
+    const std::uint64_t size = origin.source->layout.volumes.back().info.extent.end();
+    if (finding.integrity != Integrity::complete || finding.runs.back().end() != size) return;
+    if (!origin.source->layout.truncated) return;
+    finding.anomalies.push_back({"end-not-found", size, "the image is cut short here"});
     finding.integrity = Integrity::partial;
 }
 
-Integrity integrity_of(const SurveyedMessage& message, const Reading& reading, const Finding& finding) {
-    const bool vouched = reading.checksum_matches || (message.mapped && finding.allocation == Allocation::allocated);
+Integrity integrity_of(const SurveyedMessage& message, const Origin& origin, const Reading& reading,
+                       const Finding& finding) {
+    const bool vouched =
+        reading.checksum_matches || (message.mapped && origin.file != nullptr && !origin.file->info.deleted);
     const Integrity found = vouched                      ? Integrity::verified
                             : message.shape.contradicted ? Integrity::damaged
                                                          : Integrity::complete;
@@ -133,7 +85,8 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
     const Mailbox& mailbox = mailboxes.boxes[mailboxes.box_of[number]];
     const MessageCarver& carver = *carvers.messages[shape.carver];
 
-    Finding finding = located(region.origin, reader, shape.runs, shape.joins);
+    Draft draft = draft_finding(region.origin, reader, shape.runs, shape.joins);
+    Finding& finding = draft.finding;
     Context context = context_of(shape, mailbox.habits);
     if (finding.file && reader.source().size() == finding.content.size()) context.path = finding.file->path;
     context.is_followed = message.mapped && shape.runs.back().end() < reader.source().size();
@@ -143,7 +96,7 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
     finding.carver = carver.name();
     const bool takes_format = reading.format == carver.name() && message.mapped && !mailbox.index_format.empty();
     finding.format = takes_format ? mailbox.index_format : reading.format;
-    finding.integrity = integrity_of(message, reading, finding);
+    finding.integrity = integrity_of(message, region.origin, reading, finding);
     finding.deleted_in_client = reading.deleted_in_client;
     finding.read = reading.read;
     finding.framing = std::move(reading.framing);
@@ -152,18 +105,20 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
     finding.delivered = std::move(reading.delivered);
     finding.properties = std::move(reading.properties);
     finding.anomalies.insert(finding.anomalies.end(), reading.anomalies.begin(), reading.anomalies.end());
-    for (Anomaly& anomaly : finding.anomalies) anomaly.offset = evidence_offset(finding, anomaly.offset);
+    for (Anomaly& anomaly : finding.anomalies) anomaly.offset = offset_in_runs(draft, anomaly.offset);
     if (shape.contradicted && finding.anomalies.empty()) {
         finding.anomalies.push_back(
             {"length-mismatch", finding.runs.back().end(), "a length stated for the message puts its end elsewhere"});
     }
     note_missing_bytes(shape, finding);
-    note_truncation(region.origin.item->record, finding);
+    note_truncation(region.origin, finding);
+    const bool is_nested = region.origin.source->nesting != nullptr;
     const std::size_t other_anomalies = finding.anomalies.size();
-    note_unreadable(region.origin.item->record.unreadable, finding);
+    if (!is_nested) note_unreadable(region.origin.item->record.unreadable, finding);
+    if (is_nested) note_unreadable(lost_in_layer(region.origin), finding);
     // On a failing disk, a sector that the survey read may have become zeros since.
-    if (finding.anomalies.size() == other_anomalies &&
-        (finding.transform || as_text(finding.content).find('\0') != std::string_view::npos))
+    if (!is_nested && finding.anomalies.size() == other_anomalies &&
+        (draft.is_converted || as_text(finding.content).find('\0') != std::string_view::npos))
         note_unreadable(reader.evidence().unreadable(), finding);
 
     if (const auto holder = mailboxes.holders.find(number);
@@ -173,7 +128,9 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
         finding.file_offset = holder->second.file_offset;
     }
     finding.folder = mailbox.place.folder;
-    if (!finding.folder && finding.file && (region.is_mailbox || region.origin.file == nullptr)) {
+    const bool has_name = !is_in_archive(region.origin) ||
+                          !region.origin.source->nesting->members[member_number(region.origin)].layer.name.empty();
+    if (!finding.folder && finding.file && has_name && (region.is_mailbox || region.origin.file == nullptr)) {
         const bool fills_file = !context.path.empty() || finding.file->size == finding.content.size();
         finding.folder =
             folder_from_path(finding.file->path, !finding.envelope_sender && finding.framing.suffix == 0 && fills_file);
@@ -181,13 +138,15 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
     finding.profile = mailbox.place.profile;
     finding.properties.insert(mailbox.place.properties.begin(), mailbox.place.properties.end());
     apply_pairing(number, survey, mailboxes, finding);
-    return finding;
+    return place_in_evidence(std::move(draft), region.origin, reader, reading.checksum_matches);
 }
 
 Finding index_only_finding(RecordId id, const Survey& survey) {
     const SurveyedIndex& index = survey.indexes[id.index];
     const IndexRecord& record = index.index.records[id.record];
-    Finding finding = located(index.origin, OriginReader(index.origin), {record.at}, {});
+    const OriginReader reader(index.origin);
+    Draft draft = draft_finding(index.origin, reader, {record.at}, {});
+    Finding& finding = draft.finding;
     finding.format = finding.carver = index.index.format;
     finding.integrity = Integrity::index_only;
     finding.read = record.entry.read;
@@ -198,7 +157,7 @@ Finding index_only_finding(RecordId id, const Survey& survey) {
         finding.anomalies.push_back({"index-record-damaged", finding.runs.front().offset,
                                      "the index record fails a check, so any of its fields may be wrong"});
     }
-    return finding;
+    return place_in_evidence(std::move(draft), index.origin, reader, false);
 }
 
 }  // namespace mailcarve

@@ -51,7 +51,7 @@ void chain_messages(const Survey& survey, const Region& region, Mailboxes& resul
                 const Rebuilt& shape = survey.messages[region.first + i].shape;
                 if (region.origin.file != nullptr) continue;
                 if (const auto own =
-                        region.origin.item->deleted[region.origin.volume].holder_of(shape.runs.front().offset))
+                        region.origin.source->deleted[region.origin.volume].holder_of(shape.runs.front().offset))
                     holder = own;
                 if (holder) result.holders[region.first + i] = *holder;
                 holder = follow_holder(holder, shape);

@@ -7,23 +7,23 @@
 namespace mailcarve {
 namespace {
 
-/// Loose files make one tree; each volume of a disk makes another.
-using TreeId = std::pair<const Item*, std::uint32_t>;
+/// Loose files make one tree; each volume of a disk makes another, and so does each archive.
+using TreeId = std::tuple<const Item*, const Source*, std::uint32_t>;
 
 TreeId tree_of(const Origin& origin) {
-    return origin.item->layout.is_disk ? TreeId(origin.item, origin.volume) : TreeId();
+    return origin.source->layout.is_disk ? TreeId(origin.item, origin.source, origin.volume) : TreeId();
 }
 
 class Tree final : public FileTree {
 public:
     Tree(const Survey& survey, TreeId id) {
         std::vector<std::pair<std::string, Origin>> files;
-        if (id.first == nullptr) {
-            for (const Item& item : survey.items) files.emplace_back(full_path({&item}), Origin{&item});
-        } else {
-            for (const FileEntry& file : id.first->layout.volumes[id.second].files) {
-                if (!file.info.deleted) files.emplace_back(file.info.path, Origin{id.first, id.second, &file});
+        if (const auto [item, source, volume] = id; source != nullptr) {
+            for (const FileEntry& file : source->layout.volumes[volume].files) {
+                if (!file.info.deleted) files.emplace_back(file.info.path, Origin{item, source, volume, &file});
             }
+        } else {
+            for (const Item& loose : survey.items) files.emplace_back(full_path(loose.origin()), loose.origin());
         }
         std::ranges::stable_sort(files, {}, &std::pair<std::string, Origin>::first);
         for (auto& [path, origin] : files) {
@@ -50,7 +50,7 @@ std::string_view parent_of(std::string_view path) {
 }  // namespace
 
 std::string full_path(const Origin& origin) {
-    if (origin.item->layout.is_disk && origin.file != nullptr) return origin.file->info.path;
+    if (origin.source->layout.is_disk && origin.file != nullptr) return origin.file->info.path;
     const Item& item = *origin.item;
     const std::filesystem::path path = item.held ? item.held->location : std::filesystem::path(item.record.info.path);
     return to_utf8(std::filesystem::absolute(path).lexically_normal().string());

@@ -11,6 +11,7 @@
 #include "engine/findings/citations.hpp"
 #include "engine/findings/findings.hpp"
 #include "engine/recover/held_files.hpp"
+#include "engine/survey/provenance.hpp"
 
 namespace mailcarve {
 namespace {
@@ -23,9 +24,7 @@ void count(const Finding& finding, Tally& tally) {
 }
 
 Unread unread_for_memory(const Origin& origin, const Runs& runs) {
-    const OriginReader reader(origin);
-    const Run first = reader.unconverted(runs.front());
-    const Runs stored = reader.locate(first).runs;
+    const Runs stored = provenance_of(origin, {runs.front().offset, 1}).runs;
     Unread unread{.run = {stored.empty() ? 0 : stored.front().offset, total_length(runs)},
                   .kind = "limit",
                   .reason = "memory ran out on a message; scan into a new case with more memory to read it"};
@@ -113,7 +112,7 @@ private:
             ++tally_.items;
             tally_.bytes += record.info.size;
             tally_.all_readable &=
-                record.unreadable.empty() && too_large_.empty() && !item.layout.truncated && !item.is_unopened;
+                record.unreadable.empty() && too_large_.empty() && !item.own.layout.truncated && !item.is_unopened;
         }
     }
 

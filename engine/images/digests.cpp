@@ -27,4 +27,13 @@ Digests digests_of(const ByteSource& source, const std::set<std::string>& algori
     return digests;
 }
 
+std::string sha256_of_runs(const ByteSource& source, const Runs& runs) {
+    Hasher hasher("sha256");
+    for (const Run& run : runs) {
+        for (std::uint64_t at = run.offset; at < run.end(); at += mebibyte)
+            hasher.update(source.read({at, std::min(mebibyte, run.end() - at)}));
+    }
+    return hasher.finish();
+}
+
 }  // namespace mailcarve

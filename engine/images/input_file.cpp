@@ -46,11 +46,6 @@ bool read_sector(int cached, int direct, std::uint64_t offset, std::span<std::ui
 
 }  // namespace
 
-void Descriptor::close() {
-    if (number_ >= 0) ::close(number_);
-    number_ = -1;
-}
-
 InputFile::InputFile(const std::filesystem::path& path) : path_(path), descriptor_(open_read_only(path)) {
     if (descriptor_.number() < 0) {
         const std::string reason = std::generic_category().message(errno);

@@ -2,24 +2,11 @@
 
 #include <filesystem>
 
+#include "engine/base/descriptor.hpp"
 #include "engine/base/finding.hpp"
 #include "engine/base/source.hpp"
 
 namespace mailcarve {
-
-/// Owns a file descriptor.
-class Descriptor {
-public:
-    explicit Descriptor(int number) : number_(number) {}
-    Descriptor(Descriptor&& other) noexcept : number_(other.number_) { other.number_ = -1; }
-    ~Descriptor() { close(); }
-
-    int number() const { return number_; }
-    void close();
-
-private:
-    int number_;
-};
 
 /// A regular file or block device on this computer, opened read-only.
 class InputFile final : public ByteSource {

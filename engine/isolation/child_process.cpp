@@ -16,7 +16,7 @@
 #include <memory>
 #include <unordered_set>
 
-#include "engine/images/input_file.hpp"
+#include "engine/base/descriptor.hpp"
 
 namespace mailcarve {
 namespace {
@@ -25,13 +25,21 @@ constexpr std::uint64_t window_size = mebibyte;
 constexpr std::uint64_t progress_block = 64 * kibibyte;
 constexpr std::int64_t blocks_per_extra_second = 16 * mebibyte / progress_block;
 
-/// The child asks, and waits for one byte in answer. Data passes through a window of memory that both share.
-struct Request {
-    enum class Kind : std::uint64_t { read, output, done, failed, reached_limit };
+/// The two take turns to send one of these. Data passes through a window of memory that both share.
+struct Message {
+    enum class Kind : std::uint64_t { call, read, input, output, done, failed, reached_limit };
     Kind kind = Kind::done;
-    std::uint64_t offset = 0;  ///< for output, the size of all of it
+    std::uint64_t offset = 0;  ///< for a call, the source's size; for output, the size of all of it
     std::uint64_t length = 0;
 };
+
+bool send_message(int socket, const Message& message) {
+    return TEMP_FAILURE_RETRY(::send(socket, &message, sizeof message, MSG_NOSIGNAL)) == sizeof message;
+}
+
+bool receive_message(int socket, Message& message) {
+    return TEMP_FAILURE_RETRY(::recv(socket, &message, sizeof message, 0)) == sizeof message;
+}
 
 struct Unmap {
     void operator()(std::uint8_t* window) const { ::munmap(window, window_size); }
@@ -40,40 +48,62 @@ struct Unmap {
 /// The child's view of its parent.
 class Parent final : public ByteSource {
 public:
-    Parent(int socket, std::uint8_t* window, std::uint64_t size) : socket_(socket), window_(window), size_(size) {}
+    Parent(int socket, std::uint8_t* window) : socket_(socket), window_(window) {}
 
     std::uint64_t size() const override { return size_; }
 
     void read_into(std::uint64_t offset, std::span<std::uint8_t> out) const override {
         for (std::size_t at = 0; at < out.size(); at += window_size) {
             const std::uint64_t length = std::min(out.size() - at, window_size);
-            ask({Request::Kind::read, offset + at, length});
+            ask({Message::Kind::read, offset + at, length});
             std::copy_n(window_, length, &out[at]);
         }
     }
 
-    [[noreturn]] void finish(Request::Kind outcome, Bytes output) const {
-        for (std::size_t at = 0; at < output.size(); at += window_size) {
-            const Bytes part = slice(output, at, window_size);
-            std::ranges::copy(part, window_);
-            ask({Request::Kind::output, output.size(), part.size()});
+    [[noreturn]] void serve(const ChildProcess::Handler& handler) noexcept {
+        for (Message call; receive_message(socket_, call);) {
+            size_ = call.offset;
+            try {
+                answer(Message::Kind::done, handler(take_request(call.length), *this));
+            } catch (const std::bad_alloc&) {
+                answer(Message::Kind::reached_limit, as_bytes("reading it takes too much memory"));
+            } catch (const LimitReached& limit) {
+                answer(Message::Kind::reached_limit, as_bytes(limit.what()));
+            } catch (const std::exception& error) {
+                answer(Message::Kind::failed, as_bytes(error.what()));
+            }
         }
-        ask({outcome});
         ::_exit(0);
     }
 
 private:
-    void ask(const Request& request) const {
-        char answer = 0;
-        if (TEMP_FAILURE_RETRY(::send(socket_, &request, sizeof request, MSG_NOSIGNAL)) < 0 ||
-            TEMP_FAILURE_RETRY(::recv(socket_, &answer, 1, 0)) != 1) {
-            ::_exit(1);
+    Buffer take_request(std::uint64_t length) const {
+        Buffer request(window_, window_ + std::min(length, window_size));
+        while (request.size() < length) {
+            const std::uint64_t more = std::min(length - request.size(), window_size);
+            ask({Message::Kind::input, request.size(), more});
+            request.insert(request.end(), window_, window_ + more);
         }
+        return request;
+    }
+
+    void answer(Message::Kind outcome, Bytes output) const {
+        const std::uint64_t total = output.size();
+        for (; output.size() > window_size; output = output.subspan(window_size)) {
+            std::ranges::copy(output.first(window_size), window_);
+            ask({Message::Kind::output, total, window_size});
+        }
+        std::ranges::copy(output, window_);
+        if (!send_message(socket_, {outcome, total, output.size()})) ::_exit(1);
+    }
+
+    void ask(Message message) const {
+        if (!send_message(socket_, message) || !receive_message(socket_, message)) ::_exit(1);
     }
 
     int socket_;
     std::uint8_t* window_;
-    std::uint64_t size_;
+    std::uint64_t size_ = 0;
 };
 
 void lower_limit(int resource, rlim_t value) {
@@ -100,76 +130,110 @@ void confine_child(std::uint64_t memory) {
     ::tzset();
 }
 
-[[noreturn]] void run_child(const Parent& parent, const std::function<Buffer(const ByteSource&)>& job) noexcept {
-    try {
-        parent.finish(Request::Kind::done, job(parent));
-    } catch (const std::bad_alloc&) {
-        parent.finish(Request::Kind::reached_limit, as_bytes("reading it takes too much memory"));
-    } catch (const LimitReached& limit) {
-        parent.finish(Request::Kind::reached_limit, as_bytes(limit.what()));
-    } catch (const std::exception& error) {
-        parent.finish(Request::Kind::failed, as_bytes(error.what()));
-    }
-}
-
 std::int64_t now_ms() {
     timespec time{};
     ::clock_gettime(CLOCK_MONOTONIC, &time);
     return time.tv_sec * 1000 + time.tv_nsec / 1'000'000;
 }
 
-IsolatedResult serve_child(int socket, std::uint8_t* window, const ByteSource& source, const IsolationLimits& limits) {
-    // Time is counted in short waits, so that a scan that was suspended does not take that for a hang.
-    constexpr std::int64_t longest_wait_ms = 100;
-    Buffer output;
-    std::unordered_set<std::uint64_t> blocks_read;
-    std::int64_t idle_ms = 0;
-    for (std::int64_t last = now_ms();
-         idle_ms <= limits.patience_ms + 1000 * std::ssize(blocks_read) / blocks_per_extra_second;) {
-        pollfd waiting{socket, POLLIN, 0};
-        const bool ready = ::poll(&waiting, 1, longest_wait_ms) > 0;
-        const std::int64_t now = now_ms();
-        idle_ms += std::min(now - last, longest_wait_ms);
-        last = now;
-        if (!ready) continue;
+std::string cannot_start() { return "cannot start its reader: " + std::generic_category().message(errno); }
 
-        Request request;
-        if (TEMP_FAILURE_RETRY(::recv(socket, &request, sizeof request, 0)) != sizeof request ||
-            request.length > window_size || output.size() > limits.memory) {
-            return {{}, "its reader crashed"};
+}  // namespace
+
+struct ChildProcess::State {
+    IsolationLimits limits;
+    std::unique_ptr<std::uint8_t, Unmap> window;
+    std::optional<Descriptor> socket;
+    pid_t id = 0;
+    std::optional<std::string> death;
+
+    IsolatedResult end(std::string why) {
+        if (id > 0) {
+            ::kill(id, SIGKILL);
+            TEMP_FAILURE_RETRY(::waitpid(id, nullptr, 0));
         }
-        if (request.kind == Request::Kind::done) return {std::move(output), std::nullopt};
-        if (request.kind == Request::Kind::failed) return {{}, std::string(as_text(output))};
-        if (request.kind == Request::Kind::reached_limit) return {{}, std::string(as_text(output)), true};
-        if (request.kind == Request::Kind::output) {
-            output.reserve(std::min(request.offset, limits.memory));
-            output.insert(output.end(), window, window + request.length);
-            idle_ms = 0;
-        } else {
-            source.read_into(request.offset, {window, request.length});
-            const Run run = intersection({request.offset, request.length}, {0, source.size()});
-            for (std::uint64_t at = run.offset; at < run.end(); at += progress_block) {
-                if (blocks_read.insert(at / progress_block).second) idle_ms = 0;
-            }
-        }
-        TEMP_FAILURE_RETRY(::send(socket, "", 1, MSG_NOSIGNAL));
+        id = 0;
+        death = std::move(why);
+        return {{}, death};
     }
-    return {{}, "its reader made no progress", true};
-}
 
-struct ChildProcess {
-    pid_t id;
+    IsolatedResult serve(int peer, Bytes request, const ByteSource& source) {
+        // Time is counted in short waits, so that a scan that was suspended does not take that for a hang.
+        constexpr std::int64_t longest_wait_ms = 100;
+        Buffer output;
+        std::unordered_set<std::uint64_t> blocks_read;
+        std::int64_t idle_ms = 0;
+        for (std::int64_t last = now_ms();
+             idle_ms <= limits.patience_ms + 1000 * std::ssize(blocks_read) / blocks_per_extra_second;) {
+            pollfd waiting{peer, POLLIN, 0};
+            const bool ready = ::poll(&waiting, 1, longest_wait_ms) > 0;
+            const std::int64_t now = now_ms();
+            idle_ms += std::min(now - last, longest_wait_ms);
+            last = now;
+            if (!ready) continue;
 
-    ~ChildProcess() {
-        if (id <= 0) return;
-        ::kill(id, SIGKILL);
-        TEMP_FAILURE_RETRY(::waitpid(id, nullptr, 0));
+            Message message;
+            if (!receive_message(peer, message) || message.length > window_size || output.size() > limits.memory)
+                return end("its reader crashed");
+            if (message.kind == Message::Kind::input) {
+                std::ranges::copy(slice(request, message.offset, message.length), window.get());
+            } else if (message.kind == Message::Kind::read) {
+                source.read_into(message.offset, {window.get(), message.length});
+                const Run run = intersection({message.offset, message.length}, {0, source.size()});
+                for (std::uint64_t at = run.offset; at < run.end(); at += progress_block) {
+                    if (blocks_read.insert(at / progress_block).second) idle_ms = 0;
+                }
+            } else {
+                output.reserve(std::min(message.offset, limits.memory));
+                output.insert(output.end(), window.get(), window.get() + message.length);
+                idle_ms = 0;
+                if (message.kind == Message::Kind::done) return {std::move(output), std::nullopt};
+                if (message.kind != Message::Kind::output)
+                    return {{}, std::string(as_text(output)), message.kind == Message::Kind::reached_limit};
+            }
+            send_message(peer, message);
+        }
+        return {{}, end("its reader made no progress").failure, true};
     }
 };
 
-IsolatedResult cannot_start() { return {{}, "cannot start its reader: " + std::generic_category().message(errno)}; }
+ChildProcess::ChildProcess(const Handler& handler, const IsolationLimits& limits) : state_(std::make_unique<State>()) {
+    state_->limits = limits;
+    void* const mapped = ::mmap(nullptr, window_size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (mapped != MAP_FAILED) state_->window.reset(static_cast<std::uint8_t*>(mapped));
+    int ends[2];
+    if (!state_->window || ::socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0) {
+        state_->death = cannot_start();
+        return;
+    }
+    Descriptor& parent_end = state_->socket.emplace(ends[0]);
+    const Descriptor child_end(ends[1]);
+    state_->id = ::fork();
+    if (state_->id < 0) state_->death = cannot_start();
+    if (state_->id != 0) return;
+    parent_end.close();
+    confine_child(limits.memory);
+    Parent(child_end.number(), state_->window.get()).serve(handler);
+}
 
-}  // namespace
+ChildProcess::~ChildProcess() { state_->end({}); }
+
+bool ChildProcess::is_alive() const { return !state_->death; }
+
+IsolatedResult ChildProcess::call(Bytes request, const ByteSource& source) {
+    if (state_->death || !state_->socket) return {{}, state_->death};
+    const int peer = state_->socket->number();
+    std::ranges::copy(slice(request, 0, window_size), state_->window.get());
+    if (!send_message(peer, {Message::Kind::call, source.size(), request.size()}))
+        return state_->end("its reader crashed");
+    try {
+        return state_->serve(peer, request, source);
+    } catch (...) {
+        // The child still waits for its answer, and would take the next call for it.
+        state_->end("its reader was interrupted");
+        throw;
+    }
+}
 
 Buffer output_of(IsolatedResult result) {
     if (!result.failure) return std::move(result.output);
@@ -179,23 +243,8 @@ Buffer output_of(IsolatedResult result) {
 
 IsolatedResult run_isolated(const ByteSource& source, const std::function<Buffer(const ByteSource&)>& job,
                             const IsolationLimits& limits) {
-    void* const mapped = ::mmap(nullptr, window_size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    if (mapped == MAP_FAILED) return cannot_start();
-    const std::unique_ptr<std::uint8_t, Unmap> window(static_cast<std::uint8_t*>(mapped));
-    int ends[2];
-    if (::socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0) return cannot_start();
-    Descriptor parent_end(ends[0]);
-    Descriptor child_end(ends[1]);
-
-    const ChildProcess child{::fork()};
-    if (child.id < 0) return cannot_start();
-    if (child.id == 0) {
-        parent_end.close();
-        confine_child(limits.memory);
-        run_child(Parent(child_end.number(), window.get(), source.size()), job);
-    }
-    child_end.close();
-    return serve_child(parent_end.number(), window.get(), source, limits);
+    return ChildProcess([&](Bytes /*request*/, const ByteSource& parent) { return job(parent); }, limits)
+        .call({}, source);
 }
 
 }  // namespace mailcarve

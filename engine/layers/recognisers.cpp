@@ -199,21 +199,21 @@ bool has_stream(const ByteSource& source, Run file, std::string_view name) {
 }
 
 /// The recognisers whose magic lies at one place in its sector, by the magic's first byte.
-struct Place {
+struct MagicPlace {
     std::size_t offset = 0;
     std::array<bool, 256> is_first_byte{};
     std::vector<std::uint8_t> recognisers;
 };
 
-std::vector<Place> places_of_magics() {
-    std::map<std::size_t, Place> by_offset;
+std::vector<MagicPlace> places_of_magics() {
+    std::map<std::size_t, MagicPlace> by_offset;
     for (std::size_t i = 0; i < std::size(list); ++i) {
-        Place& place = by_offset[list[i].offset % sector_size];
+        MagicPlace& place = by_offset[list[i].offset % sector_size];
         place.offset = list[i].offset % sector_size;
         place.is_first_byte[as_bytes(list[i].magic).front()] = true;
         place.recognisers.push_back(i);
     }
-    std::vector<Place> places;
+    std::vector<MagicPlace> places;
     places.reserve(by_offset.size());
     for (auto& [offset, place] : by_offset) places.push_back(std::move(place));
     return places;
@@ -240,13 +240,13 @@ std::string_view why_unread(Family family) {
 std::span<const Recogniser> recognisers() { return list; }
 
 void sight_kinds(Bytes window, std::uint64_t origin, Run owned, std::vector<KindSighting>& found) {
-    static const std::vector<Place> places = places_of_magics();
+    static const std::vector<MagicPlace> places = places_of_magics();
     const std::uint64_t first = (owned.offset + sector_size - 1) / sector_size * sector_size;
     for (std::uint64_t at = first; at < owned.end(); at += sector_size) {
         const Bytes sector = slice(window, at - origin, sector_size);
         // Blank space would otherwise be compared with each magic that starts with a zero.
         const bool starts_blank = sector.size() > 1 && sector[0] == 0 && sector[1] == 0;
-        for (const Place& place : places) {
+        for (const MagicPlace& place : places) {
             if (place.offset >= sector.size() || !place.is_first_byte[sector[place.offset]]) continue;
             if (place.offset == 0 && starts_blank) continue;
             for (const std::uint8_t position : place.recognisers) {
@@ -259,12 +259,26 @@ void sight_kinds(Bytes window, std::uint64_t origin, Run owned, std::vector<Kind
     }
 }
 
+std::vector<Signature> unaligned_signatures() { return {{R"(PK\x03\x04)", 4}, {R"(\x1f\x8b\x08[\x00\x08])", 4}}; }
+
+void sight_unaligned(const Hit& hit, std::vector<KindSighting>& found) {
+    const Bytes start = slice(hit.bytes, hit.at, sector_size);
+    for (std::size_t position = 0; position < std::size(list); ++position) {
+        const Recogniser& known = list[position];
+        if (known.family != archive || !has_at(start, 0, known.magic) || !known.confirms(start)) continue;
+        return found.push_back({hit.origin + hit.at, static_cast<std::uint8_t>(position)});
+    }
+}
+
 const Recogniser* recognise(const ByteSource& source, Run extent) {
-    constexpr std::uint64_t furthest_magic = 68 * kibibyte;
-    const Buffer head = source.read({extent.offset, std::min(extent.length, furthest_magic)});
+    const Buffer head = source.read({extent.offset, std::min(extent.length, 9 * sector_size)});
+    Buffer far;
     for (const Recogniser& known : list) {
-        if (!has_at(head, known.offset, known.magic)) continue;
-        const Bytes sector = slice(head, known.offset - known.offset % sector_size, sector_size);
+        const Run place{known.offset - known.offset % sector_size, sector_size};
+        if (place.offset >= head.size())
+            far = source.read(intersection({extent.offset + place.offset, sector_size}, extent));
+        const Bytes sector = place.offset >= head.size() ? Bytes(far) : slice(head, place.offset, sector_size);
+        if (!has_at(sector, known.offset - place.offset, known.magic)) continue;
         if (known.confirms != nullptr && !known.confirms(sector)) continue;
         if (known.stream.empty() || has_stream(source, extent, known.stream)) return &known;
     }

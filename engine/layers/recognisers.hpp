@@ -36,6 +36,10 @@ std::span<const Recogniser> recognisers();
 /// `window` holds the source's bytes from `origin` on. recognise() has the last word on each.
 void sight_kinds(Bytes window, std::uint64_t origin, Run owned, std::vector<KindSighting>& found);
 
+/// For zip and gzip members, which start anywhere once what held them is gone.
+std::vector<Signature> unaligned_signatures();
+void sight_unaligned(const Hit& hit, std::vector<KindSighting>& found);
+
 /// What `extent` holds, by its first bytes or its last sector. Null if it is none of the list.
 const Recogniser* recognise(const ByteSource& source, Run extent);
 

@@ -15,6 +15,7 @@ struct DetachedFile {
     Runs runs;
     std::optional<std::string> transform;  ///< what turns the runs' bytes into the file's, where they differ
     bool assumed = false;  ///< its record gives only the first cluster, and the next free ones were taken for the rest
+    Place inside;
 
     bool operator==(const DetachedFile&) const = default;
 };

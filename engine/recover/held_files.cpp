@@ -39,9 +39,9 @@ bool survey_again(const HeldItem& held, const Tools& tools, Survey& loose) {
     item.record.info = item.evidence->info();
     item.record.info.path = held.record.info.path;
     if (has_mail(held)) {
-        item.layout = raw_layout(*item.evidence);
+        item.own.layout = raw_layout(*item.evidence);
         survey_item(std::move(item), tools, loose);
-        for (FileEntry& file : loose.items.back().layout.volumes.front().files)
+        for (FileEntry& file : loose.items.back().own.layout.volumes.front().files)
             file.info.path = to_utf8(held.record.info.path);
     } else {
         // It may name folders or a profile.
@@ -110,9 +110,10 @@ void add_held_files(Survey& loose, const Tools& tools, CaseWriter& writer, const
 std::vector<bool> newly_paired(const Survey& survey, const Pairing& pairing) {
     std::vector<bool> result(survey.messages.size());
     if (survey.indexes.empty()) return result;
+    constexpr std::uint32_t none = UINT32_MAX;
     std::size_t mailbox = 0;
     for (const Region& region : survey.regions) {
-        const std::optional<std::uint32_t> own = region.is_mailbox ? pairing.mailbox_indexes[mailbox++] : std::nullopt;
+        const std::uint32_t own = region.is_mailbox ? pairing.mailbox_indexes[mailbox++].value_or(none) : none;
         const HeldFile* held = region.origin.item->held.get();
         if (held == nullptr) continue;
         const bool was_paired = std::ranges::any_of(held->findings, &HeldFinding::cites_index);
@@ -121,7 +122,7 @@ std::vector<bool> newly_paired(const Survey& survey, const Pairing& pairing) {
         };
         for (std::size_t i = region.first; i < region.first + region.count; ++i) {
             const std::optional<RecordId> record = pairing.messages[i].record;
-            result[i] = (own && is_news(*own)) || (record && is_news(record->index));
+            result[i] = (own != none && is_news(own)) || (record && is_news(record->index));
         }
     }
     return result;

@@ -2,6 +2,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/images/digests.hpp"
+#include "engine/layers/unpacker.hpp"
 
 namespace mailcarve {
 namespace {
@@ -9,6 +10,12 @@ namespace {
 [[noreturn]] void refuse(const std::string& item, std::string_view what, const CaseWriter& writer) {
     throw Error(item + " " + std::string(what) + " since it was named in a scan into " + writer.case_name() +
                 "; scan it into a new case, which 'mailcarve merge' can join to this one");
+}
+
+/// Keys are not kept, so there is no telling whether these were tried on it before.
+bool may_open_more(const EvidenceRecord& held, const RecoverOptions& options) {
+    return !options.keys.empty() &&
+           std::ranges::any_of(held.unread, [](const Unread& row) { return needs_key(row.kind); });
 }
 
 /// Refuses an item that has changed where it lay. One that lay elsewhere may have been moved, or only share a name.
@@ -71,7 +78,7 @@ Plan plan_scan(const EvidenceList& evidence, const RecoverOptions& options, Case
         const Stamp stamp = stamp_of(*item);
         named.insert(item->info().segments.front());
         const std::optional<HeldItem> held = writer.held(item->info());
-        if (held && is_same_item(*held, *item, stamp, options, writer)) {
+        if (held && is_same_item(*held, *item, stamp, options, writer) && !may_open_more(held->record, options)) {
             ++plan.items_held;
             plan.all_readable &= held->record.unreadable.empty() && !warns_of_truncation(held->record.warnings);
         } else {

@@ -22,7 +22,7 @@ constexpr std::string_view changed = "it changed while it was being scanned";
 /// Loose files are paired with each other, as a mailbox and its index are two of them. An image stands alone.
 bool is_image(const Item& item) {
     const EvidenceInfo& info = item.record.info;
-    return item.layout.is_disk || info.container != "raw" || (!item.folder && has_size_of_image(info));
+    return item.own.layout.is_disk || info.container != "raw" || (!item.folder && has_size_of_image(info));
 }
 
 Stamp present_stamp(const Item& item) {
@@ -73,7 +73,7 @@ private:
         const std::size_t earlier_items = loose.items.size();
         std::string_view fault;
         try {
-            item.layout = options_.use_file_systems ? map_disk(*item.evidence) : raw_layout(*item.evidence);
+            item.own.layout = options_.use_file_systems ? map_disk(*item.evidence) : raw_layout(*item.evidence);
             Checkpoints checkpoints(*item.evidence, tools_, writer_);
             Survey& survey = is_image(item) ? disk : loose;
             survey_item(std::move(item), tools_, survey, &checkpoints);

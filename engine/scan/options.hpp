@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <filesystem>
 #include <functional>
 
 #include "engine/scan/search.hpp"
@@ -14,6 +15,8 @@ struct RecoverOptions {
     bool use_file_systems = true;
     unsigned threads = 1;
     std::vector<std::string> hashes;
+    std::vector<std::string> keys;       ///< for encrypted volumes; never written anywhere
+    std::filesystem::path spool_folder;  ///< where archives are unpacked to
     /// About how much reading an interruption may cost.
     std::chrono::seconds checkpoint_interval{10};
 

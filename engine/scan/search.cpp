@@ -17,7 +17,7 @@ using Scratch = std::unique_ptr<hs_scratch_t, decltype(&hs_free_scratch)>;
 
 struct Pattern {
     Signature signature;
-    const Carver* carver = nullptr;
+    const Carver* carver = nullptr;  ///< null for a recogniser's
     std::uint8_t carver_position = 0;
     std::size_t position = 0;
 };
@@ -110,6 +110,7 @@ struct SignatureSearch::State {
 SignatureSearch::SignatureSearch(const CarverSet& carvers) : state_(std::make_unique<State>()) {
     add_patterns(carvers.messages, state_->patterns);
     add_patterns(carvers.indexes, state_->patterns);
+    for (Signature& signature : unaligned_signatures()) state_->patterns.push_back({std::move(signature)});
     state_->database = compile(state_->patterns);
 }
 
@@ -127,8 +128,9 @@ void SignatureSearch::search(Bytes window, std::uint64_t origin, Run owned, Sigh
         const std::size_t starts = found.starts.size();
         const std::size_t ends = found.ends.size();
         const std::size_t indexes = found.indexes.size();
-        pattern.carver->probe(
-            {slice(window, seen.offset, seen.length), origin + seen.offset, at - seen.offset, pattern.position}, found);
+        const Hit hit{slice(window, seen.offset, seen.length), origin + seen.offset, at - seen.offset,
+                      pattern.position};
+        pattern.carver != nullptr ? pattern.carver->probe(hit, found) : sight_unaligned(hit, found.kinds);
         stamp(found.starts, starts, pattern.carver_position);
         stamp(found.ends, ends, pattern.carver_position);
         stamp(found.indexes, indexes, pattern.carver_position);

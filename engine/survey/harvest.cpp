@@ -60,7 +60,7 @@ std::vector<Rebuilt> carve_messages(const ByteSource& source, CarvingArea area, 
 
     std::vector<const IndexRecord*> records;
     for (const SurveyedIndex& index : survey.indexes) {
-        if (region.origin.file != nullptr || index.origin.item != region.origin.item) continue;
+        if (region.origin.file != nullptr || index.origin.source != region.origin.source) continue;
         for (const IndexRecord& record : index.index.records) records.push_back(&record);
     }
     return rebuild(space, tools.carvers, records, {tools.options.threads, tails});
@@ -109,7 +109,7 @@ void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile&
     // A file is in order, but one that holds memory or a disk is so only page by page.
     constexpr Geometry pages{4 * kibibyte, 0};
     const RunSet stored = origin.utf16 ? RunSet({{0, file.size()}}) : stored_parts(*origin.file);
-    CarvingArea area{.open = stored.without(RunSet(split.messages)), .geometry = pages};
+    CarvingArea area{.open = stored.without(RunSet(split.messages)).without(RunSet(split.taken)), .geometry = pages};
     // One byte more takes in the start of the message after each stretch, which shows where the stretch's own end.
     Runs searched = area.open.runs();
     for (Run& run : searched) run.length += run.end() < file.size() ? 1 : 0;
@@ -120,9 +120,9 @@ void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile&
     add_region(region, split, file.size(), std::move(carved), survey);
 }
 
-void harvest_utf16_file(Origin origin, const Tools& tools, Survey& survey) {
+void harvest_utf16_file(Origin origin, const ByteSource& disk, const Tools& tools, Survey& survey) {
     const FileEntry dense = dense_start(*origin.file);
-    const FileContent content(*origin.item->evidence, dense);
+    const FileContent content(disk, dense);
     origin.utf16 = map_utf16(content);
     if (!origin.utf16) return;
     const Utf16Text text(content, *origin.utf16);

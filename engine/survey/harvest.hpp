@@ -9,6 +9,7 @@ namespace mailcarve {
 struct SplitFile {
     Runs messages;
     std::uint8_t carver = 0;
+    Runs taken;  ///< by layers
 };
 SplitFile split_file(const ByteSource& file, const CarverSet& carvers);
 
@@ -20,7 +21,7 @@ void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile&
                   const Tools& tools, Survey& survey);
 
 /// Adds the messages of the origin's file, if it is saved as UTF-16.
-void harvest_utf16_file(Origin origin, const Tools& tools, Survey& survey);
+void harvest_utf16_file(Origin origin, const ByteSource& disk, const Tools& tools, Survey& survey);
 
 /// What is known of a space before it is carved.
 struct CarvingArea {

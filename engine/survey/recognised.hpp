@@ -13,10 +13,13 @@ struct Recognised {
     std::uint64_t offset = 0;         ///< of its first byte: in that file, or else on the disk
 };
 
-/// Confirms what the pass sighted, and looks at the files whose first bytes it could not see. Sightings are in order.
-std::vector<Recognised> recognise_on(const ByteSource& disk, const Volume& volume,
-                                     std::span<const KindSighting> sightings, Scope scope);
+/// Confirms what the pass sighted in a volume's files, and looks at those whose first bytes it could not see. Gives the
+/// files that are of a known kind and, of the other live ones, what lies inside them. Sightings are in order.
+std::vector<Recognised> recognise_files(const ByteSource& disk, const Volume& volume,
+                                        std::span<const KindSighting> sightings, Scope scope);
 
-Unread unread_row(const Recognised& found);
+/// The same for the sightings that lie in no live file, and outside `known`.
+std::vector<Recognised> recognise_in_space(const ByteSource& disk, const Volume& volume,
+                                           std::span<const KindSighting> sightings, const RunSet& known);
 
 }  // namespace mailcarve

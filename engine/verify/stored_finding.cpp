@@ -78,7 +78,7 @@ void check_stored_finding(const StoredFinding& stored, const StoredScan& scan, s
     };
     const Finding& finding = stored.finding;
     const bool keeps_bytes = finding.integrity != Integrity::index_only || !finding.content.empty();
-    if (!finding.transform && keeps_bytes && sha256(finding.content) != finding.sha256)
+    if (keeps_bytes && sha256(finding.content) != finding.content_sha256())
         return say(Verdict::differs, "the bytes kept in the case do not give its sha256");
     if (std::ranges::count(finding.anomalies, "not-decoded", &Anomaly::code) == 0)
         check_decoding(stored, scan.info.version == version, note);

@@ -4,8 +4,8 @@
 
 #include "engine/base/error.hpp"
 #include "engine/casefile/seal.hpp"
-#include "engine/layers/utf16_text.hpp"
 #include "engine/verify/copies.hpp"
+#include "engine/verify/places.hpp"
 #include "engine/verify/stored_finding.hpp"
 
 namespace mailcarve {
@@ -49,45 +49,12 @@ void check_item(const EvidenceRecord& then, const EvidenceRecord& now, const Ver
     }
 }
 
-/// None if a run lies past the end.
-std::optional<std::string> hash_of_runs(const ByteSource& source, const Runs& runs) {
-    Hasher hasher("sha256");
-    for (const Run& run : runs) {
-        if (run.offset > source.size() || run.length > source.size() - run.offset) return std::nullopt;
-        for (std::uint64_t at = run.offset; at < run.end(); at += mebibyte)
-            hasher.update(source.read({at, std::min(mebibyte, run.end() - at)}));
-    }
-    return hasher.finish();
-}
-
-/// Set where converting from UTF-16 is all of the finding's transform.
-std::optional<ByteOrder> utf16_order_of(const Finding& finding) {
-    for (const ByteOrder order : {ByteOrder::little, ByteOrder::big}) {
-        if (finding.transform == utf16_transform(order)) return order;
-    }
-    return std::nullopt;
-}
-
-void check_runs(const StoredFinding& stored, const ByteSource& evidence, const VerifyListener& say) {
-    const Finding& finding = stored.finding;
-    const std::optional<std::string> now = hash_of_runs(evidence, finding.runs);
-    if (!now) return say(Verdict::differs, "its runs reach past the end of the evidence");
-    if (*now != finding.sha256)
-        return say(Verdict::differs, "its sha256 is " + finding.sha256 + ", but its runs give " + *now);
-    if (const std::optional<ByteOrder> order = utf16_order_of(finding)) {
-        if (decode_utf16(evidence.read_joined(finding.runs), *order).text != as_text(finding.content))
-            say(Verdict::differs, "the bytes kept in the case are not those of its runs, converted from UTF-16");
-    } else if (finding.transform && !stored.seal) {
-        say(Verdict::unchecked, "the case holds its bytes decoded, and its sha256 does not cover that form");
-    }
-}
-
 /// Where each item that was found lies now, by its scan and its recorded path.
 using Places = std::map<std::pair<std::int64_t, std::string>, std::filesystem::path>;
 
 /// The files that its detached attachments were linked to. `evidence` is null where it is missing.
-void check_detached(const CaseReader& reader, const StoredFinding& stored, const ByteSource* evidence,
-                    const Places& places, const VerifyListener& say) {
+void check_detached(const CaseReader& reader, const StoredFinding& stored, const PlaceChecker::Media& evidence,
+                    const Places& places, PlaceChecker& checker, const VerifyListener& say) {
     for (std::size_t position = 0; position < stored.attachments.size(); ++position) {
         const Attachment& file = stored.attachments[position];
         if (!file.found) continue;
@@ -98,21 +65,15 @@ void check_detached(const CaseReader& reader, const StoredFinding& stored, const
             remark(Verdict::differs, "the bytes kept in the case do not give its sha256");
         const auto place = places.find({stored.scan_id, file.found->evidence});
         if (place == places.end()) continue;
-        if (file.found->transform || total_length(file.found->runs) != file.size) {
-            remark(Verdict::unchecked, "the evidence holds it in another form than its sha256 covers");
-            continue;
-        }
-        const bool beside = evidence != nullptr && file.found->evidence == stored.finding.evidence;
-        const std::unique_ptr<Evidence> other = beside ? nullptr : open_evidence(place->second);
-        if (hash_of_runs(beside ? *evidence : *other, file.found->runs) != file.sha256)
-            remark(Verdict::differs, "its runs do not give its sha256");
+        const bool beside = evidence && file.found->evidence == stored.finding.evidence;
+        checker.check(*file.found, file, beside ? evidence : open_evidence(place->second), remark);
     }
 }
 
 }  // namespace
 
 VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesystem::path> evidence,
-                        std::string_view version, const VerifyListener& listener) {
+                        std::string_view version, std::vector<std::string> keys, const VerifyListener& listener) {
     VerifyTally tally;
     const auto about = [&](const std::string& subject) -> VerifyListener {
         return [&, subject](Verdict verdict, const std::string& line) {
@@ -167,7 +128,8 @@ VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesyste
     tally.findings_differing = incomplete.size();
 
     std::optional<std::int64_t> open_id;
-    std::unique_ptr<Evidence> open;
+    PlaceChecker::Media open;
+    PlaceChecker checker(std::move(keys));
     reader.for_each_finding(Content::omit, [&](const StoredFinding& row) {
         if (std::ranges::binary_search(incomplete, row.id)) return;
         const StoredFinding stored = reader.finding(row.id).value_or(row);
@@ -181,9 +143,9 @@ VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesyste
             verdicts.insert(verdict);
             about("finding " + std::to_string(stored.id))(verdict, line);
         };
-        if (open) check_runs(stored, *open, say);
+        if (open) checker.check(stored.finding, open, say);
         if (verdicts.count(Verdict::differs) == 0) check_stored_finding(stored, scans[stored.scan_id], version, say);
-        check_detached(reader, stored, open.get(), places, say);
+        check_detached(reader, stored, open, places, checker, say);
         ++(verdicts.contains(Verdict::differs) ? tally.findings_differing
            : open && verdicts.empty()          ? tally.findings_agreeing
                                                : tally.findings_unchecked);

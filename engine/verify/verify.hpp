@@ -18,6 +18,6 @@ using VerifyListener = std::function<void(Verdict, const std::string&)>;
 
 /// Checks a case against its evidence, which is looked for as find_copies() does. `version` is this program's.
 VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesystem::path> evidence,
-                        std::string_view version, const VerifyListener& listener);
+                        std::string_view version, std::vector<std::string> keys, const VerifyListener& listener);
 
 }  // namespace mailcarve

@@ -66,9 +66,7 @@ bool DiskMapper::add_volume(const Partition& partition) {
     layout_.volumes.push_back({.info = {extent, partition.description}});
     Probe claims = probe(disk_, extent);
     if (const Recogniser* known = is_readable(claims.kind) ? nullptr : recognise(disk_, extent)) {
-        const Unread& row = layout_.unread.emplace_back(unread_row(*known, extent));
-        if (!is_volume(*known)) return true;
-        layout_.warnings.push_back("at offset " + std::to_string(extent.offset) + " lies " + row.reason);
+        layout_.unread.push_back(unread_row(*known, extent));
         return true;
     }
 

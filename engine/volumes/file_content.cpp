@@ -1,6 +1,6 @@
 #include "engine/volumes/file_content.hpp"
 
-#include "engine/layers/lznt1.hpp"
+#include "engine/layers/files/lznt1.hpp"
 
 namespace mailcarve {
 namespace {
@@ -52,6 +52,16 @@ void add_uncompressed(StoredAt& stored, const FileEntry& file, Run part) {
 }
 
 }  // namespace
+
+void append(StoredAt& stored, const StoredAt& more) {
+    if (stored.pieces.empty() && !more.pieces.empty())
+        add_piece(stored, StoredPiece::Kind::plain, total_length(stored.runs));
+    if (!stored.pieces.empty() && more.pieces.empty())
+        add_piece(stored, StoredPiece::Kind::plain, total_length(more.runs));
+    stored.pieces.insert(stored.pieces.end(), more.pieces.begin(), more.pieces.end());
+    stored.runs.insert(stored.runs.end(), more.runs.begin(), more.runs.end());
+    stored.intact &= more.intact;
+}
 
 RunSet stored_parts(const FileEntry& file) {
     const std::uint64_t margin = 8 * kibibyte + file.compression_unit;
@@ -151,7 +161,6 @@ StoredAt FileContent::locate(Run part) const {
         }
     }
     if (stored.pieces.size() == 1 && stored.pieces.front().kind == StoredPiece::Kind::plain) stored.pieces.clear();
-    if (!stored.pieces.empty()) stored.transform = describe_pieces(stored.pieces);
     return stored;
 }
 

@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "engine/layers/stored_pieces.hpp"
+#include "engine/layers/files/stored_pieces.hpp"
 #include "engine/volumes/layout.hpp"
 
 namespace mailcarve {
@@ -10,12 +10,14 @@ namespace mailcarve {
 /// Where some bytes of a file are stored.
 struct StoredAt {
     Runs runs;
-    std::optional<std::string> transform;  ///< in words, what turns the runs' bytes into the file's, if they differ
     /// False where some of the bytes are zeros only because the file has nothing stored there, or come from a
     /// compression unit that is damaged. The extent map does not vouch for those.
     bool intact = true;
-    std::vector<StoredPiece> pieces;  ///< `transform` as data, for decode_pieces(); empty where that is none
+    std::vector<StoredPiece> pieces;  ///< what turns the runs' bytes into the file's; none where they are the same
 };
+
+/// Adds more of the same disk. Runs that touch stay apart.
+void append(StoredAt& stored, const StoredAt& more);
 
 /// The parts of a file that are stored, each with the first of the zeros after it. A sparse file, or a damaged record,
 /// may claim more zeros than could ever be read.

@@ -2,7 +2,7 @@
 #include <libdeflate.h>
 
 #include "engine/base/hash.hpp"
-#include "engine/layers/utf16_text.hpp"
+#include "engine/layers/files/utf16_text.hpp"
 #include "engine/volumes/partition_tables.hpp"
 
 namespace mailcarve {

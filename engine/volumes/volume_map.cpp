@@ -119,8 +119,12 @@ void VolumeBuilder::add_file(FileEntry file, std::uint64_t initialised) {
     map_.volume.files.push_back(std::move(file));
 }
 
+void VolumeBuilder::add_unread(std::string text, std::string_view kind) {
+    map_.unread.push_back({std::nullopt, map_.volume.info.extent, std::string(kind), std::move(text)});
+}
+
 void VolumeBuilder::warn_of_unread(std::string text, std::string_view kind) {
-    map_.unread.push_back({std::nullopt, map_.volume.info.extent, std::string(kind), text});
+    add_unread(text, kind);
     warn(std::move(text));
 }
 

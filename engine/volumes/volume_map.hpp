@@ -37,6 +37,8 @@ public:
     void warn(std::string text) { map_.warnings.push_back(std::move(text)); }
     /// Warns that part of the volume was not read, and lists it.
     void warn_of_unread(std::string text, std::string_view kind = "file-system");
+    /// Lists the whole volume as holding something of that kind, which a scan may go on to unpack.
+    void add_unread(std::string text, std::string_view kind);
     /// Lists a file whose content cannot be given. `stored` says where it lies, if that is known.
     void add_unread_file(const FileInfo& file, std::span<const Extent> stored, std::string_view kind,
                          std::string_view reason);

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "engine/base/text.hpp"
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve {
 namespace {

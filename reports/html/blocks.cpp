@@ -3,10 +3,10 @@
 #include <libdeflate.h>
 
 #include "engine/mail/headers/date.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "reports/base64.hpp"
 #include "reports/exhibit.hpp"
 #include "reports/json_writer.hpp"
-#include "reports/safe_text.hpp"
 
 namespace mailcarve::html {
 namespace {

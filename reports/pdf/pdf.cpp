@@ -1,8 +1,8 @@
 #include "reports/pdf/pdf.hpp"
 
+#include "engine/mail/text/safe_text.hpp"
 #include "reports/exhibit.hpp"
 #include "reports/pdf/flow.hpp"
-#include "reports/safe_text.hpp"
 
 namespace mailcarve {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <random>
 
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "tests/support/eudora_builder.hpp"
 #include "tests/support/mcff_builder.hpp"
 #include "tests/support/netscape_builder.hpp"

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "engine/casefile/writer.hpp"
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "tests/support/program.hpp"
 #include "tests/support/sample_records.hpp"
 

@@ -1,6 +1,6 @@
 // The input is an mbox file, or a message in no container.
 #include "carvers/mbox/check.hpp"
-#include "engine/layers/utf16_text.hpp"
+#include "engine/layers/files/utf16_text.hpp"
 #include "tests/fuzz/harness.hpp"
 
 namespace mailcarve::fuzz {

@@ -5,10 +5,10 @@
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/identity.hpp"
 #include "engine/mail/text/charset.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "engine/mail/text/words.hpp"
 #include "engine/review/query.hpp"
 #include "reports/export/readable.hpp"
-#include "reports/safe_text.hpp"
 #include "tests/fuzz/harness.hpp"
 
 namespace mailcarve::fuzz {

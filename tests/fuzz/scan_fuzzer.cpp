@@ -64,7 +64,7 @@ void run_target(Bytes input) {
     const RecoverOptions options;
     const Tools tools{carvers(), search(), options};
 
-    Item item{.layout = layout_of(*disk), .evidence = disk};
+    Item item{.own = {.layout = layout_of(*disk)}, .evidence = disk};
     item.record.info = disk->info();
     Survey survey;
     survey_item(std::move(item), tools, survey);

@@ -6,7 +6,7 @@
 #include "engine/images/ewf/ewf_sections.hpp"
 #include "engine/images/segments.hpp"
 #include "engine/images/vhd_blocks.hpp"
-#include "engine/layers/lznt1.hpp"
+#include "engine/layers/files/lznt1.hpp"
 #include "engine/volumes/probe.hpp"
 #include "engine/volumes/volume_wire.hpp"
 #include "tests/fuzz/sparse_disk.hpp"

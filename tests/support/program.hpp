@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 #include <sys/wait.h>
 
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 #include "tests/support/scratch.hpp"
 
 // For the tests in tests/cli, whose build defines MAILCARVE_PROGRAM and MAILCARVE_CORPUS.

@@ -1,6 +1,7 @@
 #include "engine/casefile/rows/attachment_rows.hpp"
 
 #include "engine/casefile/rows/list_rows.hpp"
+#include "engine/casefile/rows/place_rows.hpp"
 
 namespace mailcarve {
 namespace {
@@ -18,6 +19,8 @@ DetachedFile select_detached_file(const sql::Database& database, std::int64_t id
               file.times.accessed, file.times.changed, file.times.created, found.transform, found.assumed);
     found.runs =
         select_runs(database, "SELECT offset, length FROM detached_runs WHERE detached_id = ? ORDER BY position", id);
+    found.inside =
+        select_place(database, database.integer("SELECT place_id FROM detached_places WHERE detached_id = ?", {id}));
     return found;
 }
 

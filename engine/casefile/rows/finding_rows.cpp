@@ -4,6 +4,7 @@
 #include "engine/casefile/rows/attachment_rows.hpp"
 #include "engine/casefile/rows/evidence_rows.hpp"
 #include "engine/casefile/rows/list_rows.hpp"
+#include "engine/casefile/rows/place_rows.hpp"
 
 namespace mailcarve {
 namespace {
@@ -14,12 +15,16 @@ SELECT f.id, f.scan_id, f.evidence_id, e.path, f.format, f.carver, f.integrity, 
        f.folder, f.profile, f.envelope_sender, f.delivered,
        f.subject, f.sender, f.recipient, f.message_id, f.date,
        f.index_record_id, coalesce(g.copy_group, f.id), coalesce(g.thread, f.id), f.date_order, s.seal,
+       p.place_id, p.content_sha256,
+       coalesce(h.digest, e.size || ' ' || coalesce(e.modified, '')),
        f.file_id, l.path, l.inode, l.size, l.deleted, l.modified, l.accessed, l.changed, l.created,
        v.offset, v.length, v.description, v.file_system, v.cluster_size, v.cluster_origin
 FROM findings f
 LEFT JOIN finding_groups g ON g.finding_id = f.id
+LEFT JOIN finding_places p ON p.finding_id = f.id
 LEFT JOIN finding_seals s ON s.finding_id = f.id
 LEFT JOIN evidence e ON e.id = f.evidence_id
+LEFT JOIN evidence_hashes h ON h.evidence_id = f.evidence_id AND h.origin = 'computed' AND h.algorithm = 'sha256'
 LEFT JOIN files l ON l.id = f.file_id
 LEFT JOIN volumes v ON v.evidence_id = f.evidence_id AND v.position = f.volume
 WHERE f.id BETWEEN ? AND ? ORDER BY f.id)";
@@ -52,6 +57,10 @@ IndexCitation select_index_record(const sql::Database& database, std::int64_t id
         select_runs(database, "SELECT offset, length FROM index_record_runs WHERE record_id = ? ORDER BY position", id);
     entry.properties =
         select_properties(database, "SELECT name, value FROM index_record_properties WHERE record_id = ?", id);
+    std::optional<std::int64_t> place;
+    database.query("SELECT place_id, transform FROM index_record_places WHERE record_id = ?", {id})
+        .next(place, citation.transform);
+    citation.inside = select_place(database, place);
     return citation;
 }
 
@@ -103,13 +112,14 @@ StoredFinding read_finding(const sql::Database& database, sql::Rows& row) {
     MailSummary& mail = stored.mail;
     std::string integrity;
     std::string allocation;
-    std::optional<std::int64_t> index_record;
+    std::optional<std::int64_t> index_record, place;
     row.read(stored.id, stored.scan_id, stored.evidence_id, finding.evidence, finding.format, finding.carver, integrity,
              allocation, finding.deleted_in_client, finding.read, finding.sha256, finding.transform,
              finding.framing.prefix, finding.framing.suffix, finding.headless, finding.volume, finding.file_offset,
              finding.folder, finding.profile, finding.envelope_sender, finding.delivered);
     row.read(mail.subject, mail.from, mail.to, mail.message_id, mail.date, index_record, stored.copy_group,
-             stored.thread, stored.date_order, stored.seal);
+             stored.thread, stored.date_order, stored.seal, place, finding.unpacked_sha256, stored.evidence_identity);
+    finding.inside = select_place(database, place);
     finding.integrity = known(database, parse_integrity, integrity, "finding", stored.id);
     finding.allocation = known(database, parse_allocation, allocation, "finding", stored.id);
     finding.file = read_file(row);

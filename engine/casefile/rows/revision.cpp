@@ -55,7 +55,8 @@ void delete_finding(sql::Database& database, std::int64_t id) {
           "DELETE FROM quote_marks WHERE finding_id = ?", "DELETE FROM joins WHERE finding_id = ?",
           "DELETE FROM anomalies WHERE finding_id = ?", "DELETE FROM finding_properties WHERE finding_id = ?",
           "DELETE FROM labels WHERE finding_id = ?", "DELETE FROM attachments WHERE finding_id = ?",
-          "DELETE FROM group_keys WHERE finding_id = ?", "DELETE FROM finding_seals WHERE finding_id = ?"}) {
+          "DELETE FROM finding_places WHERE finding_id = ?", "DELETE FROM group_keys WHERE finding_id = ?",
+          "DELETE FROM finding_seals WHERE finding_id = ?"}) {
         database.run(statement, {id});
     }
     database.run("DELETE FROM finding_groups", {});
@@ -74,6 +75,7 @@ void delete_uncited_records(sql::Database& database) {
 CREATE INDEX findings_by_record ON findings (index_record_id);
 DELETE FROM index_record_runs WHERE NOT EXISTS (SELECT 1 FROM findings WHERE index_record_id = record_id);
 DELETE FROM index_record_properties WHERE NOT EXISTS (SELECT 1 FROM findings WHERE index_record_id = record_id);
+DELETE FROM index_record_places WHERE NOT EXISTS (SELECT 1 FROM findings WHERE index_record_id = record_id);
 DELETE FROM index_records WHERE NOT EXISTS (SELECT 1 FROM findings WHERE index_record_id = index_records.id);
 DROP INDEX findings_by_record;
 )");

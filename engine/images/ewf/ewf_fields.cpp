@@ -4,7 +4,7 @@
 #include "engine/base/text.hpp"
 #include "engine/images/container.hpp"
 #include "engine/images/ewf/ewf_sections.hpp"
-#include "engine/layers/utf16_text.hpp"
+#include "engine/layers/files/utf16_text.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/text/charset.hpp"
 

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "engine/base/text.hpp"
-#include "engine/layers/utf16_text.hpp"
+#include "engine/layers/files/utf16_text.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/text/charset.hpp"
 #include "engine/mail/text/utf8.hpp"

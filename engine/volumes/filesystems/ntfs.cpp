@@ -88,10 +88,9 @@ public:
             if (number >= first_user_record && !record.base && !record.data.empty()) add_streams(number, record);
         }
         if (const std::size_t copies = count_shadow_copies(evidence_, extent_); copies > 0) {
-            builder_.warn_of_unread("it has " + std::to_string(copies) +
-                                        (copies == 1 ? " Volume Shadow Copy" : " Volume Shadow Copies") +
-                                        ", whose files are not read; their blocks are carved raw",
-                                    "shadow-copies");
+            builder_.add_unread(
+                "it has " + std::to_string(copies) + (copies == 1 ? " Volume Shadow Copy" : " Volume Shadow Copies"),
+                "shadow-copy");
         }
         return builder_.finish();
     }

@@ -1,7 +1,7 @@
 #include "engine/volumes/filesystems/ntfs_record.hpp"
 
-#include "engine/layers/lznt1.hpp"
-#include "engine/layers/utf16_text.hpp"
+#include "engine/layers/files/lznt1.hpp"
+#include "engine/layers/files/utf16_text.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/volumes/volume_map.hpp"
 

@@ -2,8 +2,8 @@
 
 #include "engine/base/error.hpp"
 #include "engine/isolation/child_process.hpp"
-#include "engine/layers/lznt1.hpp"
-#include "engine/layers/utf16_text.hpp"
+#include "engine/layers/files/lznt1.hpp"
+#include "engine/layers/files/utf16_text.hpp"
 #include "engine/volumes/file_content.hpp"
 #include "engine/volumes/filesystems/names.hpp"
 #include "engine/volumes/volume_map.hpp"
@@ -44,10 +44,10 @@ TEST(FileContents, AHoleReadsAsZerosAndIsSpeltOut) {
     const FileEntry file{.info = {.size = 7}, .extents = {{0, {7, 3}}, {5, {1, 2}}}};
     const FileContent content(disk, file);
     EXPECT_EQ(all_of(content), "789\0\0"s + "12");
-    EXPECT_EQ(content.locate({1, 2}).transform, std::nullopt);
+    EXPECT_TRUE(content.locate({1, 2}).pieces.empty());
     const StoredAt stored = content.locate({1, 5});
     EXPECT_EQ(stored.runs, (Runs{{8, 2}, {1, 1}}));
-    EXPECT_EQ(stored.transform, "insert 2 zero bytes at offset 2 (the file has no stored bytes there)");
+    EXPECT_EQ(describe_pieces(stored.pieces), "insert 2 zero bytes at offset 2 (the file has no stored bytes there)");
     EXPECT_FALSE(stored.intact);
 }
 
@@ -60,7 +60,7 @@ TEST(FileContents, ACompressedPartIsLocatedPieceByPiece) {
     EXPECT_EQ(content.locate({2, 4}).runs, (Runs{{2, 4}}));
     const StoredAt stored = content.locate({14, 6});
     EXPECT_EQ(stored.runs, (Runs{{14, 10}}));
-    EXPECT_EQ(stored.transform,
+    EXPECT_EQ(describe_pieces(stored.pieces),
               "NTFS compression (LZNT1, each chunk padded with zeros to 4096 bytes): copy 2 bytes, then decompress 8 "
               "bytes and take 4 from offset 0");
     EXPECT_TRUE(stored.intact);

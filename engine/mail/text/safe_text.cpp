@@ -1,4 +1,4 @@
-#include "reports/safe_text.hpp"
+#include "engine/mail/text/safe_text.hpp"
 
 #include <fmt/core.h>
 

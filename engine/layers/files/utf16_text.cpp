@@ -1,4 +1,4 @@
-#include "engine/layers/utf16_text.hpp"
+#include "engine/layers/files/utf16_text.hpp"
 
 #include "engine/base/text.hpp"
 #include "engine/mail/text/utf8.hpp"
@@ -51,6 +51,30 @@ Block read_block(BufferedReader& file, const Utf16Map& map, std::size_t number) 
     return {around.offset + whole.offset, slice(bytes, whole.offset, whole.length)};
 }
 
+ByteOrder order_in(const Properties& parameters) {
+    const auto order = parameters.find("order");
+    return order != parameters.end() && order->second == "big" ? ByteOrder::big : ByteOrder::little;
+}
+
+Contents unpack(const Packed& packed) {
+    const ByteOrder order = order_in(packed.parameters);
+    const auto map = std::make_shared<const Utf16Map>(map_run(packed.bytes, {0, packed.bytes.size()}, order));
+    const auto read = [map, text = Utf16Text(packed.bytes, *map)](std::uint64_t offset, std::span<std::uint8_t> out) {
+        text.read_into(offset, out);
+        return true;
+    };
+    return {{{.layer = utf16_layer(order), .size = map->starts.back(), .read = read}}};
+}
+
+std::string describe(const Layer& layer) {
+    return "convert from " + utf16_layer(order_in(layer.parameters)).name + " to UTF-8";
+}
+
+std::vector<std::string> commands(const Layer& layer, const CommandFiles& files) {
+    return {"iconv -f " + utf16_layer(order_in(layer.parameters)).name + " -t UTF-8 " + files.packed + " > " +
+            files.out};
+}
+
 }  // namespace
 
 DecodedUtf16 decode_utf16(Bytes stored, ByteOrder order) {
@@ -79,9 +103,13 @@ DecodedUtf16 decode_utf16(Bytes stored, ByteOrder order) {
     return result;
 }
 
-std::string_view utf16_transform(ByteOrder order) {
-    return order == ByteOrder::little ? "convert from UTF-16LE to UTF-8" : "convert from UTF-16BE to UTF-8";
+Layer utf16_layer(ByteOrder order) {
+    return {.kind = "utf-16",
+            .name = order == ByteOrder::little ? "UTF-16LE" : "UTF-16BE",
+            .parameters = {{"order", order == ByteOrder::little ? "little" : "big"}}};
 }
+
+const Unpacker utf16_unpacker{.kind = "utf-16", .unpack = unpack, .describe = describe, .commands = commands};
 
 std::optional<ByteOrder> utf16_order(const ByteSource& file) {
     const Buffer opening = file.read({0, 10});
@@ -93,12 +121,9 @@ std::optional<ByteOrder> utf16_order(const ByteSource& file) {
     return std::nullopt;
 }
 
-std::shared_ptr<const Utf16Map> map_utf16(const ByteSource& file) {
-    const std::optional<ByteOrder> order = utf16_order(file);
-    if (!order) return nullptr;
-    BufferedReader reader(file);
-    const std::uint64_t first = unit_at(reader.view({0, 2}), 0, *order) == mark_unit ? 2 : 0;
-    Utf16Map map{*order, run_between(first, file.size() - file.size() % 2), {0}};
+Utf16Map map_run(const ByteSource& source, Run stored, ByteOrder order) {
+    BufferedReader reader(source, std::min(mebibyte, stored.length));
+    Utf16Map map{order, {stored.offset, stored.length - stored.length % 2}, {0}};
     for (std::size_t number = 0; number * block_size < map.stored.length; ++number) {
         const Bytes bytes = read_block(reader, map, number).bytes;
         std::uint64_t end = map.starts.back();
@@ -109,7 +134,14 @@ std::shared_ptr<const Utf16Map> map_utf16(const ByteSource& file) {
         }
         map.starts.push_back(end);
     }
-    return std::make_shared<const Utf16Map>(std::move(map));
+    return map;
+}
+
+std::shared_ptr<const Utf16Map> map_utf16(const ByteSource& file) {
+    const std::optional<ByteOrder> order = utf16_order(file);
+    if (!order) return nullptr;
+    const std::uint64_t first = unit_at(file.read({0, 2}), 0, *order) == mark_unit ? 2 : 0;
+    return std::make_shared<const Utf16Map>(map_run(file, run_between(first, file.size()), *order));
 }
 
 std::size_t Utf16Text::block_at(std::uint64_t offset) const {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "engine/base/bytes.hpp"
+#include "engine/layers/unpacker.hpp"
 
 // What turns the bytes on the disk into those of a sparse or compressed file.
 namespace mailcarve {
@@ -30,5 +30,16 @@ std::optional<Buffer> decode_pieces(Bytes stored, std::span<const StoredPiece> p
 
 /// decode_pieces() in the words of a finding's transform.
 std::string describe_pieces(std::span<const StoredPiece> pieces);
+
+/// Where the same bytes can be had through a file system's own reader.
+struct FileAddress {
+    std::uint64_t volume_offset = 0;
+    std::uint64_t inode = 0;
+    Runs parts;  ///< of the file
+};
+
+/// Of kind `ntfs-compression` or `sparse`. Its runs are yet to be given.
+Layer pieces_layer(std::span<const StoredPiece> pieces, const FileAddress& address);
+extern const Unpacker ntfs_compression_unpacker, sparse_unpacker;
 
 }  // namespace mailcarve

@@ -1,4 +1,4 @@
-#include "engine/layers/lznt1.hpp"
+#include "engine/layers/files/lznt1.hpp"
 
 #include <bit>
 

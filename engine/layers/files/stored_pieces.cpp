@@ -1,6 +1,6 @@
-#include "engine/layers/stored_pieces.hpp"
+#include "engine/layers/files/stored_pieces.hpp"
 
-#include "engine/layers/lznt1.hpp"
+#include "engine/layers/files/lznt1.hpp"
 
 namespace mailcarve {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "engine/base/source.hpp"
+#include "engine/layers/unpacker.hpp"
 
 // A file that was saved as UTF-16, read as UTF-8.
 namespace mailcarve {
@@ -20,8 +20,9 @@ DecodedUtf16 decode_utf16(Bytes stored, ByteOrder order);
 
 inline std::string from_utf16le(Bytes text) { return decode_utf16(text, ByteOrder::little).text; }
 
-/// decode_utf16() in the words of a finding's transform.
-std::string_view utf16_transform(ByteOrder order);
+/// Its runs are yet to be given.
+Layer utf16_layer(ByteOrder order);
+extern const Unpacker utf16_unpacker;
 
 /// The byte order of a file that opens with ASCII in UTF-16, with or without a byte-order mark.
 std::optional<ByteOrder> utf16_order(const ByteSource& file);
@@ -33,6 +34,8 @@ struct Utf16Map {
     std::vector<std::uint64_t> starts;  ///< where each block of `stored` starts in the UTF-8; then the UTF-8's size
 };
 
+/// Reads that part of the source once.
+Utf16Map map_run(const ByteSource& source, Run stored, ByteOrder order);
 /// Reads the file once. Null if it is not UTF-16.
 std::shared_ptr<const Utf16Map> map_utf16(const ByteSource& file);
 

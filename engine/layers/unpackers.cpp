@@ -1,0 +1,29 @@
+#include "engine/layers/disks/raw_disk.hpp"
+#include "engine/layers/files/stored_pieces.hpp"
+#include "engine/layers/files/utf16_text.hpp"
+
+// Every kind of layer.
+namespace mailcarve {
+
+const Unpacker* unpacker_for(std::string_view kind) {
+    // clang-format off
+    static const Unpacker* const all[] = {
+        // Forms of one file
+        &utf16_unpacker,
+        &ntfs_compression_unpacker,
+        &sparse_unpacker,
+        // Archives
+
+        // Disks
+        &raw_disk_unpacker,
+        // Encrypted volumes
+
+        // Other volumes
+
+    };
+    // clang-format on
+    const auto* const found = std::ranges::find(all, kind, &Unpacker::kind);
+    return found == std::end(all) ? nullptr : *found;
+}
+
+}  // namespace mailcarve

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "engine/survey/survey.hpp"
+
+// Decides what in a source is to be unpacked, and lists the rest as unread.
+namespace mailcarve {
+
+/// The bytes of a source that were read as layers, and so are not to be carved.
+struct TakenByLayers {
+    Runs on_disk;
+    std::map<const FileEntry*, Runs> in_files;
+};
+
+/// Where a scan stands in the tree of sources.
+struct Descent {
+    Item& item;
+    const Tools& tools;
+    Survey& survey;
+    Scope scope;
+    Allowance* allowance = nullptr;  ///< of the outermost archive that the source lies in, if any
+};
+
+/// Surveys the sources inside this one, however deep. Sightings are in order.
+TakenByLayers read_containers(const Source& source, const ByteSource& bytes, std::span<const KindSighting> sightings,
+                              const Descent& descent);
+
+}  // namespace mailcarve

@@ -1,0 +1,177 @@
+#include "engine/survey/source_survey.hpp"
+
+#include "engine/scan/utf16_start.hpp"
+#include "engine/survey/harvest.hpp"
+
+namespace mailcarve {
+
+/// Sends each sighting of the pass to the live file that holds it, or to its volume's remaining space.
+class SourceSurvey::VolumeSurvey {
+public:
+    VolumeSurvey(const Volume& volume, Scope scope) : volume_(volume), scope_(scope), sighted_(volume.files.size()) {
+        for (std::uint32_t file = 0; file < volume.files.size(); ++file) {
+            if (volume.files[file].info.deleted) continue;
+            for (const Extent& extent : volume.files[file].extents) {
+                extents_.emplace_back(extent.stored, file);
+            }
+        }
+        std::ranges::stable_sort(extents_, {}, [](const auto& extent) { return extent.first.offset; });
+        Runs live;
+        live.reserve(extents_.size());
+        for (const auto& [run, file] : extents_) live.push_back(run);
+        live_ = RunSet(std::move(live));
+        area_.geometry = volume.info.geometry;
+        if (scope != Scope::allocated) area_.open = RunSet({volume.info.extent}).without(live_);
+        if (scope == Scope::unallocated && volume.info.file_system) {
+            area_.open = area_.open.without(area_.open.without(volume.unallocated).without(volume.slack));
+        }
+    }
+
+    void add_wanted(Runs& wanted) const {
+        if (scope_ == Scope::all) return wanted.push_back(volume_.info.extent);
+        wanted.insert(wanted.end(), area_.open.runs().begin(), area_.open.runs().end());
+        if (scope_ != Scope::unallocated) wanted.insert(wanted.end(), live_.runs().begin(), live_.runs().end());
+    }
+
+    void take(const Sightings& found) {
+        for (const MessageStart& start : found.starts) {
+            if (!is_utf16(start)) {
+                route(start, start.offset, area_.sightings.starts);
+            } else if (volume_.info.extent.contains(start.offset)) {
+                utf16_sectors_.push_back({start.offset - start.offset % sector_size, sector_size});
+            }
+        }
+        // Closing framing alone is too often chance to be worth reading a file for.
+        for (const MessageEnd& end : found.ends) {
+            if (area_.open.contains(end.offset - 1)) area_.sightings.ends.push_back(end);
+        }
+        for (const IndexSighting& index : found.indexes) route(index, index.offset, area_.sightings.indexes);
+    }
+
+    /// Reads the files that showed a signature, and those whose bytes the pass could not see.
+    void harvest_files(Origin origin, const ByteSource& disk, const TakenByLayers& taken, const Tools& tools,
+                       Survey& survey) {
+        put_in_order(area_.sightings);
+        const RunSet utf16(std::move(utf16_sectors_));
+        const auto shows_utf16 = [&](const Extent& extent) { return utf16.overlaps(extent.stored); };
+        Runs read_whole = taken.on_disk;
+        for (std::size_t i = 0; i < volume_.files.size(); ++i) {
+            const FileEntry& file = volume_.files[i];
+            if (scope_ == (file.info.deleted ? Scope::allocated : Scope::unallocated) || file.extents.empty()) continue;
+            const bool is_packed = file.compression_unit != 0;
+            origin.file = &file;
+            if (const auto unpacked = taken.in_files.find(&file); unpacked != taken.in_files.end()) {
+                harvest_around_layers(origin, FileContent(disk, file), unpacked->second, sighted_[i], read_whole, tools,
+                                      survey);
+                continue;
+            }
+            if (is_packed || std::ranges::any_of(file.extents, shows_utf16))
+                harvest_utf16_file(origin, disk, tools, survey);
+            if (!is_packed && !(file.info.deleted ? is_readable_deleted(file) : sighted_[i])) continue;
+            const FileEntry dense = dense_start(file);
+            const FileContent content(disk, dense);
+            const bool is_carved_too = file.info.deleted && !is_packed && !file.resident;
+            const SplitFile split = is_carved_too ? SplitFile() : split_file(content, tools.carvers);
+            const bool is_index = split.messages.empty() && harvest_index_file(origin, content, tools.carvers, survey);
+            if (is_carved_too || (file.info.deleted && split.messages.empty() && !is_index)) continue;
+            harvest_file(origin, FileContent(disk, file), split, is_index, tools, survey);
+            for (const Extent& extent : file.extents) read_whole.push_back(extent.stored);
+        }
+        area_.open = area_.open.without(RunSet(std::move(read_whole)));
+    }
+
+    DeletedFiles find_deleted_files() const {
+        std::vector<bool> is_foreign;
+        is_foreign.reserve(volume_.files.size());
+        for (const FileEntry& file : volume_.files) {
+            const bool has_start = !file.extents.empty() && file.extents.front().file_offset == 0;
+            const Run opening{has_start ? file.extents.front().stored.offset : 0, 8};
+            is_foreign.push_back(has_start && sightings_in(area_.sightings.starts, opening).empty());
+        }
+        return {volume_, is_foreign};
+    }
+
+    void harvest_rest(const Origin& origin, const ByteSource& disk, const Tools& tools, Survey& survey) {
+        area_.recorded = origin.source->deleted[origin.volume].recorded_runs();
+        harvest_space(origin, disk, std::move(area_), tools, survey);
+    }
+
+private:
+    /// What no layer took of a live file is carved here, and that of a deleted file with the free space.
+    static void harvest_around_layers(const Origin& origin, const FileContent& content, const Runs& taken,
+                                      bool is_sighted, Runs& read_whole, const Tools& tools, Survey& survey) {
+        if (origin.file->info.deleted) {
+            for (const Run& run : taken) std::ranges::copy(content.locate(run).runs, std::back_inserter(read_whole));
+        } else if (is_sighted) {
+            harvest_file(origin, content, {.taken = taken}, false, tools, survey);
+        }
+    }
+
+    template <typename Sighting>
+    void route(const Sighting& sighting, std::uint64_t offset, std::vector<Sighting>& carved) {
+        if (!volume_.info.extent.contains(offset)) return;
+        const auto after = std::ranges::upper_bound(extents_, offset, {}, [](const auto& e) { return e.first.offset; });
+        if (after != extents_.begin() && std::prev(after)->first.contains(offset)) {
+            sighted_[std::prev(after)->second] = true;
+        } else if (scope_ != Scope::allocated) {
+            carved.push_back(sighting);
+        }
+    }
+
+    /// Other deleted files are carved, with their records as evidence: a later file may have used their clusters.
+    bool is_readable_deleted(const FileEntry& file) const {
+        std::uint64_t known = 0;
+        bool has_index = false;
+        for (const Extent& extent : file.extents) {
+            known += extent.stored.length;
+            has_index |= !sightings_in(area_.sightings.indexes, extent.stored).empty();
+        }
+        return known == file.info.size && (file.resident || has_index);
+    }
+
+    const Volume& volume_;
+    Scope scope_;
+    std::vector<std::pair<Run, std::uint32_t>> extents_;
+    RunSet live_;
+    std::vector<bool> sighted_;
+    Runs utf16_sectors_;
+    CarvingArea area_;
+};
+
+SourceSurvey::SourceSurvey(Source& source, const ByteSource& bytes, const Descent& descent)
+    : source_(source), bytes_(bytes), descent_(descent) {
+    for (const Volume& volume : source.layout.volumes) volumes_.emplace_back(volume, descent.scope);
+}
+
+SourceSurvey::~SourceSurvey() = default;
+
+RunSet SourceSurvey::wanted() const {
+    Runs wanted;
+    for (const VolumeSurvey& volume : volumes_) volume.add_wanted(wanted);
+    return RunSet(std::move(wanted));
+}
+
+void SourceSurvey::take(const Sightings& found) {
+    for (VolumeSurvey& volume : volumes_) volume.take(found);
+    recognised_.kinds.insert(recognised_.kinds.end(), found.kinds.begin(), found.kinds.end());
+}
+
+void SourceSurvey::harvest() {
+    const Tools& tools = descent_.tools;
+    put_in_order(recognised_);
+    // What a held file has inside it is in the case, and is not paired again.
+    const TakenByLayers taken =
+        descent_.item.held ? TakenByLayers() : read_containers(source_, bytes_, recognised_.kinds, descent_);
+    // All files come first: an index on one volume can tell of mail on another.
+    for (std::uint32_t i = 0; i < volumes_.size(); ++i) {
+        tools.options.progress("Reading files", i, volumes_.size(), false);
+        volumes_[i].harvest_files({&descent_.item, &source_, i}, bytes_, taken, tools, descent_.survey);
+        source_.deleted.push_back(volumes_[i].find_deleted_files());
+    }
+    for (std::uint32_t i = 0; i < volumes_.size(); ++i) {
+        tools.options.progress("Joining fragments", i, volumes_.size(), false);
+        volumes_[i].harvest_rest({&descent_.item, &source_, i}, bytes_, tools, descent_.survey);
+    }
+}
+
+}  // namespace mailcarve

@@ -21,7 +21,10 @@ find_package(PkgConfig REQUIRED)
 find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
-pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET tsk libewf gmime-3.0 libhs sqlite3 libcrypto libdeflate libregf libcreg)
+# Each libyal library exports its own copy of shared helpers, and the first loaded wins: keep their order.
+pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET
+    libbfio tsk libewf libregf libcreg libvmdk libvhdi libvshadow libbde libvslvm
+    gmime-3.0 libhs sqlite3 libcrypto libdeflate)
 pkg_check_modules(CHARSETS REQUIRED icu-uc uchardet)
 # Headers only: reports/pdf/library.cpp loads these when a PDF is asked for.
 pkg_check_modules(DRAWING REQUIRED pangocairo cairo-pdf)

@@ -65,10 +65,10 @@ private:
         const Recogniser* kind = is_recognised ? recognise(bytes_, row.run) : nullptr;
         const bool is_the_item = !source_.nesting && row.run.length == bytes_.size();
         const bool is_a_file = is_the_item && kind != nullptr && !is_volume(*kind);
-        Container container{.unpacker = unpacker,
-                            .what = kind != nullptr ? std::string(kind->name) : row.reason,
-                            .packed = {{origin, {row.run}}},
-                            .is_volume = !is_a_file};
+        InnerContainer container{.unpacker = unpacker,
+                                 .what = kind != nullptr ? std::string(kind->name) : row.reason,
+                                 .packed = {{origin, {row.run}}},
+                                 .is_volume = !is_a_file};
         if (is_a_file) {
             container.path = row.path = to_utf8(descent_.item.record.info.path);
             container.parts = parts_of_item();
@@ -104,7 +104,7 @@ private:
 
     void read_files(Origin origin) {
         const std::vector<Recognised> found = recognise_files(bytes_, volume_of(origin), sightings_, descent_.scope);
-        std::vector<Container> containers;
+        std::vector<InnerContainer> containers;
         std::set<const FileEntry*> parts_of_others;
         for (const Recognised& one : found) {
             origin.file = one.file;
@@ -117,7 +117,7 @@ private:
                 for (const Extent& extent : file.extents) known_.push_back(extent.stored);
             }
             if (parts_of_others.contains(&file) || found[i].offset < read_up_to[&file]) continue;
-            const Container& container = containers[i];
+            const InnerContainer& container = containers[i];
             const std::uint64_t end = open_or_list(container, *found[i].kind);
             read_up_to[&file] = found[i].offset + end;
             const Stretch& packed = container.packed.front();
@@ -126,14 +126,14 @@ private:
         }
     }
 
-    Container container_in_file(Origin origin, const Recognised& found) const {
+    InnerContainer container_in_file(Origin origin, const Recognised& found) const {
         const FileEntry& file = *found.file;
-        Container container{.unpacker = unpacker_for(found.kind->kind),
-                            .what = std::string(found.kind->name),
-                            .packed = {{origin, {run_between(found.offset, file.info.size)}}},
-                            .path = file.info.path,
-                            .is_carved = found.offset > 0 || !has_all_extents(file),
-                            .is_deleted = file.info.deleted};
+        InnerContainer container{.unpacker = unpacker_for(found.kind->kind),
+                                 .what = std::string(found.kind->name),
+                                 .packed = {{origin, {run_between(found.offset, file.info.size)}}},
+                                 .path = file.info.path,
+                                 .is_carved = found.offset > 0 || !has_all_extents(file),
+                                 .is_deleted = file.info.deleted};
         if (found.offset == 0) container.parts = {{name_of(file.info.path), file.info.size}};
         if (!has_all_extents(file)) {
             origin.file = nullptr;
@@ -143,7 +143,7 @@ private:
         return container;
     }
 
-    void add_companions(Container& container, std::set<const FileEntry*>& parts_of_others) {
+    void add_companions(InnerContainer& container, std::set<const FileEntry*>& parts_of_others) {
         if (container.unpacker == nullptr || container.unpacker->companions == nullptr || container.is_carved) return;
         const Origin own = container.packed.front().origin;
         if (files_by_path_.empty() || listed_volume_ != own.volume) {
@@ -194,17 +194,17 @@ private:
         for (const Recognised& found : recognise_in_space(bytes_, volume, sightings_, RunSet(std::move(known)))) {
             if (found.offset < read_up_to) continue;
             if (is_volume(*found.kind) && listed_volumes_.contains({origin.volume, found.kind->kind})) continue;
-            const Container container{.unpacker = unpacker_for(found.kind->kind),
-                                      .what = std::string(found.kind->name),
-                                      .packed = {{origin, free_space_from(volume, found.offset, UINT64_MAX / 2)}},
-                                      .is_carved = true};
+            const InnerContainer container{.unpacker = unpacker_for(found.kind->kind),
+                                           .what = std::string(found.kind->name),
+                                           .packed = {{origin, free_space_from(volume, found.offset, UINT64_MAX / 2)}},
+                                           .is_carved = true};
             const Runs read = slice(container.packed.front().runs, {0, open_or_list(container, *found.kind)});
             if (!read.empty()) read_up_to = read.back().end();
         }
     }
 
     /// Gives how many of the packed bytes were read.
-    std::uint64_t open_or_list(const Container& container, const Recogniser& kind) {
+    std::uint64_t open_or_list(const InnerContainer& container, const Recogniser& kind) {
         const Stretch& packed = container.packed.front();
         const bool can_open = container.unpacker != nullptr && (!container.is_carved || container.unpacker->carves);
         Opening opening = can_open ? open_container(container, descent_) : Opening{.failure = unread_row(kind, {})};
@@ -219,7 +219,7 @@ private:
         return opening.end;
     }
 
-    void take(const Container& container, const Opening& opening) {
+    void take(const InnerContainer& container, const Opening& opening) {
         std::uint64_t start = 0;
         for (const Stretch& stretch : container.packed) {
             const Run own{start, total_length(stretch.runs)};

@@ -73,7 +73,7 @@ void inherit_doubt(Member& member, const RunSet& doubtful) {
 
 class Opener {
 public:
-    Opener(const Container& container, const Descent& descent)
+    Opener(const InnerContainer& container, const Descent& descent)
         : container_(container), descent_(descent), first_(container.packed.front()) {}
 
     Opening open() && {
@@ -276,7 +276,7 @@ private:
         }
     }
 
-    const Container& container_;
+    const InnerContainer& container_;
     const Descent& descent_;
     const Stretch& first_;
     unsigned depth_ = 1;
@@ -286,7 +286,9 @@ private:
 
 }  // namespace
 
-Opening open_container(const Container& container, const Descent& descent) { return Opener(container, descent).open(); }
+Opening open_container(const InnerContainer& container, const Descent& descent) {
+    return Opener(container, descent).open();
+}
 
 void add_unread(const Origin& origin, Unread row, Item& item) {
     if (origin.file != nullptr || origin.source->nesting) {

@@ -5,7 +5,7 @@
 // The one place where a scan recurses: a container is unpacked, and what it holds is surveyed as sources.
 namespace mailcarve {
 
-struct Container {
+struct InnerContainer {
     const Unpacker* unpacker = nullptr;
     std::string what;  ///< for sentences: "a zip archive"
     std::vector<Stretch> packed;
@@ -24,7 +24,7 @@ struct Opening {
 };
 
 /// Adds the mail in it to the survey, and what it could not read to the item.
-Opening open_container(const Container& container, const Descent& descent);
+Opening open_container(const InnerContainer& container, const Descent& descent);
 
 /// `row` starts at an offset of the origin, which is turned into one of the evidence.
 void add_unread(const Origin& origin, Unread row, Item& item);

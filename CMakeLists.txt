@@ -25,6 +25,7 @@ find_package(nlohmann_json REQUIRED)
 pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET
     libbfio tsk libewf libregf libcreg libvmdk libvhdi libvshadow libbde libvslvm
     gmime-3.0 libhs sqlite3 libcrypto libdeflate)
+pkg_check_modules(PACKERS REQUIRED zlib liblzma libzstd libarchive)
 pkg_check_modules(CHARSETS REQUIRED icu-uc uchardet)
 # Headers only: reports/pdf/library.cpp loads these when a PDF is asked for.
 pkg_check_modules(DRAWING REQUIRED pangocairo cairo-pdf)
@@ -40,6 +41,7 @@ function(add_layer name)
 endfunction()
 
 add_layer(engine PkgConfig::LIBS ${CHARSETS_LINK_LIBRARIES} fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
+target_link_libraries(engine PUBLIC ${PACKERS_LINK_LIBRARIES} bz2)
 target_include_directories(engine PUBLIC ${PROJECT_SOURCE_DIR})
 add_layer(carvers engine)
 add_layer(reports engine ${CMAKE_DL_LIBS})

@@ -1,3 +1,4 @@
+#include "engine/layers/archives/unpackers.hpp"
 #include "engine/layers/disks/raw_disk.hpp"
 #include "engine/layers/files/stored_pieces.hpp"
 #include "engine/layers/files/utf16_text.hpp"
@@ -13,6 +14,13 @@ const Unpacker* unpacker_for(std::string_view kind) {
         &ntfs_compression_unpacker,
         &sparse_unpacker,
         // Archives
+        &gzip_unpacker,
+        &bzip2_unpacker,
+        &xz_unpacker,
+        &zstd_unpacker,
+        &zip_unpacker,
+        &seven_zip_unpacker,
+        &tar_unpacker,
 
         // Disks
         &raw_disk_unpacker,

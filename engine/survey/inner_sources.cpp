@@ -143,7 +143,8 @@ private:
 
     void read_contents(Unpacked unpacked, Allowance& allowance) {
         for (Unread& row : unpacked.contents.unread) {
-            if (!container_.is_carved) opening_.end = std::max(opening_.end, row.run.end());
+            // What was carved must not be opened again where it failed, but other things may start right after that.
+            opening_.end = std::max(opening_.end, container_.is_carved ? row.run.offset + 1 : row.run.end());
             const Runs start = slice(first_.runs, {row.run.offset, 1});
             row.run.offset = start.empty() ? first_.runs.front().offset : start.front().offset;
             row.path = row.path ? path_of(to_utf8(*row.path), false) : container_.path;

@@ -77,8 +77,8 @@ public:
         return start_of(*separator, 0);
     }
 
-    bool could_start(Bytes stub, std::uint32_t style) const override {
-        return could_start_separator(as_text(stub), style);
+    bool could_start(Bytes fragment, std::uint32_t style) const override {
+        return could_start_separator(as_text(fragment), style);
     }
 
     Runs split_file(const ByteSource& file) const override { return split_mailbox(file, options_); }

@@ -131,16 +131,17 @@ bool follows_announcement(std::string_view text, std::size_t at) {
            (line.find("included message") != std::string::npos || line.find("forwarded message") != std::string::npos);
 }
 
-bool could_start_separator(std::string_view stub, std::uint32_t style) {
+bool could_start_separator(std::string_view fragment, std::uint32_t style) {
     std::string expected(separator_word);
     if (const std::uint32_t sender = style & sender_mask; sender < fixed_senders.size()) {
         expected += fixed_senders.at(sender);
     }
-    const std::size_t shared = std::min(stub.size(), expected.size());
-    if (stub.empty() || stub.size() > longest_undated || !expected.starts_with(stub.substr(0, shared))) return false;
+    const std::size_t shared = std::min(fragment.size(), expected.size());
+    if (fragment.empty() || fragment.size() > longest_undated || !expected.starts_with(fragment.substr(0, shared)))
+        return false;
     // After the sender only a date can follow.
-    const std::size_t space = stub.find(' ', shared);
-    const std::string_view date = space == std::string_view::npos ? "" : trimmed(stub.substr(space));
+    const std::size_t space = fragment.find(' ', shared);
+    const std::string_view date = space == std::string_view::npos ? "" : trimmed(fragment.substr(space));
     return date.size() < 3 || is_one_of(date, "montuewedthufrisatsun");
 }
 

@@ -39,7 +39,7 @@ bool is_quoted(std::string_view text, std::size_t at);
 /// Whether the line before `at` announces a message that the writer pasted in.
 bool follows_announcement(std::string_view text, std::size_t at);
 
-/// Whether `stub` can be the beginning of a separator in that style.
-bool could_start_separator(std::string_view stub, std::uint32_t style);
+/// Whether `fragment` can be the beginning of a separator in that style.
+bool could_start_separator(std::string_view fragment, std::uint32_t style);
 
 }  // namespace mailcarve::mbox

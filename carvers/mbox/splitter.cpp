@@ -42,11 +42,12 @@ std::size_t next_candidate(std::string_view text, std::size_t at, char line_brea
 std::optional<std::size_t> cut_separator(std::string_view text, const Separator& own, bool needs_blank_line) {
     for (int half = 0; half < 2 && own.line_end == LineEnd::crlf && text.ends_with('\r'); ++half) text.remove_suffix(1);
     const std::size_t at = text.find_last_of("\r\n") + 1;
-    const std::string_view stub = text.substr(at);
-    if (at <= own.length || !stub.starts_with(separator_word) || !could_start_separator(stub, own.style)) return {};
+    const std::string_view fragment = text.substr(at);
+    if (at <= own.length || !fragment.starts_with(separator_word) || !could_start_separator(fragment, own.style))
+        return {};
     if (needs_blank_line && closing_of(text.substr(0, at)).line_ends < 2) return {};
     // "From here" is as likely to be a sentence.
-    return text.starts_with(stub) || stub.find_first_of("@:") != npos ? std::optional(at) : std::nullopt;
+    return text.starts_with(fragment) || fragment.find_first_of("@:") != npos ? std::optional(at) : std::nullopt;
 }
 
 /// The text as far as headers may reach. Separators with no blank line between them would each be read to its end.
@@ -182,8 +183,8 @@ private:
         const bool is_binary_part = mail < end && declares_binary(text.substr(0, mail));
         const bool breaks_off = mail < end ? !is_binary_part : is_last && end == text.size();
         if (breaks_off && !options_.to_the_letter()) {
-            const auto stub = cut_separator(text.substr(0, mail), *separator, !options_.flattens(*separator));
-            if (stub) return Stretch{*stub, true};
+            const auto fragment = cut_separator(text.substr(0, mail), *separator, !options_.flattens(*separator));
+            if (fragment) return Stretch{*fragment, true};
         }
         if (mail < end && !is_binary_part && !options_.to_the_letter())
             return Stretch{std::max<std::size_t>(mail, 1), false};

@@ -84,9 +84,9 @@ public:
         return start_of(*header, 0);
     }
 
-    bool could_start(Bytes stub, std::uint32_t style) const override {
+    bool could_start(Bytes fragment, std::uint32_t style) const override {
         const ByteOrder order = style == style_of(ByteOrder::big) ? ByteOrder::big : ByteOrder::little;
-        return !stub.empty() && begins_header(stub, order) && !parse_header_before_mail(stub, magics_);
+        return !fragment.empty() && begins_header(fragment, order) && !parse_header_before_mail(fragment, magics_);
     }
 
     std::optional<bool> checksum_matches(Bytes stored) const override {
@@ -97,22 +97,22 @@ public:
     }
 
 private:
-    /// Whether all of `stub` could be the beginning of a plain header and its message's first field name.
-    bool begins_header(Bytes stub, ByteOrder order) const {
-        if (!as_text(magics_.header).starts_with(as_text(slice(stub, 0, magic_size)))) return false;
+    /// Whether all of `fragment` could be the beginning of a plain header and its message's first field name.
+    bool begins_header(Bytes fragment, ByteOrder order) const {
+        if (!as_text(magics_.header).starts_with(as_text(slice(fragment, 0, magic_size)))) return false;
         // The missing bytes are taken as zeros, which gives each field its least possible value.
         std::array<std::uint8_t, fixed_header_size> padded{};
-        std::ranges::copy(slice(stub, 0, padded.size()), padded.begin());
+        std::ranges::copy(slice(fragment, 0, padded.size()), padded.begin());
         const Header header = decode_header(padded, order);
         if (header.text_offset() > fixed_header_size + longest_id || header.record_size() > limits::message_size ||
             !header.date_is_valid() || header.flags > deletion_flag) {
             return false;
         }
-        if (stub.size() >= field::message_size && header.text_offset() < fixed_header_size) return false;
-        if (stub.size() >= field::section_size && !header.sizes_agree()) return false;
-        if (stub.size() < fixed_header_size) return true;
-        if (!header.is_plain() || !is_text(slice(stub, fixed_header_size, header.id_size))) return false;
-        const Bytes text = slice(stub, header.text_offset(), longest_header);
+        if (fragment.size() >= field::message_size && header.text_offset() < fixed_header_size) return false;
+        if (fragment.size() >= field::section_size && !header.sizes_agree()) return false;
+        if (fragment.size() < fixed_header_size) return true;
+        if (!header.is_plain() || !is_text(slice(fragment, fixed_header_size, header.id_size))) return false;
+        const Bytes text = slice(fragment, header.text_offset(), longest_header);
         return text.empty() || opens_field(std::string(as_text(text)) + ':');
     }
 

@@ -138,7 +138,7 @@ public:
     }
 
     std::optional<MessageStart> start_at(Bytes /*bytes*/) const override { return std::nullopt; }
-    bool could_start(Bytes /*stub*/, std::uint32_t /*style*/) const override { return false; }
+    bool could_start(Bytes /*fragment*/, std::uint32_t /*style*/) const override { return false; }
 
     Runs split_file(const ByteSource& file) const override {
         if (file.size() > limits::message_size) return {};

@@ -15,75 +15,77 @@ Expectations::Expectations(const Tracing& tracing, const MessageStart& start) : 
     if (start.length > 0) claims_.push_back({start.length, 0, 0.998F, LengthClaim::Source::framing});
 }
 
-void Expectations::consult_indexes(const Trail& trail) {
+void Expectations::consult_indexes(const ParseState& parsed) {
     if (start_.length > 0 || is_bare()) return;
-    claims_ = with_.lengths.claims(start_, trail.subject(), with_.board.previous_length(start_));
+    claims_ = with_.lengths.claims(start_, parsed.subject(), with_.unclaimed.previous_length(start_));
 }
 
-std::vector<LengthClaim> Expectations::claims(const Trail& trail) const {
+std::vector<LengthClaim> Expectations::claims(const ParseState& parsed) const {
     std::vector<LengthClaim> all = claims_;
-    if (const auto end = trail.stated_end(); end && start_.length == 0) {
+    if (const auto end = parsed.stated_end(); end && start_.length == 0) {
         all.push_back({*end, start_.line_end == LineEnd::crlf ? 4U : 2U,
-                       is_bare() ? 0.5F : with_.board.content_length_chance(start_.style),
+                       is_bare() ? 0.5F : with_.unclaimed.content_length_chance(start_.style),
                        LengthClaim::Source::content_length});
     }
     return all;
 }
 
-Bits Expectations::overrun(const Trail& trail, std::uint64_t length) const {
+Bits Expectations::overrun(const ParseState& parsed, std::uint64_t length) const {
     float doubt = 1;
-    for (const LengthClaim& claim : claims(trail)) {
+    for (const LengthClaim& claim : claims(parsed)) {
         if (claim.length + claim.spread >= length && claim.chance > 0.5F) return 0;
         if (claim.length + claim.spread < length) doubt = std::min(doubt, 1 - claim.chance);
     }
     return std::log2(doubt);
 }
 
-Bits Expectations::landing(const LengthClaim& claim) const {
+Bits Expectations::length_match(const LengthClaim& claim) const {
     const float places = static_cast<float>(std::min(with_.space.geometry.size, 4 * kibibyte)) / 2;
     return std::log2(1 + claim.chance * places / (claim.spread > 0 ? 2.0F : 1.0F));
 }
 
-std::vector<Goal> Expectations::goals(const Trail& trail) const {
+std::vector<Goal> Expectations::goals(const ParseState& parsed) const {
     std::vector<Goal> found;
     bool sure = false;
-    for (const LengthClaim& claim : claims(trail)) {
+    for (const LengthClaim& claim : claims(parsed)) {
         sure |= claim.chance > 0.99F;
-        for (const std::uint64_t end : with_.board.ends_for(start_, most_successors))
+        for (const std::uint64_t end : with_.unclaimed.ends_for(start_, most_successors))
             found.push_back({end, claim, claim.length});
         if (!found.empty() && start_.length > 0) break;
-        for (std::uint64_t length = std::max(claim.length, trail.length()); claim.allows(length); ++length) {
-            for (const MessageStart* next : with_.board.at_length(start_, length, most_successors)) {
+        for (std::uint64_t length = std::max(claim.length, parsed.length()); claim.allows(length); ++length) {
+            for (const MessageStart* next : with_.unclaimed.at_length(start_, length, most_successors)) {
                 found.push_back({next->offset, claim, length});
             }
         }
     }
     if (sure || is_bare()) return found;
-    for (const MessageStart* next : with_.board.next_in_time(start_, most_successors)) found.push_back({next->offset});
+    for (const MessageStart* next : with_.unclaimed.next_in_time(start_, most_successors))
+        found.push_back({next->offset});
     return found;
 }
 
-std::vector<Door> Expectations::doors(std::uint64_t boundary, const Trail& trail,
-                                      const std::vector<Goal>& goals) const {
+std::vector<Candidate> Expectations::candidates(std::uint64_t boundary, const ParseState& parsed,
+                                                const std::vector<Goal>& goals) const {
     const Space& space = with_.space;
-    std::vector<Door> found = with_.doors.ahead_of(boundary);
+    std::vector<Candidate> found = with_.candidates.ahead_of(boundary);
     if (const auto recorded = space.recorded_after(boundary)) found.push_back({*recorded, 10});
-    const LineEnd line_end = with_.seams.before(boundary).line_end.value_or(start_.line_end);
-    for (const Door& door : with_.doors.before(space.block_start(boundary - 1), line_end)) {
-        found.push_back({door.offset, door.prior - 2.5F});
+    const LineEnd line_end = with_.scorer.before(boundary).line_end.value_or(start_.line_end);
+    for (const Candidate& candidate : with_.candidates.before(space.block_start(boundary - 1), line_end)) {
+        found.push_back({candidate.offset, candidate.prior - 2.5F});
     }
     std::size_t rank = 0;
     for (const Goal& goal : goals) {
-        const std::uint64_t left = goal.length - trail.length();
-        if (goal.claim && goal.end >= left) found.push_back({goal.end - left, Doors::goal_prior});
+        const std::uint64_t left = goal.length - parsed.length();
+        if (goal.claim && goal.end >= left) found.push_back({goal.end - left, Candidates::goal_prior});
         if (goal.claim && left <= space.geometry.size) continue;
         const bool likely = goal.claim || ++rank <= 2;
-        for (const Door& door : with_.doors.behind(goal.end, line_end)) {
-            if (likely || door.prior == Doors::goal_prior) found.push_back(door);
+        for (const Candidate& candidate : with_.candidates.behind(goal.end, line_end)) {
+            if (likely || candidate.prior == Candidates::goal_prior) found.push_back(candidate);
         }
     }
-    std::ranges::sort(found, {}, [](const Door& door) { return std::pair(door.offset, -door.prior); });
-    drop_repeats(found, &Door::offset);
+    std::ranges::sort(found, {},
+                      [](const Candidate& candidate) { return std::pair(candidate.offset, -candidate.prior); });
+    drop_repeats(found, &Candidate::offset);
     return found;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "engine/rebuild/parse_state.hpp"
 #include "engine/rebuild/tracer.hpp"
-#include "engine/rebuild/trail.hpp"
 
 namespace mailcarve {
 
@@ -18,18 +18,19 @@ public:
     Expectations(const Tracing& tracing, const MessageStart& start);
 
     /// Looks the message up, once its first block has been read.
-    void consult_indexes(const Trail& trail);
+    void consult_indexes(const ParseState& parsed);
 
     /// Content-Length comes last.
-    std::vector<LengthClaim> claims(const Trail& trail) const;
-    /// What it says against an account that it has `length` bytes or more, where no claim reaches so far.
-    Bits overrun(const Trail& trail, std::uint64_t length) const;
-    /// To land where a length says is worth the odds against landing there by chance.
-    Bits landing(const LengthClaim& claim) const;
+    std::vector<LengthClaim> claims(const ParseState& parsed) const;
+    /// The evidence against its having `length` bytes or more, where no claim reaches so far.
+    Bits overrun(const ParseState& parsed, std::uint64_t length) const;
+    /// The evidence in ending where a length says: the odds against doing so by chance.
+    Bits length_match(const LengthClaim& claim) const;
 
-    std::vector<Goal> goals(const Trail& trail) const;
+    std::vector<Goal> goals(const ParseState& parsed) const;
     /// The blocks to try after a break at `boundary`, each once.
-    std::vector<Door> doors(std::uint64_t boundary, const Trail& trail, const std::vector<Goal>& goals) const;
+    std::vector<Candidate> candidates(std::uint64_t boundary, const ParseState& parsed,
+                                      const std::vector<Goal>& goals) const;
 
 private:
     bool is_bare() const { return start_.certainty != Certainty::framed; }

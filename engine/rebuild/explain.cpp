@@ -45,7 +45,7 @@ void add_length(const Trace& trace, const LengthClaim& claim, Join& join) {
 }
 
 void add_succession(const Tracing& tracing, const MessageStart& start, const MessageStart& next, Join& join) {
-    if (start.time == 0 || next.time < start.time || tracing.board.succession(start, next) <= 0) return;
+    if (start.time == 0 || next.time < start.time || tracing.unclaimed.succession(start, next) <= 0) return;
     add(join, "separator-time",
         fmt::format("The last piece leads up to a separator of the same style, dated {} seconds after this message's; "
                     "it is among the next in time of those that no other message leads up to.",
@@ -54,11 +54,11 @@ void add_succession(const Tracing& tracing, const MessageStart& start, const Mes
 
 void add_content(const Tracing& tracing, Join& join) {
     constexpr std::size_t shown = 24;
-    const Fit fit = tracing.seams.fit(join.from, join.to);
+    const Fit fit = tracing.scorer.fit(join.from, join.to);
     if (fit.base64 > 4) {
         add(join, "base64-line",
             fmt::format("The join falls in a base64 line, and its two parts add up to the {} characters of the others.",
-                        tracing.seams.before(join.from).base64_width));
+                        tracing.scorer.before(join.from).base64_width));
     }
     if (fit.headers > 0) add(join, "header-grammar", "The headers go on across the join without a malformed line.");
     if (fit.relay_times > 0) {
@@ -66,19 +66,19 @@ void add_content(const Tracing& tracing, Join& join) {
             "The times that mail servers wrote on the two sides are in order, and within an hour.");
     }
     if (fit.spelling > 1) {
-        const std::string& before = tracing.seams.before(join.from).text;
+        const std::string& before = tracing.scorer.before(join.from).text;
         add(join, "straddling-line",
             fmt::format(
                 "The text reads on across the join (\"{}|{}\"), as the same characters do in other mail on this "
                 "evidence.",
                 quotable(before.substr(before.size() - std::min(before.size(), shown))),
-                quotable(tracing.seams.after(join.to).text.substr(0, shown))));
+                quotable(tracing.scorer.after(join.to).text.substr(0, shown))));
     }
 }
 
 }  // namespace
 
-std::vector<Join> explain_joins(const Tracing& tracing, const Head& head, const Trace& trace) {
+std::vector<Join> explain_joins(const Tracing& tracing, const TraceRequest& request, const Trace& trace) {
     std::vector<Join> joins;
     for (std::size_t i = 1; i < trace.runs.size(); ++i) {
         Join join{.from = trace.runs[i - 1].end(), .to = trace.runs[i].offset};
@@ -92,14 +92,14 @@ std::vector<Join> explain_joins(const Tracing& tracing, const Head& head, const 
         if (!join.gap && tracing.space.recorded_after(join.from) == join.to) {
             add(join, "deleted-file-map", "The record of a deleted file lists these clusters one after the other.");
         }
-        if (head.second_block == join.to) {
+        if (request.second_block == join.to) {
             add(join, "split-framing", "The join falls in the message's opening framing, and makes it well-formed.");
         }
         if (trace.length && trace.has_end) add_length(trace, *trace.length, join);
         if (!trace.checksum_matches) {
             if (!join.gap) add_content(tracing, join);
-            if (trace.next != nullptr) add_succession(tracing, head.start, *trace.next, join);
-            if (tracing.space.geometry.phase(join.to) == 0 && tracing.seams.same_words(join.from, join.to) > 2) {
+            if (trace.next != nullptr) add_succession(tracing, request.start, *trace.next, join);
+            if (tracing.space.geometry.phase(join.to) == 0 && tracing.scorer.same_words(join.from, join.to) > 2) {
                 add(join, "shared-words", "The two pieces share words that are rare in the other mail.");
             }
             add(join, "only-fit", "No other free piece that was tried fits nearly as well.");

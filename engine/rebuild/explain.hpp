@@ -5,6 +5,6 @@
 namespace mailcarve {
 
 /// The reason for each join of a trace, in words for an examiner.
-std::vector<Join> explain_joins(const Tracing& tracing, const Head& head, const Trace& trace);
+std::vector<Join> explain_joins(const Tracing& tracing, const TraceRequest& request, const Trace& trace);
 
 }  // namespace mailcarve

@@ -111,10 +111,10 @@ void Language::count_words(const std::vector<std::string_view>& pieces) {
 }
 
 /// The count of the sequence that ends at `end`, less the one that this very text put in.
-float Language::times_seen(std::size_t table, std::string_view text, std::size_t end, std::size_t seam) const {
+float Language::times_seen(std::size_t table, std::string_view text, std::size_t end, std::size_t boundary) const {
     const std::size_t first = end - lengths.at(table);
     const float count = sequences_.at(table).count(hash_of(text.data() + first, lengths.at(table)));
-    return std::max(0.0F, first >= seam ? count - 1 : count);
+    return std::max(0.0F, first >= boundary ? count - 1 : count);
 }
 
 /// From 0 to 1: the less mail there was to learn from, the less it says that something was not seen in it.
@@ -124,28 +124,28 @@ Bits Language::reads_on(std::string_view before, std::string_view after) const {
     constexpr std::size_t reach = lengths.back() - 1;
 
     std::array<char, 2 * reach + padding> joined{};
-    const std::size_t seam = before.copy(joined.data(), reach, before.size() - std::min(before.size(), reach));
-    const std::string_view text(joined.data(), seam + after.copy(joined.data() + seam, reach));
+    const std::size_t boundary = before.copy(joined.data(), reach, before.size() - std::min(before.size(), reach));
+    const std::string_view text(joined.data(), boundary + after.copy(joined.data() + boundary, reach));
 
-    // Each character is predicted twice: from all that precedes it, and from what follows the seam alone.
+    // Each character is predicted twice: from all that precedes it, and from what follows the boundary alone.
     float ratio = 1;
-    for (std::size_t at = seam; at < text.size(); ++at) {
-        // Where the shortest context that straddles the seam was never seen, both predictions are the same.
-        const std::size_t straddling = at - seam + 1 < lengths[5] ? at - seam : lengths.size() - 2;
-        if (at < lengths.at(straddling) || times_seen(straddling, text, at, seam) == 0) continue;
-        float seen = times_seen(0, text, at + 1, seam);
+    for (std::size_t at = boundary; at < text.size(); ++at) {
+        // Where the shortest context that straddles the boundary was never seen, both predictions are the same.
+        const std::size_t straddling = at - boundary + 1 < lengths[5] ? at - boundary : lengths.size() - 2;
+        if (at < lengths.at(straddling) || times_seen(straddling, text, at, boundary) == 0) continue;
+        float seen = times_seen(0, text, at + 1, boundary);
         float chance = (seen + 1) / (characters_ + 256);
         float alone = chance;
         for (std::size_t table = 1; table < lengths.size() && lengths.at(table) <= at + 1; ++table) {
             if (lengths.at(table - 1) + 1 != lengths.at(table)) continue;
-            const float context = times_seen(table - 1, text, at, seam);
+            const float context = times_seen(table - 1, text, at, boundary);
 
-            seen = std::min({times_seen(table, text, at + 1, seam), context, seen + 1});
+            seen = std::min({times_seen(table, text, at + 1, boundary), context, seen + 1});
             if (context == 0) break;
             // The more often a context was seen, the more kinds of thing follow it, some not yet seen.
             const float inertia = 2 + 1.5F * std::sqrt(context);
             chance = (seen + inertia * chance) / (context + inertia);
-            if (at + 1 >= seam + lengths.at(table)) alone = chance;
+            if (at + 1 >= boundary + lengths.at(table)) alone = chance;
         }
         ratio *= std::clamp(chance / alone, 1.0F / 256, 256.0F);
     }

@@ -57,7 +57,7 @@ private:
     void count_sequences(std::size_t table, const std::vector<std::string_view>& pieces);
     void count_words(const std::vector<std::string_view>& pieces);
     float breadth() const;
-    float times_seen(std::size_t table, std::string_view text, std::size_t end, std::size_t seam) const;
+    float times_seen(std::size_t table, std::string_view text, std::size_t end, std::size_t boundary) const;
 
     unsigned table_bits_ = 0;
     float characters_ = 0;

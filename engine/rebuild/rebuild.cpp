@@ -7,11 +7,11 @@
 
 #include "engine/base/parallel.hpp"
 #include "engine/pairing/keys.hpp"
+#include "engine/rebuild/cut_starts.hpp"
 #include "engine/rebuild/explain.hpp"
 #include "engine/rebuild/remnants.hpp"
-#include "engine/rebuild/stubs.hpp"
 
-// The surest messages are settled first, and what they take is no longer on offer to the others.
+// The surest messages are settled first, and no other may then use their bytes.
 namespace mailcarve {
 namespace {
 
@@ -53,7 +53,7 @@ private:
 };
 
 struct Attempt {
-    Head head;
+    TraceRequest request;
     Trace trace;
 };
 
@@ -66,9 +66,9 @@ public:
           options_(options),
           language_(space, options.threads),
           lengths_(records, space.geometry),
-          board_(space) {
+          unclaimed_(space) {
         for (unsigned worker = 0; worker < options.threads; ++worker)
-            seams_.emplace_back(space, language_, options.threads);
+            scorers_.emplace_back(space, language_, options.threads);
         begin_round();
     }
 
@@ -76,12 +76,12 @@ public:
         messages_.reserve(space_.framed.size());
         settle_straight();
         for (const float certainty : round_certainties) {
-            mend_stubs();
+            join_cut_starts();
             settle_joined(certainty);
         }
         settle_unbroken();
         settle_by_ends();
-        mend_stubs();
+        join_cut_starts();
         settle_rest(trace_open());
         settle_bare(Certainty::bare);
         if (options_.tails) settle_tails();
@@ -92,70 +92,71 @@ public:
 
 private:
     Tracing tracing(unsigned worker = 0) {
-        return {space_, carvers_, board_, lengths_, seams_[worker], doors_[worker]};
+        return {space_, carvers_, unclaimed_, lengths_, scorers_[worker], candidates_[worker]};
     }
 
     void begin_round() {
-        board_.begin_round(taken_.release());
-        doors_.clear();
-        for (Seams& seams : seams_) doors_.emplace_back(space_, board_, seams);
-        std::erase_if(open_, [&](const Head& head) { return !board_.free().contains(head.start.offset); });
+        unclaimed_.begin_round(taken_.release());
+        candidates_.clear();
+        for (JoinScorer& scorer : scorers_) candidates_.emplace_back(space_, unclaimed_, scorer);
+        std::erase_if(open_,
+                      [&](const TraceRequest& request) { return !unclaimed_.free().contains(request.start.offset); });
     }
 
-    std::vector<Attempt> trace_all(const std::vector<Head>& heads, bool jumps) {
-        std::vector<Attempt> attempts(heads.size());
-        for_each_parallel(heads.size(), options_.threads, 32, [&](std::size_t i, unsigned worker) {
-            attempts[i] = {heads[i], trace(tracing(worker), heads[i], jumps)};
+    std::vector<Attempt> trace_all(const std::vector<TraceRequest>& requests, bool jumps) {
+        std::vector<Attempt> attempts(requests.size());
+        for_each_parallel(requests.size(), options_.threads, 32, [&](std::size_t i, unsigned worker) {
+            attempts[i] = {requests[i], trace(tracing(worker), requests[i], jumps)};
         });
         std::erase_if(attempts, [](const Attempt& attempt) { return attempt.trace.runs.empty(); });
         return attempts;
     }
 
     std::vector<Attempt> trace_open() {
-        const std::vector<Head> heads = std::exchange(open_, {});
-        std::vector<Attempt> standing = std::exchange(standing_, {});
-        if (standing.size() == heads.size()) return standing;
-        return trace_all(heads, true);
+        const std::vector<TraceRequest> requests = std::exchange(open_, {});
+        std::vector<Attempt> unchanged = std::exchange(unchanged_, {});
+        if (unchanged.size() == requests.size()) return unchanged;
+        return trace_all(requests, true);
     }
 
     void keep(Rebuilt message) {
-        standing_.clear();
+        unchanged_.clear();
         taken_.add(message.runs);
         if (const MessageStart* next = message.next ? space_.start_at(*message.next) : nullptr) {
             const bool whole = message.has_start && !message.has_gap;
-            board_.lead_up_to(*next, whole ? total_length(message.runs) : 1);
+            unclaimed_.lead_up_to(*next, whole ? total_length(message.runs) : 1);
         }
         messages_.push_back(std::move(message));
     }
 
     /// A message needs no headers if it is whole, and another leads up to it or it opens a file that goes on.
     bool is_in_mailbox(const Attempt& attempt) const {
-        const auto& [head, trace] = attempt;
-        if (head.start.certainty != Certainty::framed || !trace.whole || trace.runs.size() > 1) return false;
-        if (trace.runs.front().length <= head.start.prefix + closing_blank_lines) return false;
-        const bool opens_mailbox =
-            head.start.offset % sector_size == 0 && trace.next != nullptr && trace.next->style == head.start.style;
-        return opens_mailbox || !board_.is_orphan(head.start);
+        const auto& [request, trace] = attempt;
+        if (request.start.certainty != Certainty::framed || !trace.whole || trace.runs.size() > 1) return false;
+        if (trace.runs.front().length <= request.start.prefix + closing_blank_lines) return false;
+        const bool opens_mailbox = request.start.offset % sector_size == 0 && trace.next != nullptr &&
+                                   trace.next->style == request.start.style;
+        return opens_mailbox || !unclaimed_.is_orphan(request.start);
     }
 
     void keep(const Attempt& attempt) {
-        const auto& [head, trace] = attempt;
-        const bool framed = head.start.certainty == Certainty::framed;
-        if (!trace.checksum_matches && !shows_headers(tracing(), head.start, trace.runs) && !is_in_mailbox(attempt))
+        const auto& [request, trace] = attempt;
+        const bool framed = request.start.certainty == Certainty::framed;
+        if (!trace.checksum_matches && !shows_headers(tracing(), request.start, trace.runs) && !is_in_mailbox(attempt))
             return;
         if (framed && trace.whole && trace.content_length_right) {
-            board_.note_content_length(head.start.style, *trace.content_length_right);
+            unclaimed_.note_content_length(request.start.style, *trace.content_length_right);
         }
         const std::uint64_t end = trace.runs.back().end();
-        if (framed && trace.has_end && trace.next == nullptr && is_stub(tracing(), head.start, end)) {
-            stubs_.push_back({end, head.start});
+        if (framed && trace.has_end && trace.next == nullptr && is_cut_start(tracing(), request.start, end)) {
+            cut_starts_.push_back({end, request.start});
         }
         // Headers that lead up to a separator lay in a mailbox: their own separator is lost, and perhaps more.
-        const bool has_start = framed || (trace.next == nullptr && opens_file(tracing(), head.start));
+        const bool has_start = framed || (trace.next == nullptr && opens_file(tracing(), request.start));
         keep({.runs = trace.runs,
-              .joins = explain_joins(tracing(), head, trace),
+              .joins = explain_joins(tracing(), request, trace),
               .next = trace.next != nullptr ? std::optional(trace.next->offset) : std::nullopt,
-              .carver = head.start.carver,
+              .carver = request.start.carver,
               .has_start = has_start,
               .has_end = trace.has_end,
               .has_gap = trace.gap_before.has_value(),
@@ -165,28 +166,28 @@ private:
     /// Text from two mailboxes can read on perfectly where both break in like headers. A length, or the next
     /// separator, gives that away.
     bool ends_as_expected(const Attempt& attempt) const {
-        const auto& [head, trace] = attempt;
-        if (trace.runs.front().end() <= space_.geometry.next_boundary(head.start.offset)) return true;
+        const auto& [request, trace] = attempt;
+        if (trace.runs.front().end() <= space_.geometry.next_boundary(request.start.offset)) return true;
         if (trace.length || trace.next == nullptr) return !trace.contradicted;
-        return !trace.contradicted && board_.succession(head.start, *trace.next) >= 0;
+        return !trace.contradicted && unclaimed_.succession(request.start, *trace.next) >= 0;
     }
 
     /// Most messages lie in one run, and need no search.
     void settle_straight() {
         std::uint64_t covered = 0;  // a start before here may be part of the message before it
         for (std::size_t first = 0; first < space_.framed.size(); first += batch_size) {
-            std::vector<Head> heads;
+            std::vector<TraceRequest> requests;
             for (std::size_t i = first; i < std::min(first + batch_size, space_.framed.size()); ++i) {
-                heads.push_back({space_.framed[i]});
+                requests.push_back({space_.framed[i]});
             }
-            for (const Attempt& attempt : trace_all(heads, false)) {
+            for (const Attempt& attempt : trace_all(requests, false)) {
                 const Trace& trace = attempt.trace;
                 const bool sure = trace.whole && trace.certainty >= straight_certainty;
-                if (sure && trace.next != nullptr) board_.note_succession(attempt.head.start, *trace.next);
-                const bool enclosed = attempt.head.start.offset < covered;
+                if (sure && trace.next != nullptr) unclaimed_.note_succession(attempt.request.start, *trace.next);
+                const bool enclosed = attempt.request.start.offset < covered;
                 if (trace.whole && !enclosed) covered = trace.runs.front().end();
                 if (!sure || enclosed || !ends_as_expected(attempt)) {
-                    open_.push_back(attempt.head);
+                    open_.push_back(attempt.request);
                 } else {
                     keep(attempt);
                 }
@@ -205,7 +206,7 @@ private:
             if (!trace.whole || trace.checksum_matches) continue;
             const auto [entry, is_new] = wanted_by.try_emplace(trace.runs.back().end(), i);
             const Attempt& rival = attempts[entry->second];
-            const bool is_copy = rival.head.start.time == attempts[i].head.start.time &&
+            const bool is_copy = rival.request.start.time == attempts[i].request.start.time &&
                                  total_length(rival.trace.runs) == total_length(trace.runs);
             if (!is_new && !is_copy && rival.trace.score - trace.score < clear_lead)
                 tied[i] = tied[entry->second] = true;
@@ -228,11 +229,11 @@ private:
             if (trace.whole && trace.certainty >= certainty && !tied[i] && !taken_.overlaps(trace.runs)) {
                 keep(attempts[i]);
             } else {
-                open_.push_back(attempts[i].head);
+                open_.push_back(attempts[i].request);
             }
         }
-        if (open_.size() == attempts.size()) standing_ = std::move(attempts);
-        std::ranges::sort(open_, {}, [](const Head& head) { return head.start.offset; });
+        if (open_.size() == attempts.size()) unchanged_ = std::move(attempts);
+        std::ranges::sort(open_, {}, [](const TraceRequest& request) { return request.start.offset; });
         begin_round();
     }
 
@@ -257,31 +258,32 @@ private:
     /// up because like text elsewhere fits as well.
     void settle_unbroken() {
         const std::set<std::uint32_t> styles = unbroken_styles();
-        for (Head head : open_) {
-            if (!styles.contains(head.start.style) || head.second_block || board_.is_orphan(head.start)) continue;
-            head.certainty_needed = unbroken_certainty;
-            const Attempt attempt{head, trace(tracing(), head, false)};
+        for (TraceRequest request : open_) {
+            if (!styles.contains(request.start.style) || request.second_block || unclaimed_.is_orphan(request.start))
+                continue;
+            request.certainty_needed = unbroken_certainty;
+            const Attempt attempt{request, trace(tracing(), request, false)};
             const Trace& found = attempt.trace;
-            const bool leads_on = found.whole && found.next != nullptr && found.next->style == head.start.style;
+            const bool leads_on = found.whole && found.next != nullptr && found.next->style == request.start.style;
             if (leads_on && ends_as_expected(attempt) && !taken_.overlaps(found.runs)) keep(attempt);
         }
         begin_round();
     }
 
-    void mend_stubs() {
-        const std::vector<Stub> stubs = std::exchange(stubs_, {});
-        const std::vector<std::uint64_t> sequels =
-            stubs.empty() ? std::vector<std::uint64_t>() : stub_sequels(space_, board_);
-        std::vector<std::optional<Head>> heads(stubs.size());
-        for_each_parallel(stubs.size(), options_.threads, 1, [&](std::size_t i, unsigned worker) {
-            heads[i] = mend_stub(tracing(worker), stubs[i], sequels);
+    void join_cut_starts() {
+        const std::vector<CutStart> cut_starts = std::exchange(cut_starts_, {});
+        const std::vector<std::uint64_t> continuations =
+            cut_starts.empty() ? std::vector<std::uint64_t>() : continuation_blocks(space_, unclaimed_);
+        std::vector<std::optional<TraceRequest>> requests(cut_starts.size());
+        for_each_parallel(cut_starts.size(), options_.threads, 1, [&](std::size_t i, unsigned worker) {
+            requests[i] = join_cut_start(tracing(worker), cut_starts[i], continuations);
         });
-        for (std::size_t i = 0; i < stubs.size(); ++i) {
-            if (const std::optional<Head>& head = heads[i]) {
-                open_.push_back(*head);
-                standing_.clear();
+        for (std::size_t i = 0; i < cut_starts.size(); ++i) {
+            if (const std::optional<TraceRequest>& request = requests[i]) {
+                open_.push_back(*request);
+                unchanged_.clear();
             } else {
-                stubs_.push_back(stubs[i]);
+                cut_starts_.push_back(cut_starts[i]);
             }
         }
     }
@@ -314,16 +316,16 @@ private:
     /// Headers in no container. Each is traced only once it is clear that no message before it covers it.
     void settle_bare(Certainty certainty) {
         // Nothing but a break ends such a message, so a text full of headers could be read once for each of them.
-        const std::uint64_t budget = 2 * total_length(board_.free().runs()) + 16 * mebibyte;
+        const std::uint64_t budget = 2 * total_length(unclaimed_.free().runs()) + 16 * mebibyte;
         std::uint64_t effort = 0;
         for (const MessageStart& start : space_.bare) {
-            if (start.certainty != certainty || !board_.free().contains(start.offset)) continue;
+            if (start.certainty != certainty || !unclaimed_.free().contains(start.offset)) continue;
             if (taken_.overlaps({{start.offset, 1}})) continue;
             Attempt attempt{{start}};
-            if (effort > budget) attempt.head.reach = 4 * kibibyte;
-            attempt.trace = trace(tracing(), attempt.head, false);
+            if (effort > budget) attempt.request.reach = 4 * kibibyte;
+            attempt.trace = trace(tracing(), attempt.request, false);
             effort += attempt.trace.effort;
-            if (!attempt.trace.whole && effort <= budget) attempt.trace = trace(tracing(), attempt.head, true);
+            if (!attempt.trace.whole && effort <= budget) attempt.trace = trace(tracing(), attempt.request, true);
             if (taken_.overlaps(attempt.trace.runs)) {
                 const Run first = attempt.trace.runs.front();
                 attempt.trace = {.runs = {run_between(first.offset, taken_.first_taken(first))}};
@@ -340,8 +342,8 @@ private:
             time = std::min(time, start.time);
         }
         for (const MessageStart& start : space_.framed) {
-            if (!board_.is_orphan(start)) continue;
-            seams_[0].tidy();
+            if (!unclaimed_.is_orphan(start)) continue;
+            scorers_[0].trim_cache();
             std::optional<Rebuilt> tail = tail_before(tracing(), start, earliest[start.style]);
             if (tail && !taken_.overlaps(tail->runs)) keep(std::move(*tail));
         }
@@ -353,13 +355,13 @@ private:
     const RebuildOptions& options_;
     const Language language_;
     const IndexLengths lengths_;
-    Board board_;
-    std::deque<Seams> seams_;
-    std::deque<Doors> doors_;
+    Unclaimed unclaimed_;
+    std::deque<JoinScorer> scorers_;
+    std::deque<Candidates> candidates_;
     Taken taken_;
-    std::vector<Head> open_;
-    std::vector<Attempt> standing_;  // of a round that settled nothing, which the next would only repeat
-    std::vector<Stub> stubs_;
+    std::vector<TraceRequest> open_;
+    std::vector<Attempt> unchanged_;  // of a round that settled nothing, which the next would only repeat
+    std::vector<CutStart> cut_starts_;
     std::vector<Rebuilt> messages_;
 };
 

@@ -22,7 +22,7 @@ bool has_substance(std::string_view text) {
 
 bool shows_headers(const Tracing& tracing, const MessageStart& start, const Runs& runs) {
     std::string text;
-    for (const Run& run : slice(runs, {start.prefix, Hit::reach})) text += tracing.seams.pages().view(run).text;
+    for (const Run& run : slice(runs, {start.prefix, Hit::reach})) text += tracing.scorer.pages().view(run).text;
     const HeaderShape shape = header_shape(text);
     if (start.certainty != Certainty::framed) return shape.fields >= 3;
     return shape.mail_field_count() >= 1 && line_at(text, 0).ended;
@@ -30,7 +30,7 @@ bool shows_headers(const Tracing& tracing, const MessageStart& start, const Runs
 
 bool opens_file(const Tracing& tracing, const MessageStart& start) {
     const std::uint64_t before = std::min<std::uint64_t>(start.offset % sector_size, 3);
-    const Pages::View view = tracing.seams.pages().view({start.offset - before, before + 80});
+    const Pages::View view = tracing.scorer.pages().view({start.offset - before, before + 80});
     const std::string_view name = field_name(view.text.substr(before));
     const auto is_odd = [](char c) { return static_cast<std::uint8_t>(c) > 126 || is_binary(c); };
     const bool at_edge = before == 0 || std::ranges::any_of(view.text.substr(0, before), is_odd);
@@ -42,14 +42,14 @@ bool opens_file(const Tracing& tracing, const MessageStart& start) {
 std::optional<Rebuilt> message_before_end(const Tracing& tracing, const MessageEnd& end) {
     if (end.length > end.offset) return std::nullopt;
     const Run run{end.offset - end.length, end.length};
-    if (tracing.board.free().rest_of_run(run.offset) < run.length) return std::nullopt;
+    if (tracing.unclaimed.free().rest_of_run(run.offset) < run.length) return std::nullopt;
     const auto headers = sightings_in(tracing.space.bare, {run.offset, std::min(run.length, sector_size)});
     if (headers.empty() || !tracing.space.starts_in(run_between(run.offset + 1, run.end())).empty())
         return std::nullopt;
     // The start must be where the last record ended, or on a sector: else it is chance that headers lie there.
-    const bool bounded = run.offset % sector_size == 0 || !tracing.board.free().contains(run.offset - 1) ||
+    const bool bounded = run.offset % sector_size == 0 || !tracing.unclaimed.free().contains(run.offset - 1) ||
                          !sightings_in(tracing.space.ends, {run.offset, 1}).empty();
-    if (!bounded || tracing.doors.sure_start(end.offset, end.trailer) > headers.front().offset + sector_size) {
+    if (!bounded || tracing.candidates.sure_start(end.offset, end.trailer) > headers.front().offset + sector_size) {
         return std::nullopt;
     }
     Rebuilt message{.runs = {run}, .carver = end.carver};
@@ -60,9 +60,9 @@ std::optional<Rebuilt> message_before_end(const Tracing& tracing, const MessageE
 std::optional<Rebuilt> tail_before(const Tracing& tracing, const MessageStart& next, std::uint32_t earliest) {
     // A start that opens a sector may open its file too; any other shares its sector with the message before it.
     if (next.offset % sector_size == 0) return std::nullopt;
-    const Run run = run_between(tracing.doors.sure_start(next.offset, next.trailer), next.offset);
+    const Run run = run_between(tracing.candidates.sure_start(next.offset, next.trailer), next.offset);
     if (run.length <= next.trailer) return std::nullopt;
-    const Pages::View view = tracing.seams.pages().view({run.offset, run.length - next.trailer});
+    const Pages::View view = tracing.scorer.pages().view({run.offset, run.length - next.trailer});
     const Closing closing = closing_of(view.text);
     const bool same_line_ends = (closing.last_length >= 2) == (next.line_end == LineEnd::crlf);
     if (!has_substance(view.text) || !same_line_ends) return std::nullopt;

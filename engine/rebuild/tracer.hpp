@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/base/limits.hpp"
-#include "engine/rebuild/doors.hpp"
+#include "engine/rebuild/candidates.hpp"
 #include "engine/rebuild/lengths.hpp"
 
 namespace mailcarve {
@@ -9,20 +9,20 @@ namespace mailcarve {
 /// Below this, a message is cut where confidence ends.
 constexpr float least_certainty = 0.9F;
 
-/// A start from which a message is traced.
-struct Head {
+/// A start from which a message is to be traced, and within which bounds.
+struct TraceRequest {
     MessageStart start;
     std::optional<std::uint64_t> second_block;  ///< known beforehand, where the framing itself is cut in two
     std::uint64_t reach = limits::message_size;
     float certainty_needed = least_certainty;  ///< to call it whole
 };
 
-/// The best account of one message.
+/// The best hypothesis of where one message lies.
 struct Trace {
     Runs runs;
     bool whole = false;
     bool has_end = false;
-    float certainty = 0;  ///< the share of all accounts, by weight, that give these very bytes
+    float certainty = 0;  ///< the share of all hypotheses, by weight, that give these very bytes
     Bits score = 0;
     std::uint64_t effort = 0;                 ///< bytes read on the way
     std::optional<std::uint64_t> gap_before;  ///< offset of the run that follows missing bytes
@@ -38,13 +38,13 @@ struct Trace {
 struct Tracing {
     const Space& space;
     const CarverSet& carvers;
-    const Board& board;
+    const Unclaimed& unclaimed;
     const IndexLengths& lengths;
-    Seams& seams;
-    Doors& doors;
+    JoinScorer& scorer;
+    Candidates& candidates;
 };
 
 /// Weighs the ways in which a message can go on from its start. Without `jumps`, only straight ahead.
-Trace trace(const Tracing& tracing, const Head& head, bool jumps);
+Trace trace(const Tracing& tracing, const TraceRequest& request, bool jumps);
 
 }  // namespace mailcarve

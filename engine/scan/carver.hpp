@@ -137,7 +137,7 @@ public:
     virtual std::optional<MessageStart> start_at(Bytes bytes) const = 0;
     /// Whether these bytes, the last of a block, could be the beginning of a start of that style, cut off too early
     /// for probe() to see it.
-    virtual bool could_start(Bytes stub, std::uint32_t style) const = 0;
+    virtual bool could_start(Bytes fragment, std::uint32_t style) const = 0;
     /// Whether the stored message's checksum matches; none for a format that has none.
     virtual std::optional<bool> checksum_matches(Bytes /*stored*/) const { return std::nullopt; }
 };

@@ -333,9 +333,9 @@ TEST_P(Mcff, KnowsAStartThatIsCutInTwo) {
     EXPECT_EQ(start.length, stored.size());
     EXPECT_EQ(start.prefix, 28 + id_of(1).size());
     for (std::size_t size = 1; size <= start.prefix + 4; ++size) {
-        const std::string stub = stored.substr(0, size);
-        EXPECT_TRUE(carver().could_start(as_bytes(stub), start.style)) << size;
-        EXPECT_FALSE(carver().start_at(as_bytes(stub + std::string(99, '\1')))) << size;
+        const std::string fragment = stored.substr(0, size);
+        EXPECT_TRUE(carver().could_start(as_bytes(fragment), start.style)) << size;
+        EXPECT_FALSE(carver().start_at(as_bytes(fragment + std::string(99, '\1')))) << size;
     }
     EXPECT_FALSE(carver().could_start(as_bytes(stored.substr(0, 20)), 1 - start.style));
     EXPECT_FALSE(carver().could_start(Buffer(12), start.style));

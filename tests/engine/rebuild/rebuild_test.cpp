@@ -155,7 +155,7 @@ TEST(Rebuild, AChecksumJoinsRecordsWhosePiecesLieInAnyOrder) {
     EXPECT_EQ(first_reason(messages, disk, box), "checksum");
 }
 
-TEST(Rebuild, ContentLengthJoinsAMessageToTheSeparatorThatItLandsOn) {
+TEST(Rebuild, ContentLengthJoinsAMessageToTheSeparatorAtWhichItEnds) {
     const Mailbox box = mailbox(20, 1500, true);
     Disk disk(box.bytes, scattered(box));
     const std::vector<Rebuilt> messages = disk.rebuilt();

@@ -201,7 +201,7 @@ public:
     void probe(const Hit& hit, Sightings& found) const override { real_->probe(hit, found); }
     Runs split_file(const ByteSource& file) const override { return real_->split_file(file); }
     std::optional<MessageStart> start_at(Bytes bytes) const override { return real_->start_at(bytes); }
-    bool could_start(Bytes stub, std::uint32_t style) const override { return real_->could_start(stub, style); }
+    bool could_start(Bytes fragment, std::uint32_t style) const override { return real_->could_start(fragment, style); }
 
 private:
     std::unique_ptr<MessageCarver> real_;

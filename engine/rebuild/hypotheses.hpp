@@ -4,8 +4,8 @@
 
 namespace mailcarve {
 
-/// The rival accounts of one message: a tree of pieces, and the ways each branch can end.
-class Accounts {
+/// The rival hypotheses of where one message lies: a tree of pieces, and the ways each branch can end.
+class Hypotheses {
 public:
     static constexpr std::uint32_t root = 0;
 
@@ -30,7 +30,7 @@ public:
     std::uint32_t content_of(std::uint32_t piece) const { return pieces_[piece].content; }
     Bits best_score() const { return best_score_; }
 
-    /// The whole message if one account outweighs the rest; else as much as nearly all of them share, and the end
+    /// The whole message if one hypothesis outweighs the rest; else as much as nearly all of them share, and the end
     /// that nearly all of them come to, if there is one.
     struct Verdict {
         Ending ending;

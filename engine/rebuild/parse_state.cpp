@@ -1,4 +1,4 @@
-#include "engine/rebuild/trail.hpp"
+#include "engine/rebuild/parse_state.hpp"
 
 #include "engine/mail/structure.hpp"
 
@@ -14,7 +14,7 @@ void keep(std::string& kept, std::string_view more) {
 
 }  // namespace
 
-Bits Trail::feed(std::string_view bytes) {
+Bits ParseState::feed(std::string_view bytes) {
     const std::size_t framing = std::min<std::uint64_t>(bytes.size(), prefix_ - std::min(prefix_, length_));
     bytes.remove_prefix(framing);
     length_ += framing;
@@ -46,17 +46,17 @@ Bits Trail::feed(std::string_view bytes) {
     return evidence;
 }
 
-std::optional<std::uint64_t> Trail::stated_end() const {
+std::optional<std::uint64_t> ParseState::stated_end() const {
     if (!body_ || !content_length_ || flattened_) return std::nullopt;
     return *body_ + *content_length_;
 }
 
-Bits Trail::end_line(std::string_view line) {
+Bits ParseState::end_line(std::string_view line) {
     last_line_blank_ = line.empty();
     return in_body() ? body_line(line) : header_line(line);
 }
 
-Bits Trail::header_line(std::string_view line) {
+Bits ParseState::header_line(std::string_view line) {
     if (line.empty()) {
         if (!flattened_) delimiter_ = multipart_delimiter(content_type_);
         content_type_.clear();
@@ -80,7 +80,7 @@ Bits Trail::header_line(std::string_view line) {
     return repeated ? -5 : 0;
 }
 
-Bits Trail::body_line(std::string_view line) {
+Bits ParseState::body_line(std::string_view line) {
     constexpr std::uint64_t longest_preamble = 40;
     if (delimiter_.empty()) return 0;
     // Another message declares the same boundary, so this one's parts have stopped.

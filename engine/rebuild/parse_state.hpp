@@ -6,9 +6,9 @@
 namespace mailcarve {
 
 /// Follows a message's grammar as its bytes arrive, and notes where they break it.
-class Trail {
+class ParseState {
 public:
-    explicit Trail(const MessageStart& start)
+    explicit ParseState(const MessageStart& start)
         : prefix_(start.prefix), flattened_(start.flattened), crlf_(start.line_end == LineEnd::crlf) {}
 
     /// Takes the next stored bytes, and gives the evidence, zero or less, that they belong.

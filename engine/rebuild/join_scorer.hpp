@@ -9,9 +9,9 @@ namespace mailcarve {
 
 /// What lies on one side of a block boundary.
 struct Side {
-    std::string text;      ///< the text nearest the boundary; empty where there is none
-    std::size_t stub = 0;  ///< length of the line that the boundary cuts, on this side
-    Run passage;           ///< all that may be the same message, for its words
+    std::string text;            ///< the text nearest the boundary; empty where there is none
+    std::size_t cut_length = 0;  ///< length of the line that the boundary cuts, on this side
+    Run passage;                 ///< all that may be the same message, for its words
     std::optional<LineEnd> line_end;
     std::size_t lines = 0;  ///< whole lines in `text`
     std::size_t longest_line = 0;
@@ -36,12 +36,12 @@ struct Fit {
 };
 
 /// Judges whether one block's text carries on another's. One per thread.
-class Seams {
+class JoinScorer {
 public:
     static constexpr Bits impossible = -40;
 
     /// The more threads there are, the less each may cache.
-    Seams(const Space& space, const Language& language, unsigned threads);
+    JoinScorer(const Space& space, const Language& language, unsigned threads);
 
     Pages& pages() { return pages_; }
     const Side& before(std::uint64_t boundary) { return side(boundary, false); }
@@ -55,11 +55,11 @@ public:
     /// All the evidence of the two, remembered from round to round. A hopeless fit is given as `impossible`.
     Bits join(std::uint64_t from, std::uint64_t to);
     /// The odds that the blocks on both sides of a boundary follow each other in one file.
-    Bits bond(std::uint64_t boundary);
+    Bits continuity(std::uint64_t boundary);
     /// The same, before their content is looked at: the smaller the blocks, the more neighbours belong together.
     Bits neighbour_odds() const;
     /// Bounds the cache. No Side may be in use.
-    void tidy();
+    void trim_cache();
 
 private:
     struct Opening {
@@ -71,16 +71,16 @@ private:
     Side& side(std::uint64_t boundary, bool after);
     Side read_before(std::uint64_t boundary);
     Side read_after(std::uint64_t boundary);
-    Bits measure_bond(std::uint64_t boundary);
+    Bits measure_continuity(std::uint64_t boundary);
 
     const Space& space_;
     const Language& language_;
     std::size_t sharers_;
     Pages pages_;
     std::unordered_map<std::uint64_t, Side> sides_;
-    // Verdicts are small, and save reading the blocks again.
+    // Scores are small, and save reading the blocks again.
     Memo<std::uint64_t, Opening> openings_;
-    Memo<std::uint64_t, Bits> bonds_;
+    Memo<std::uint64_t, Bits> continuities_;
     Memo<std::pair<std::uint64_t, std::uint64_t>, Bits> joins_;
 };
 

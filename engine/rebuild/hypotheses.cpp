@@ -1,4 +1,4 @@
-#include "engine/rebuild/accounts.hpp"
+#include "engine/rebuild/hypotheses.hpp"
 
 #include <libdeflate.h>
 
@@ -6,7 +6,7 @@
 
 namespace mailcarve {
 
-std::uint32_t Accounts::extend(std::uint32_t piece, std::uint64_t offset, std::string_view bytes) {
+std::uint32_t Hypotheses::extend(std::uint32_t piece, std::uint64_t offset, std::string_view bytes) {
     if (bytes.empty()) return piece;
     const bool straight = piece != root && pieces_[piece].run.end() == offset;
     const std::uint32_t first = straight ? pieces_[piece].first : pieces_.size();
@@ -15,7 +15,7 @@ std::uint32_t Accounts::extend(std::uint32_t piece, std::uint64_t offset, std::s
     return pieces_.size() - 1;
 }
 
-std::uint32_t Accounts::without_last(std::uint32_t piece, std::uint64_t count) {
+std::uint32_t Hypotheses::without_last(std::uint32_t piece, std::uint64_t count) {
     while (piece != root && pieces_[piece].run.length <= count) {
         count -= pieces_[piece].run.length;
         piece = pieces_[piece].parent;
@@ -26,14 +26,14 @@ std::uint32_t Accounts::without_last(std::uint32_t piece, std::uint64_t count) {
     return pieces_.size() - 1;
 }
 
-void Accounts::add(const Ending& ending) {
+void Hypotheses::add(const Ending& ending) {
     constexpr Bits weightless = 16;
     if (ending.score < best_score_ - weightless) return;
     best_score_ = std::max(best_score_, ending.score);
     endings_.push_back(ending);
 }
 
-Runs Accounts::runs_of(std::uint32_t piece) const {
+Runs Hypotheses::runs_of(std::uint32_t piece) const {
     Runs backwards;
     while (piece != root) {
         const Piece& first = pieces_[pieces_[piece].first];
@@ -43,7 +43,7 @@ Runs Accounts::runs_of(std::uint32_t piece) const {
     return {backwards.rbegin(), backwards.rend()};
 }
 
-Accounts::Verdict Accounts::weigh(float certainty_needed) const {
+Hypotheses::Verdict Hypotheses::weigh(float certainty_needed) const {
     if (endings_.empty()) return {};
     const auto weight = [&](const Ending& ending) { return std::exp2(ending.score - best_score_); };
     const auto share = [&](const auto& counts) {

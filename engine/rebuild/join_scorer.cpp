@@ -1,4 +1,4 @@
-#include "engine/rebuild/seam.hpp"
+#include "engine/rebuild/join_scorer.hpp"
 
 #include <cmath>
 
@@ -15,7 +15,7 @@ constexpr std::uint64_t passage_length = 4 * kibibyte;
 
 // For all threads together.
 constexpr std::uint64_t page_cache_size = 48 * mebibyte;
-constexpr std::uint64_t most_verdicts = 1 << 19;
+constexpr std::uint64_t most_scores = 1 << 19;
 constexpr std::size_t most_sides = 1 << 16;
 
 bool is_base64(std::string_view text) {
@@ -130,8 +130,8 @@ Bits fit_base64(const Side& before, const Side& after, std::string_view line, st
 /// The line that two sides make between them.
 std::string straddling_line(const Side& before, const Side& after) {
     const std::size_t cut_pair = before.line_end == LineEnd::crlf ? cut_line_end(before.text) : 0;
-    return before.text.substr(before.text.size() - cut_pair - before.stub, before.stub) +
-           after.text.substr(0, after.stub);
+    return before.text.substr(before.text.size() - cut_pair - before.cut_length, before.cut_length) +
+           after.text.substr(0, after.cut_length);
 }
 
 /// Such lines are as wide as their neighbours, but for a field's first and last.
@@ -165,22 +165,22 @@ Bits fit_line_length(const Side& before, const Side& after, std::string_view lin
 
 }  // namespace
 
-Seams::Seams(const Space& space, const Language& language, unsigned threads)
+JoinScorer::JoinScorer(const Space& space, const Language& language, unsigned threads)
     : space_(space),
       language_(language),
       sharers_(std::max(threads, 2U)),
       pages_(space, page_cache_size / sharers_),
-      openings_(std::min(block_number(space.source.size()), most_verdicts / sharers_)),
-      bonds_(std::min(block_number(space.source.size()), most_verdicts / sharers_)),
-      joins_(std::min(64 * (space.framed.size() + space.bare.size()), most_verdicts / sharers_)) {}
+      openings_(std::min(block_number(space.source.size()), most_scores / sharers_)),
+      continuities_(std::min(block_number(space.source.size()), most_scores / sharers_)),
+      joins_(std::min(64 * (space.framed.size() + space.bare.size()), most_scores / sharers_)) {}
 
-Side& Seams::side(std::uint64_t boundary, bool after) {
+Side& JoinScorer::side(std::uint64_t boundary, bool after) {
     const auto [entry, is_new] = sides_.try_emplace(boundary * 2 + (after ? 1 : 0));
     if (is_new) entry->second = after ? read_after(boundary) : read_before(boundary);
     return entry->second;
 }
 
-Side Seams::read_before(std::uint64_t boundary) {
+Side JoinScorer::read_before(std::uint64_t boundary) {
     Side side;
     const Run* open = boundary > 0 ? space_.open.run_from(boundary - 1) : nullptr;
     if (open == nullptr || open->offset >= boundary) return side;
@@ -198,7 +198,7 @@ Side Seams::read_before(std::uint64_t boundary) {
     side.line_end = last_line_end(text);
     side.text = text = text.substr(text.size() - std::min({text.size(), near, side.passage.length}));
     if (side.line_end == LineEnd::crlf) text.remove_suffix(cut_line_end(text));
-    side.stub = text.size() - (text.find_last_of("\r\n") + 1);
+    side.cut_length = text.size() - (text.find_last_of("\r\n") + 1);
     std::vector<std::string_view> lines = whole_lines(text, mail_line_at(text, 0).next);
     std::ranges::reverse(lines);
     describe(lines, side);
@@ -212,7 +212,7 @@ Side Seams::read_before(std::uint64_t boundary) {
     return side;
 }
 
-Side Seams::read_after(std::uint64_t boundary) {
+Side JoinScorer::read_after(std::uint64_t boundary) {
     Side side;
     side.passage = {boundary, std::min(space_.open.rest_of_run(boundary), passage_length)};
     const std::span<const MessageStart> starts = space_.starts_in({boundary, passage_length});
@@ -233,7 +233,7 @@ Side Seams::read_after(std::uint64_t boundary) {
     side.text = text = text.substr(0, near);
     text = text.substr(0, side.passage.length);
     const Line cut = mail_line_at(text, 0);
-    side.stub = cut.text.size();
+    side.cut_length = cut.text.size();
     describe(whole_lines(text, cut.next), side);
     if (side.in_headers) {
         const std::vector<std::int64_t> times = relay_times(pages_.view(side.passage).text);
@@ -242,7 +242,7 @@ Side Seams::read_after(std::uint64_t boundary) {
     return side;
 }
 
-Fit Seams::fit(std::uint64_t from, std::uint64_t to) {
+Fit JoinScorer::fit(std::uint64_t from, std::uint64_t to) {
     const Side& left = before(from);
     const Side& right = after(to);
     if (right.at_start) {
@@ -271,7 +271,7 @@ Fit Seams::fit(std::uint64_t from, std::uint64_t to) {
     return fit;
 }
 
-Bits Seams::same_words(std::uint64_t from, std::uint64_t to) {
+Bits JoinScorer::same_words(std::uint64_t from, std::uint64_t to) {
     const auto words = [&](Side& of) -> const Language::Words& {
         if (!of.words) {
             const Pages::View view = pages_.view(of.passage);
@@ -288,7 +288,7 @@ Bits Seams::same_words(std::uint64_t from, std::uint64_t to) {
     return is_signed ? std::max(evidence, 0.0F) : evidence;
 }
 
-Bits Seams::join(std::uint64_t from, std::uint64_t to) {
+Bits JoinScorer::join(std::uint64_t from, std::uint64_t to) {
     constexpr Bits hopeless = -10;
     const std::uint64_t place = (from * 0x9E3779B97F4A7C15 >> 40) + block_number(to);
     return joins_.get(place, {from, to}, [&] {
@@ -297,33 +297,33 @@ Bits Seams::join(std::uint64_t from, std::uint64_t to) {
     });
 }
 
-bool Seams::opens_with_text(std::uint64_t boundary, std::optional<LineEnd> line_end) {
+bool JoinScorer::opens_with_text(std::uint64_t boundary, std::optional<LineEnd> line_end) {
     const Opening opening = openings_.get(block_number(boundary), boundary, [&] {
         return Opening{!after(boundary).text.empty(), after(boundary).line_end};
     });
     return opening.is_text && (!opening.line_end || !line_end || opening.line_end == line_end);
 }
 
-Bits Seams::bond(std::uint64_t boundary) {
-    return bonds_.get(block_number(boundary), boundary, [&] { return measure_bond(boundary); });
+Bits JoinScorer::continuity(std::uint64_t boundary) {
+    return continuities_.get(block_number(boundary), boundary, [&] { return measure_continuity(boundary); });
 }
 
-Bits Seams::neighbour_odds() const {
+Bits JoinScorer::neighbour_odds() const {
     const float size = static_cast<float>(std::min(space_.geometry.size, 8 * kibibyte));
     return 1.5F * std::log2(16 * kibibyte / size);
 }
 
-Bits Seams::measure_bond(std::uint64_t boundary) {
+Bits JoinScorer::measure_continuity(std::uint64_t boundary) {
     constexpr Bits beyond_doubt = 12;
     constexpr Bits file_record = 14;
-    Bits bond = neighbour_odds();
+    Bits continuity = neighbour_odds();
     if (const auto recorded = space_.recorded_after(boundary))
-        bond += recorded == boundary ? file_record : -file_record;
-    bond += fit(boundary, boundary).total();
-    return std::abs(bond) < beyond_doubt ? bond + same_words(boundary, boundary) : bond;
+        continuity += recorded == boundary ? file_record : -file_record;
+    continuity += fit(boundary, boundary).total();
+    return std::abs(continuity) < beyond_doubt ? continuity + same_words(boundary, boundary) : continuity;
 }
 
-void Seams::tidy() {
+void JoinScorer::trim_cache() {
     if (sides_.size() >= most_sides / sharers_) sides_.clear();
 }
 

@@ -81,6 +81,8 @@ public:
         return could_start_separator(as_text(fragment), style);
     }
 
+    bool opens_as_separator(std::string_view line) const override { return line.starts_with(separator_word); }
+
     Runs split_file(const ByteSource& file) const override { return split_mailbox(file, options_); }
 
     Reading read(Bytes bytes, const Context& context) const override {
@@ -182,12 +184,14 @@ private:
 
     MessageStart start_of(const Separator& separator, std::uint64_t offset) const {
         const std::int64_t time = separator.time && !separator.is_git() ? separator.time->utc() : 0;
+        const bool flattened = options_.flattens(separator);
         return {.offset = offset,
                 .style = separator.style,
                 .prefix = static_cast<std::uint32_t>(separator.length),
                 .time = static_cast<std::uint32_t>(std::clamp<std::int64_t>(time, 0, UINT32_MAX)),
                 .line_end = separator.line_end,
-                .flattened = options_.flattens(separator)};
+                .body_as_sent = !flattened,
+                .closes_with_blank_line = !flattened};
     }
 
     const Flavour* flavour_in(Habits mailbox) const {

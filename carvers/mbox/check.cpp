@@ -171,11 +171,13 @@ MailboxListing check_mailbox(const ByteSource& file, const MessageCarver& carver
         const Bytes stored = reader.view({at.offset, std::min(at.length, limits::message_size)});
         const Reading reading = carver.read(stored, {});
         const auto opening = carver.start_at(slice(stored, 0, Hit::reach));
+        // A program that flattens mail keeps its state in the index: a status header came with the message.
+        const bool flattened = opening && !opening->body_as_sent;
         listing.messages.push_back({.at = at,
                                     .keys = keys_of(stored, reading, true),
                                     .prefix = reading.framing.prefix,
-                                    .flattened = opening && opening->flattened,
-                                    .marked_live = reading.deleted_in_client == false});
+                                    .closes_with_blank_line = !opening || opening->closes_with_blank_line,
+                                    .marked_live = !flattened && reading.deleted_in_client == false});
         ++formats[reading.format];
         habits |= reading.habits;
         check_bytes(as_text(stored), at.offset, listing.faults);

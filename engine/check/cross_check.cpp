@@ -58,7 +58,7 @@ void check_age(const Index& index, const MailboxListing& mailbox, const Matching
     std::uint64_t unlisted = 0, first = 0;
     for (std::size_t i = 0; i < mailbox.messages.size(); ++i) {
         const ListedMessage& message = mailbox.messages[i];
-        if (matching.record_of[i] || !message.marked_live || message.flattened) continue;
+        if (matching.record_of[i] || !message.marked_live) continue;
         if (unlisted++ == 0) first = message.at.offset;
     }
     if (unlisted == 0) return;

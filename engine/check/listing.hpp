@@ -8,9 +8,9 @@ namespace mailcarve {
 struct ListedMessage {
     Run at;
     MessageKeys keys;
-    std::uint32_t prefix = 0;  ///< bytes of framing before its text
-    bool flattened = false;    ///< as in MessageStart
-    bool marked_live = false;  ///< the mailbox itself says that it is not deleted
+    std::uint32_t prefix = 0;            ///< bytes of framing before its text
+    bool closes_with_blank_line = true;  ///< as in MessageStart
+    bool marked_live = false;            ///< the mailbox itself says that it is not deleted
 
     /// Its length had the mailbox's line ends been converted from CRLF, or to it.
     std::uint64_t converted_length() const { return keys.crlf ? at.length - keys.lines : at.length + keys.lines; }

@@ -126,7 +126,7 @@ bool is_on_server(const IndexRecord& record) {
 bool states_length(const IndexRecord& record, const ListedMessage& message, bool converted) {
     const std::uint64_t length = converted ? message.converted_length() : message.at.length;
     return length >= record.entry.length &&
-           length - record.entry.length <= (message.flattened ? 0 : closing_blank_lines);
+           length - record.entry.length <= (message.closes_with_blank_line ? closing_blank_lines : 0);
 }
 
 Matching match_records(const Index& index, const MailboxListing& mailbox) { return Matcher(index, mailbox).run(); }

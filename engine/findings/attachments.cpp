@@ -2,7 +2,7 @@
 
 #include "engine/base/limits.hpp"
 #include "engine/base/sorted.hpp"
-#include "engine/mail/flattened.hpp"
+#include "engine/mail/rewritten_body.hpp"
 #include "engine/mail/text/charset.hpp"
 #include "engine/mail/text/words.hpp"
 #include "engine/survey/provenance.hpp"

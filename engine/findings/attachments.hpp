@@ -16,7 +16,7 @@ public:
 
 private:
     struct Candidate {
-        std::string key;  ///< its path, backwards: "plan.doc\attach\eudora\"
+        std::string key;  ///< its path, backwards: "plan.doc\attach\mail\"
         Origin origin;    ///< with no file, for an evidence item that is itself one
     };
     struct Choice {

@@ -5,7 +5,6 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/mail/encryption.hpp"
-#include "engine/mail/flattened.hpp"
 #include "engine/mail/headers/addresses.hpp"
 #include "engine/mail/headers/file_names.hpp"
 #include "engine/mail/headers/header_charsets.hpp"
@@ -14,6 +13,7 @@
 #include "engine/mail/inline_files.hpp"
 #include "engine/mail/multipart.hpp"
 #include "engine/mail/part.hpp"
+#include "engine/mail/rewritten_body.hpp"
 #include "engine/mail/structure.hpp"
 #include "engine/mail/text/charset.hpp"
 #include "engine/mail/text/charset_guess.hpp"
@@ -145,7 +145,7 @@ private:
         const bool gap = has_gap(part.body);
         Content content = content_of(part, place.whole_message);
         place.cut = gap || content.cut || (place.cut && !content.ended);
-        if (content.flattened && !part.type.starts_with("text/")) part.type = "text/plain";
+        if (content.rewritten && !part.type.starts_with("text/")) part.type = "text/plain";
 
         read_content(part, content, attachment_of(headers, part, content, place), place);
         if (content.footer.empty()) return;
@@ -160,7 +160,7 @@ private:
         if (const auto guess = is_detected(fallback_) ? std::nullopt : guess_charset(naming, declared)) adopt(*guess);
         const TextCharsets charsets{declared, fallback_};
         Attachment file{.type = part.type, .encoding = content.encoding, .cut = place.cut};
-        if (!content.flattened) file.name = file_name_of(part, charsets);
+        if (!content.rewritten) file.name = file_name_of(part, charsets);
         if (file.name.empty()) file.name = charsets.decode(content.name);
         if (const auto id = headers.find("Content-ID")) file.content_id = to_utf8(without_brackets(*id));
         return file;
@@ -179,15 +179,15 @@ private:
             if (const auto inner = find_binhex(text, 0, expansion_left_)) return add_inline(*inner, "binhex");
         }
         const std::optional<TextStyle> style = text_style_of(part);
-        const bool attached = !content.flattened && leading_token(part.disposition).starts_with("attachment");
+        const bool attached = !content.rewritten && leading_token(part.disposition).starts_with("attachment");
         const bool is_calendar = part.type == "text/calendar" || part.type == "application/ics";
         const bool shown = style && (is_calendar || (!attached && (file.name.empty() || passages_.empty())));
-        if (!shown || !file.name.empty() || (style->is_data && !content.flattened))
+        if (!shown || !file.name.empty() || (style->is_data && !content.rewritten))
             add_file(std::move(file), content.bytes);
         if (!shown) return;
         std::string charset = parameter_of(part.content_type, "charset");
         if (charset.empty()) charset = charset_in_html(content.bytes);
-        if (!style->is_data || content.flattened) return read_text(text_of(content.bytes, charset), *style, place);
+        if (!style->is_data || content.rewritten) return read_text(text_of(content.bytes, charset), *style, place);
         // An invitation often comes twice: as an alternative, and as a file.
         std::string text = with_lf_line_ends(text_of(unfolded_data(content.bytes), charset));
         if (data_texts_.empty() || data_texts_.back() != text) data_texts_.push_back(std::move(text));

@@ -4,8 +4,9 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/base/limits.hpp"
+#include "engine/base/text.hpp"
+#include "engine/mail/envelope_line.hpp"
 #include "engine/mail/text/charset.hpp"
-#include "engine/mail/text/find.hpp"
 #include "engine/mail/transfer.hpp"
 
 namespace mailcarve {
@@ -21,21 +22,6 @@ bool is_added_by_a_store(std::string_view name) {
         std::to_array<std::string_view>({"X-Mozilla-", "X-Evolution", "X-KMail-", "X-VM-"});
     return std::ranges::any_of(names, [name](auto known) { return equal_ignoring_case(name, known); }) ||
            std::ranges::any_of(families, [name](auto known) { return starts_with_ignoring_case(name, known); });
-}
-
-/// Drops every '>' and space before a "From " that would otherwise start a line.
-void append_unquoted(std::string_view text, std::string& out) {
-    constexpr std::string_view word = "From ";
-    std::size_t done = 0;
-    for (std::size_t at = find_text(text, word); at != none; at = find_text(text, word, at + 1)) {
-        std::size_t start = at;
-        while (start > 0 && text[start - 1] == '>') --start;
-        if (start == at && start > 0 && text[start - 1] == ' ') --start;
-        if (start > 0 && !is_line_break(text[start - 1])) continue;
-        out += text.substr(done, start - done);
-        done = at;
-    }
-    out += text.substr(done);
 }
 
 void append_ids(std::string_view value, std::vector<std::string_view>& ids) {

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "engine/base/limits.hpp"
+#include "engine/mail/envelope_line.hpp"
 #include "engine/mail/headers/parameters.hpp"
 #include "engine/mail/inline_files.hpp"
 #include "engine/mail/text/find.hpp"
@@ -24,8 +25,7 @@ std::size_t after_blank_line(std::string_view text) {
 
 Headers headers_of_part(std::string_view whole) {
     const std::string_view first = line_at(whole.substr(0, limits::header_size), 0).text;
-    const bool has_headers =
-        first.empty() || !field_name(first).empty() || first.starts_with("From ") || first.starts_with(">From ");
+    const bool has_headers = first.empty() || !field_name(first).empty() || is_envelope_line(first);
     return Headers(has_headers ? whole : "");
 }
 
@@ -86,17 +86,17 @@ Content content_of(const Part& part, bool whole_message) {
                 .footer = decoded.footer};
     }
     const bool says_otherwise = encoding == "quoted-printable" || encoding == "base64" || !is_text;
-    const bool flattened =
-        whole_message && says_otherwise && !part.type.starts_with("message/") && shows_flattening(part.body);
-    if (encoding == "quoted-printable" && (!whole_message || looks_like_quoted_printable(part.body, flattened))) {
-        return {.bytes = decode_quoted_printable(part.body), .encoding = encoding, .flattened = flattened};
+    const bool rewritten =
+        whole_message && says_otherwise && !part.type.starts_with("message/") && is_rewritten_body(part.body);
+    if (encoding == "quoted-printable" && (!whole_message || looks_like_quoted_printable(part.body, rewritten))) {
+        return {.bytes = decode_quoted_printable(part.body), .encoding = encoding, .rewritten = rewritten};
     }
     if (encoding.find("uue") != none) {
         if (auto file = find_uuencoded(with_lf_line_ends(std::string(part.body)))) {
             return {std::move(file->bytes), "uuencode", std::move(file->name), !file->cut, file->cut};
         }
     }
-    return {.bytes = std::string(part.body), .encoding = "none", .flattened = flattened};
+    return {.bytes = std::string(part.body), .encoding = "none", .rewritten = rewritten};
 }
 
 std::optional<TextStyle> text_style_of(const Part& part) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/mail/flattened.hpp"
 #include "engine/mail/headers/headers.hpp"
+#include "engine/mail/rewritten_body.hpp"
 
 // One MIME part, or a whole message: what its headers say, and its body with the transfer encoding undone.
 namespace mailcarve {
@@ -29,7 +29,7 @@ struct Content {
     std::string name;         ///< where the encoding carries one
     bool ended = false;       ///< the encoding shows that this is all
     bool cut = false;         ///< it shows that this is not
-    bool flattened = false;   ///< text that a mail program left in place of what the headers describe
+    bool rewritten = false;   ///< text that a mail program left in place of what the headers describe
     std::string_view footer;  ///< plain text after the encoded data
 };
 

@@ -112,12 +112,19 @@ Bits fit_line_ends(const Side& before, const Side& after) {
     return before.line_end == after.line_end ? 0.5F : mixed;
 }
 
-Bits fit_base64(const Side& before, const Side& after, std::string_view line, std::string_view next) {
+/// Whether the line is a MIME boundary, or the separator of some format.
+bool is_delimiter(const CarverSet& carvers, std::string_view line) {
+    return line.starts_with("--") ||
+           std::ranges::any_of(carvers.messages, [&](const auto& carver) { return carver->opens_as_separator(line); });
+}
+
+Bits fit_base64(const CarverSet& carvers, const Side& before, const Side& after, std::string_view line,
+                std::string_view next) {
     if (before.base64_width == 0) {
         return line.empty() || (line.size() == after.base64_width && is_base64(line)) ? 2 : -12;
     }
     // Only the last line is shorter, and a blank line or a MIME boundary follows it.
-    const bool closes = next.empty() || next.starts_with("--") || next.starts_with("From ");
+    const bool closes = next.empty() || is_delimiter(carvers, next);
     if (line.size() == before.base64_width && is_base64(line)) {
         if (after.base64_width > 0) return after.base64_width == line.size() ? 7 : -12;
         return next.empty() ? 2 : closes || (next.size() <= line.size() && is_base64(next)) ? 6 : -10;
@@ -144,15 +151,15 @@ Bits fit_signature(const Side& before, const Side& after, std::string_view line)
     return has_like_line(before.text) || has_like_line(after.text) ? 3 : 0;
 }
 
-Bits fit_headers(const Side& before, const Side& after, std::string_view line, const Line& next) {
+Bits fit_headers(const CarverSet& carvers, const Side& before, const Side& after, std::string_view line,
+                 const Line& next) {
     if (before.in_headers) {
         if (line.empty()) return 0;
         const bool goes_on = is_header_line(line) && (!next.ended || next.text.empty() || is_header_line(next.text));
         return goes_on ? 1.5F : -8;
     }
     // Headers follow headers, or what introduces them: a separator, a MIME boundary, a blank line.
-    if (!after.in_headers || before.lines < 3 || line.empty() || line.starts_with("From ") || line.starts_with("--"))
-        return 0;
+    if (!after.in_headers || before.lines < 3 || line.empty() || is_delimiter(carvers, line)) return 0;
     return is_header_line(line) ? 0 : -5;
 }
 
@@ -165,8 +172,9 @@ Bits fit_line_length(const Side& before, const Side& after, std::string_view lin
 
 }  // namespace
 
-JoinScorer::JoinScorer(const Space& space, const Language& language, unsigned threads)
+JoinScorer::JoinScorer(const Space& space, const CarverSet& carvers, const Language& language, unsigned threads)
     : space_(space),
+      carvers_(carvers),
       language_(language),
       sharers_(std::max(threads, 2U)),
       pages_(space, page_cache_size / sharers_),
@@ -257,10 +265,10 @@ Fit JoinScorer::fit(std::uint64_t from, std::uint64_t to) {
     const Line next = mail_line_at(own, mail_line_at(own, 0).next);
     Fit fit{.line_ends = fit_line_ends(left, right)};
     if (left.base64_width > 0 || right.base64_width > 0) {
-        fit.base64 = fit_base64(left, right, line, next.text);
+        fit.base64 = fit_base64(carvers_, left, right, line, next.text);
         return fit;
     }
-    fit.headers = fit_headers(left, right, line, next);
+    fit.headers = fit_headers(carvers_, left, right, line, next);
     fit.relay_times = fit_relay_times(left, right);
     if (!left.in_headers) fit.line_length = fit_line_length(left, right, line);
     fit.spelling = language_.reads_on(left.text, right.text);

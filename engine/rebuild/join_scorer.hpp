@@ -41,7 +41,7 @@ public:
     static constexpr Bits impossible = -40;
 
     /// The more threads there are, the less each may cache.
-    JoinScorer(const Space& space, const Language& language, unsigned threads);
+    JoinScorer(const Space& space, const CarverSet& carvers, const Language& language, unsigned threads);
 
     Pages& pages() { return pages_; }
     const Side& before(std::uint64_t boundary) { return side(boundary, false); }
@@ -74,6 +74,7 @@ private:
     Bits measure_continuity(std::uint64_t boundary);
 
     const Space& space_;
+    const CarverSet& carvers_;
     const Language& language_;
     std::size_t sharers_;
     Pages pages_;

@@ -47,7 +47,7 @@ Bits ParseState::feed(std::string_view bytes) {
 }
 
 std::optional<std::uint64_t> ParseState::stated_end() const {
-    if (!body_ || !content_length_ || flattened_) return std::nullopt;
+    if (!body_ || !content_length_ || !body_as_sent_) return std::nullopt;
     return *body_ + *content_length_;
 }
 
@@ -58,7 +58,7 @@ Bits ParseState::end_line(std::string_view line) {
 
 Bits ParseState::header_line(std::string_view line) {
     if (line.empty()) {
-        if (!flattened_) delimiter_ = multipart_delimiter(content_type_);
+        if (body_as_sent_) delimiter_ = multipart_delimiter(content_type_);
         content_type_.clear();
         return (seen_ & field_from) == 0 ? -5 : 0;
     }

@@ -9,7 +9,7 @@ namespace mailcarve {
 class ParseState {
 public:
     explicit ParseState(const MessageStart& start)
-        : prefix_(start.prefix), flattened_(start.flattened), crlf_(start.line_end == LineEnd::crlf) {}
+        : prefix_(start.prefix), body_as_sent_(start.body_as_sent), crlf_(start.line_end == LineEnd::crlf) {}
 
     /// Takes the next stored bytes, and gives the evidence, zero or less, that they belong.
     Bits feed(std::string_view bytes);
@@ -37,7 +37,7 @@ private:
     Bits body_line(std::string_view line);
 
     std::uint64_t prefix_;
-    bool flattened_;
+    bool body_as_sent_;
     bool crlf_;
     std::uint64_t length_ = 0;
     std::string line_;

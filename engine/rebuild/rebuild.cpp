@@ -68,7 +68,7 @@ public:
           lengths_(records, space.geometry),
           unclaimed_(space) {
         for (unsigned worker = 0; worker < options.threads; ++worker)
-            scorers_.emplace_back(space, language_, options.threads);
+            scorers_.emplace_back(space, carvers, language_, options.threads);
         begin_round();
     }
 

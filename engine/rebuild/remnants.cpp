@@ -68,7 +68,7 @@ std::optional<Rebuilt> tail_before(const Tracing& tracing, const MessageStart& n
     if (!has_substance(view.text) || !same_line_ends) return std::nullopt;
 
     const bool has_headers = header_shape(view.text).mail_field_count() >= 2;
-    const bool closes = closing.line_ends == 2 || (closing.line_ends == 1 && next.flattened);
+    const bool closes = closing.line_ends == 2 || (closing.line_ends == 1 && !next.closes_with_blank_line);
     const bool proven = next.trailer > 0 ? !sightings_in(tracing.space.ends, {next.offset, 1}).empty()
                                          : closes && (has_headers || next.time > earliest);
     if (!proven) return std::nullopt;

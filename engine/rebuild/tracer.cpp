@@ -93,7 +93,7 @@ private:
 
     /// How usual it is for a message to close as this one does.
     Bits closing(const ParseState& parsed) const {
-        return parsed.closing() == 2 || start_.flattened || is_bare() ? 0 : -3;
+        return parsed.closing() == 2 || !start_.closes_with_blank_line || is_bare() ? 0 : -3;
     }
 
     void take(Path& path, std::string_view bytes) {
@@ -261,7 +261,7 @@ private:
     /// record can show that text from elsewhere belongs to it.
     bool seems_finished(const Path& path) const {
         const ParseState& parsed = path.parsed;
-        if (start_.length > 0 || start_.flattened || is_bare()) return false;
+        if (start_.length > 0 || !start_.closes_with_blank_line || is_bare()) return false;
         if (!parsed.in_body() || parsed.in_multipart() || !parsed.at_line_start() || parsed.closing() < 2) return false;
         return !parsed.body_is_empty() && std::ranges::none_of(expected_.claims(parsed), [&](const LengthClaim& claim) {
             return claim.length > parsed.length();
@@ -285,14 +285,14 @@ private:
         if (start_.length > 0) return;
         const std::string fragment(path.parsed.open_line());
         if (fragment.empty()) {
-            const Bits by_chance = start_.flattened ? -8.0F : -5.0F;
+            const Bits by_chance = start_.closes_with_blank_line ? -5.0F : -8.0F;
             end_whole(path, closing(path.parsed) + by_chance + successor_odds(path), path.parsed.length());
         } else if (!is_bare() && path.parsed.in_body() && carver().could_start(as_bytes(fragment), start_.style)) {
             // The next separator is cut in two. The more of it there is, the surer that is.
             path.piece = hypotheses_.without_last(path.piece, fragment.size());
             path.crossed = true;
-            const Bits evidence =
-                std::min(3.0F, 1.5F * static_cast<float>(fragment.size()) - 6) + (start_.flattened ? -1.0F : 0.0F);
+            const Bits evidence = std::min(3.0F, 1.5F * static_cast<float>(fragment.size()) - 6) +
+                                  (start_.closes_with_blank_line ? 0.0F : -1.0F);
             end_whole(path, closing(path.parsed) + evidence, path.parsed.length() - fragment.size());
         }
     }

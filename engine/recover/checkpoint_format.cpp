@@ -46,8 +46,8 @@ void carry(Stream& stream, Value& value, Rest&... rest) {
     if constexpr (std::is_scalar_v<Value>) {
         value = static_cast<Value>(stream.number(static_cast<std::uint64_t>(value)));
     } else if constexpr (std::is_same_v<Value, MessageStart>) {
-        auto& [offset, style, prefix, length, time, trailer, carver, line_end, certainty, flattened] = value;
-        carry(stream, offset, style, prefix, length, time, trailer, carver, line_end, certainty, flattened);
+        auto& [offset, style, prefix, length, time, trailer, carver, line_end, certainty, as_sent, blank_line] = value;
+        carry(stream, offset, style, prefix, length, time, trailer, carver, line_end, certainty, as_sent, blank_line);
     } else if constexpr (std::is_same_v<Value, MessageEnd>) {
         auto& [offset, length, style, trailer, carver] = value;
         carry(stream, offset, length, style, trailer, carver);

@@ -52,7 +52,8 @@ struct MessageStart {
     std::uint8_t carver = 0;   ///< set by the engine
     LineEnd line_end = LineEnd::lf;
     Certainty certainty = Certainty::framed;
-    bool flattened = false;  ///< its writer rewrites bodies, so Content-Length and MIME boundaries prove nothing
+    bool body_as_sent = true;            ///< false where Content-Length and MIME boundaries no longer describe it
+    bool closes_with_blank_line = true;  ///< false where the next start may follow its last line directly
 };
 
 /// Framing that closes a message and states its length.
@@ -138,6 +139,8 @@ public:
     /// Whether these bytes, the last of a block, could be the beginning of a start of that style, cut off too early
     /// for probe() to see it.
     virtual bool could_start(Bytes fragment, std::uint32_t style) const = 0;
+    /// Whether the line opens as the text between two messages does, in a format that has such a separator.
+    virtual bool opens_as_separator(std::string_view /*line*/) const { return false; }
     /// Whether the stored message's checksum matches; none for a format that has none.
     virtual std::optional<bool> checksum_matches(Bytes /*stored*/) const { return std::nullopt; }
 };

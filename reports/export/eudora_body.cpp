@@ -1,7 +1,7 @@
 #include "reports/export/eudora_body.hpp"
 
 #include "engine/base/text.hpp"
-#include "engine/mail/flattened.hpp"
+#include "engine/mail/rewritten_body.hpp"
 #include "engine/mail/text/markup.hpp"
 
 namespace mailcarve {

@@ -159,7 +159,7 @@ private:
 
     void undo_eudora(Entity& message) {
         if (!parts_of(message).empty()) return;
-        const bool marked = !is_type(message, "message/") && shows_flattening(message.body);
+        const bool marked = !is_type(message, "message/") && is_rewritten_body(message.body);
         const bool flattened = is_type(message, "multipart/") || (marked && !is_type(message, "text/"));
         if (!flattened && !marked && finding_.format != "eudora") return;
 

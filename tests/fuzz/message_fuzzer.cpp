@@ -1,9 +1,9 @@
 // The input has two parts: a message, and a line that is tried as a search query, a date and a list of addresses.
 #include "engine/mail/decoded.hpp"
-#include "engine/mail/flattened.hpp"
 #include "engine/mail/headers/addresses.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/identity.hpp"
+#include "engine/mail/rewritten_body.hpp"
 #include "engine/mail/text/charset.hpp"
 #include "engine/mail/text/safe_text.hpp"
 #include "engine/mail/text/words.hpp"

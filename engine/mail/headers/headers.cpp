@@ -83,13 +83,4 @@ std::optional<std::string> field_parameter(std::string_view value, std::string_v
     return std::nullopt;
 }
 
-std::map<std::string_view, std::string> field_parameters(std::string_view value, std::string_view prefix) {
-    std::map<std::string_view, std::string> found;
-    while (auto parameter = take_parameter(value)) {
-        if (!starts_with_ignoring_case(parameter->first, prefix)) continue;
-        found.emplace(parameter->first.substr(prefix.size()), std::move(parameter->second));
-    }
-    return found;
-}
-
 }  // namespace mailcarve

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -35,7 +34,5 @@ private:
 
 /// A parameter of a field such as Content-Type, without its quotes.
 std::optional<std::string> field_parameter(std::string_view value, std::string_view name);
-/// Those whose names start with `prefix`, by the rest of the name. Of two alike, the first.
-std::map<std::string_view, std::string> field_parameters(std::string_view value, std::string_view prefix);
 
 }  // namespace mailcarve

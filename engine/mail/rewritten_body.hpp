@@ -4,8 +4,9 @@
 #include <string_view>
 #include <vector>
 
-// Some mail programs, Eudora above all, store a message decoded: its MIME structure is gone, tags mark what kind of
+// Some mail programs store a message decoded: its MIME structure is gone, tags mark what kind of
 // text is left, and a line stands for each attachment that was saved as a file. The old headers stay.
+// The marks travel with the text when it is exported or forwarded, so they are read in mail of any format.
 namespace mailcarve {
 
 enum class Markup : std::uint8_t { plain, flowed, enriched, html };
@@ -16,7 +17,7 @@ struct MarkedText {
 };
 
 /// Whether a stored body has such a tag or line.
-bool shows_flattening(std::string_view body);
+bool is_rewritten_body(std::string_view body);
 
 /// Splits text at <x-html>, <x-flowed> and <x-rich>, up to limits::mime_parts times. What lies outside them is `outer`.
 std::vector<MarkedText> split_at_wrappers(std::string_view text, Markup outer);

@@ -1,4 +1,4 @@
-#include "engine/mail/flattened.hpp"
+#include "engine/mail/rewritten_body.hpp"
 
 #include <array>
 
@@ -87,7 +87,7 @@ std::size_t next_candidate(std::string_view text, std::size_t from) {
 
 }  // namespace
 
-bool shows_flattening(std::string_view body) {
+bool is_rewritten_body(std::string_view body) {
     if (wrapper_at(trimmed(body)) != nullptr) return true;
     for (std::size_t at = next_candidate(body, 0); at != none; at = next_candidate(body, at + 1)) {
         if (!detached_path(line_at(body, at).text).empty()) return true;

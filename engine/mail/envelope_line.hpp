@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+// Unix delivery puts a line with the envelope's sender above a message's headers, and marks each line of text that
+// opens with the same word. Both stay when the message is forwarded or moved, so mail of any format may have them.
+namespace mailcarve {
+
+/// Whether the line opens as an envelope line does, with one quoting mark or none.
+bool is_envelope_line(std::string_view line);
+
+/// Appends the text, less every '>' and space before an envelope line's word that would otherwise start a line.
+void append_unquoted(std::string_view text, std::string& out);
+
+}  // namespace mailcarve

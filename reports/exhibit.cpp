@@ -39,111 +39,6 @@ Section heading_of(const StoredFinding& stored, const DecodedMail& mail) {
     return section;
 }
 
-Section describe_attachments(std::span<const Attachment> attachments) {
-    Section section{"Attachments"};
-    for (const Attachment& file : attachments) {
-        std::string text = printable((file.name.empty() ? "(no name)" : file.name) + "  " + file.type);
-        if (file.encoding == "detached") text += ", kept outside the message";
-        if (file.sha256.empty()) {
-            text += ", not found";
-        } else {
-            text += ", " + quantity(file.size, "byte") + (file.cut ? ", cut short" : "") + "\nSHA-256 " + file.sha256;
-        }
-        if (const auto& found = file.found) {
-            text += "\nFound as " + printable(found->file.path) + (found->file.deleted ? " (deleted)" : "") + " in " +
-                    printable(found->evidence) + (found->assumed ? ". Clusters after its first are assumed." : "");
-        }
-        section.add("File " + std::to_string(section.fields.size() + 1), text, true);
-    }
-    return section;
-}
-
-Step step_of(const Join& join) {
-    std::string text = join.explanation + " (" + join.reason + ")";
-    if (join.gap) text = (join.gap_length ? quantity(*join.gap_length, "byte") : "Bytes") + " missing. " + text;
-    return {.label = join.gap ? "Gap" : "Join", .text = printable(text), .gap = join.gap};
-}
-
-/// Each join follows the run at whose end it starts. One that follows no run is still told, at the end.
-std::vector<Step> steps_of(const Finding& finding) {
-    std::multimap<std::uint64_t, const Join*> joins;
-    for (const Join& join : finding.joins) joins.emplace(join.from, &join);
-    std::vector<Step> steps;
-    std::size_t number = 0;
-    for (const Run& run : finding.runs) {
-        steps.push_back({"Run " + std::to_string(++number), place_of(run), run});
-        if (const auto next = joins.lower_bound(run.end()); next != joins.end() && next->first == run.end()) {
-            steps.push_back(step_of(*next->second));
-            joins.erase(next);
-        }
-    }
-    for (const auto& [from, join] : joins) {
-        steps.push_back(step_of(*join));
-        steps.back().label += " at " + std::to_string(from);
-    }
-    return steps;
-}
-
-Section provenance_of(const StoredFinding& stored, const EvidenceRecord& evidence) {
-    const Finding& finding = stored.finding;
-    Section section{"Provenance"};
-    const auto explained = [](auto word) { return std::string(name_of(word)) + ". " + std::string(meaning_of(word)); };
-    section.add("Integrity", explained(finding.integrity));
-    section.add("Allocation", explained(finding.allocation));
-    section.add("Evidence", printable(evidence.info.path) + " (item " + std::to_string(stored.evidence_id) + ")");
-    if (const auto& volume = stored.volume) {
-        section.add("Volume",
-                    printable(volume->description + (volume->file_system ? ", " + *volume->file_system : "")));
-    }
-    if (const auto& file = finding.file) {
-        section.add("File", printable(file->path) + " (" + (file->deleted ? "deleted, " : "") +
-                                quantity(file->size, "byte") +
-                                (file->inode ? ", inode " + std::to_string(*file->inode) : "") + ")");
-        section.add("File created", file->times.created);
-        section.add("File modified", file->times.modified);
-        section.add("File changed", file->times.changed);
-        section.add("File accessed", file->times.accessed);
-    }
-    if (finding.file_offset) section.add("Offset in file", std::to_string(*finding.file_offset));
-    section.add("SHA-256 of runs", finding.sha256, true);
-    section.add("Then apply", finding.transform);
-    for (const Layer& layer : finding.inside.layers) section.add("Layer", printable(layer.kind + " " + layer.name));
-    section.add("SHA-256 of message", finding.unpacked_sha256, true);
-    return section;
-}
-
-Section mailbox_of(const StoredFinding& stored) {
-    const Finding& finding = stored.finding;
-    Section section{"In its mailbox"};
-    section.add("Format", finding.format);
-    section.add("Profile", finding.profile);
-    for (const std::string& label : stored.mail.labels) section.add("Label", label);
-    section.add("Envelope sender", finding.envelope_sender);
-    section.add("Delivered", finding.delivered);
-    section.add_flag("Read", finding.read);
-    section.add_flag("Deleted or moved", finding.deleted_in_client);
-    section.add_all(finding.properties);
-    return section;
-}
-
-Section record_of(const IndexCitation& index) {
-    const IndexEntry& entry = index.entry;
-    Section section{"Index record"};
-    section.add("Index", printable(index.path.value_or(index.evidence) + " (" + index.format + ")"));
-    for (const Run& run : index.runs) section.add("Record", place_of(run) + " of " + printable(index.evidence));
-    section.add("Points to", place_of({entry.mailbox_offset, entry.length}) + " of its mailbox");
-    section.add("Subject", entry.subject);
-    section.add("Sender", entry.sender);
-    section.add("Recipient", entry.recipient);
-    section.add("Date", entry.date);
-    section.add("Message-ID", entry.message_id);
-    section.add("Status", entry.status);
-    section.add_flag("Read", entry.read);
-    if (entry.priority) section.add("Priority", std::string(name_of(*entry.priority)));
-    section.add_all(entry.properties);
-    return section;
-}
-
 }  // namespace
 
 Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary, bool with_pictures) {
@@ -171,14 +66,10 @@ Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary, bool w
         if (group[i] != stored.id) exhibit.copies.push_back(group[i]);
     }
 
-    Section anomalies{"Anomalies"};
-    for (const Anomaly& anomaly : finding.anomalies) {
-        anomalies.add(anomaly.code, printable(anomaly.detail) + " (offset " + std::to_string(anomaly.offset) + ")");
-    }
-    if (!anomalies.fields.empty()) exhibit.sections.push_back(std::move(anomalies));
-    exhibit.sections.push_back(provenance_of(stored, evidence));
-    exhibit.sections.push_back(mailbox_of(stored));
-    if (finding.index) exhibit.sections.push_back(record_of(*finding.index));
+    if (!finding.anomalies.empty()) exhibit.sections.push_back(describe_anomalies(finding.anomalies));
+    exhibit.sections.push_back(describe_provenance(stored, evidence));
+    exhibit.sections.push_back(describe_mailbox(stored));
+    if (finding.index) exhibit.sections.push_back(describe_record(*finding.index));
     for (const std::string& command : commands_to_reproduce(evidence.info, finding)) {
         exhibit.commands += (exhibit.commands.empty() ? "" : "\n") + command;
     }

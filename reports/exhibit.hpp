@@ -1,17 +1,10 @@
 #pragma once
 
 #include "engine/mail/decoded.hpp"
+#include "reports/finding_sections.hpp"
 #include "reports/summary.hpp"
 
 namespace mailcarve {
-
-/// A run of a finding, or the join that leads to the next.
-struct Step {
-    std::string label;
-    std::string text;
-    std::optional<Run> run;
-    bool gap = false;
-};
 
 /// One finding as the HTML and the PDF report tell it.
 struct Exhibit {

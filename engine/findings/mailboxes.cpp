@@ -49,7 +49,7 @@ void chain_messages(const Survey& survey, const Region& region, Mailboxes& resul
             for (std::uint32_t i = first; i != unset && result.box_of[region.first + i] == unset; i = successors[i]) {
                 result.box_of[region.first + i] = result.boxes.size();
                 const Rebuilt& shape = survey.messages[region.first + i].shape;
-                if (region.origin.file != nullptr) continue;
+                if (region.origin.file != nullptr || region.origin.utf16) continue;
                 if (const auto own =
                         region.origin.source->deleted[region.origin.volume].holder_of(shape.runs.front().offset))
                     holder = own;

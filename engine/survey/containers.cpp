@@ -28,10 +28,6 @@ Runs free_space_from(const Volume& volume, std::uint64_t offset, std::uint64_t m
     return slice(runs, {0, most_bytes});
 }
 
-bool has_all_extents(const FileEntry& file) {
-    return !file.info.deleted || file.compression_unit != 0 || file.extents.back().in_file().end() >= file.info.size;
-}
-
 class Containers {
 public:
     Containers(const Source& source, const ByteSource& bytes, std::span<const KindSighting> sightings,

@@ -4,12 +4,16 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/base/limits.hpp"
+#include "engine/layers/files/utf16_stretch.hpp"
 #include "engine/rebuild/geometry.hpp"
 #include "engine/rebuild/starts.hpp"
 #include "engine/scan/utf16_start.hpp"
 
 namespace mailcarve {
 namespace {
+
+/// A file is in order, but one that holds memory or a disk is so only page by page.
+constexpr Geometry pages{4 * kibibyte, 0};
 
 /// Free space holds dozens of stale copies of an index. One record of each wording is kept.
 std::uint64_t wording_of(const IndexRecord& record) {
@@ -52,7 +56,7 @@ std::vector<Rebuilt> carve_messages(const ByteSource& source, CarvingArea area, 
         return is_utf16(start) || (!space.open.contains(start.offset) && !space.open.contains(start.offset - 1));
     });
     if (area.sightings.starts.empty()) return {};
-    space.is_file = region.origin.file != nullptr;
+    space.is_file = region.origin.file != nullptr || region.origin.utf16;
     add_starts(area.sightings.starts, space);
     area.sightings.starts = {};
     space.ends = std::move(area.sightings.ends);
@@ -60,7 +64,7 @@ std::vector<Rebuilt> carve_messages(const ByteSource& source, CarvingArea area, 
 
     std::vector<const IndexRecord*> records;
     for (const SurveyedIndex& index : survey.indexes) {
-        if (region.origin.file != nullptr || index.origin.source != region.origin.source) continue;
+        if (space.is_file || index.origin.source != region.origin.source) continue;
         for (const IndexRecord& record : index.index.records) records.push_back(&record);
     }
     return rebuild(space, tools.carvers, records, {tools.options.threads, tails});
@@ -82,6 +86,26 @@ void add_region(Region region, const SplitFile& split, std::uint64_t size, std::
         survey.messages.push_back({{.runs = {run}, .carver = split.carver, .has_end = !is_cut}, number, true});
     }
     for (; next != carved.end(); ++next) survey.messages.push_back({std::move(*next), number});
+}
+
+/// Carves each stretch of UTF-16 in which mail was sighted as a text of its own.
+void carve_utf16(Origin origin, const ByteSource& source, const CarvingArea& area, const Tools& tools, Survey& survey) {
+    std::uint64_t done = 0;
+    for (const MessageStart& start : area.sightings.starts) {
+        const Run* open = is_utf16(start) && start.offset >= done ? area.open.run_from(start.offset) : nullptr;
+        if (open == nullptr || !open->contains(start.offset)) continue;
+        const Utf16Stretch stretch =
+            find_utf16_stretch(source, start.offset, run_between(std::max(done, open->offset), open->end()));
+        done = stretch.run.end();
+        origin.utf16 = std::make_shared<const Utf16Map>(map_run(source, stretch.run, stretch.order));
+        const Utf16Text text(source, *origin.utf16);
+        CarvingArea inside{.open = RunSet({{0, text.size()}}), .geometry = pages};
+        inside.sightings = tools.search.search(text, inside.open);
+        Region region{.origin = origin};
+        std::vector<Rebuilt> carved = carve_messages(text, std::move(inside), true, tools, survey, region);
+        for (Rebuilt& message : carved) message.has_end &= !stretch.is_cut || message.runs.back().end() < text.size();
+        add_region(region, {}, text.size(), std::move(carved), survey);
+    }
 }
 
 }  // namespace
@@ -106,8 +130,6 @@ bool harvest_index_file(const Origin& origin, const ByteSource& file, const Carv
 
 void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile& split, bool is_index,
                   const Tools& tools, Survey& survey) {
-    // A file is in order, but one that holds memory or a disk is so only page by page.
-    constexpr Geometry pages{4 * kibibyte, 0};
     const RunSet stored = origin.utf16 ? RunSet({{0, file.size()}}) : stored_parts(*origin.file);
     CarvingArea area{.open = stored.without(RunSet(split.messages)).without(RunSet(split.taken)), .geometry = pages};
     // One byte more takes in the start of the message after each stretch, which shows where the stretch's own end.
@@ -115,23 +137,27 @@ void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile&
     for (Run& run : searched) run.length += run.end() < file.size() ? 1 : 0;
     area.sightings = tools.search.search(file, RunSet(searched));
     if (!is_index && !origin.utf16) carve_indexes(origin, file, area, tools.carvers, survey);
+    if (!origin.utf16 && !split.is_read_as_utf16) carve_utf16(origin, file, area, tools, survey);
     Region region{.origin = origin, .is_mailbox = !split.messages.empty()};
     std::vector<Rebuilt> carved = carve_messages(file, std::move(area), region.is_mailbox, tools, survey, region);
     add_region(region, split, file.size(), std::move(carved), survey);
 }
 
-void harvest_utf16_file(Origin origin, const ByteSource& disk, const Tools& tools, Survey& survey) {
+bool harvest_utf16_file(Origin origin, const ByteSource& disk, const Tools& tools, Survey& survey) {
     const FileEntry dense = dense_start(*origin.file);
     const FileContent content(disk, dense);
     origin.utf16 = map_utf16(content);
-    if (!origin.utf16) return;
+    if (!origin.utf16) return false;
     const Utf16Text text(content, *origin.utf16);
-    harvest_file(origin, text, split_file(text, tools.carvers), false, tools, survey);
+    const SplitFile split = split_file(text, tools.carvers);
+    if (!split.messages.empty()) harvest_file(origin, text, split, false, tools, survey);
+    return !split.messages.empty();
 }
 
 void harvest_space(const Origin& origin, const ByteSource& evidence, CarvingArea area, const Tools& tools,
                    Survey& survey) {
     carve_indexes(origin, evidence, area, tools.carvers, survey);
+    carve_utf16(origin, evidence, area, tools, survey);
     Region region{.origin = origin};
     std::vector<Rebuilt> carved = carve_messages(evidence, std::move(area), true, tools, survey, region);
     add_region(region, {}, evidence.size(), std::move(carved), survey);

@@ -10,6 +10,7 @@ struct SplitFile {
     Runs messages;
     std::uint8_t carver = 0;
     Runs taken;  ///< by layers
+    bool is_read_as_utf16 = false;
 };
 SplitFile split_file(const ByteSource& file, const CarverSet& carvers);
 
@@ -20,8 +21,8 @@ bool harvest_index_file(const Origin& origin, const ByteSource& file, const Carv
 void harvest_file(const Origin& origin, const ByteSource& file, const SplitFile& split, bool is_index,
                   const Tools& tools, Survey& survey);
 
-/// Adds the messages of the origin's file, if it is saved as UTF-16.
-void harvest_utf16_file(Origin origin, const ByteSource& disk, const Tools& tools, Survey& survey);
+/// Adds the messages of the origin's file, and says so, if it is a mailbox that is saved as UTF-16.
+bool harvest_utf16_file(Origin origin, const ByteSource& disk, const Tools& tools, Survey& survey);
 
 /// What is known of a space before it is carved.
 struct CarvingArea {

@@ -35,11 +35,9 @@ public:
 
     void take(const Sightings& found) {
         for (const MessageStart& start : found.starts) {
-            if (!is_utf16(start)) {
-                route(start, start.offset, area_.sightings.starts);
-            } else if (volume_.info.extent.contains(start.offset)) {
+            route(start, start.offset, area_.sightings.starts);
+            if (is_utf16(start) && volume_.info.extent.contains(start.offset))
                 utf16_sectors_.push_back({start.offset - start.offset % sector_size, sector_size});
-            }
         }
         // Closing framing alone is too often chance to be worth reading a file for.
         for (const MessageEnd& end : found.ends) {
@@ -54,7 +52,7 @@ public:
         put_in_order(area_.sightings);
         const RunSet utf16(std::move(utf16_sectors_));
         const auto shows_utf16 = [&](const Extent& extent) { return utf16.overlaps(extent.stored); };
-        Runs read_whole = taken.on_disk;
+        Runs read_whole = taken.on_disk, read_as_utf16;
         for (std::size_t i = 0; i < volume_.files.size(); ++i) {
             const FileEntry& file = volume_.files[i];
             if (scope_ == (file.info.deleted ? Scope::allocated : Scope::unallocated) || file.extents.empty()) continue;
@@ -65,19 +63,27 @@ public:
                                       survey);
                 continue;
             }
-            if (is_packed || std::ranges::any_of(file.extents, shows_utf16))
-                harvest_utf16_file(origin, disk, tools, survey);
+            const bool is_utf16_mailbox = has_all_extents(file) &&
+                                          (is_packed || std::ranges::any_of(file.extents, shows_utf16)) &&
+                                          harvest_utf16_file(origin, disk, tools, survey);
+            if (is_utf16_mailbox && file.info.deleted) {
+                for (const Extent& extent : file.extents) read_as_utf16.push_back(extent.stored);
+            }
             if (!is_packed && !(file.info.deleted ? is_readable_deleted(file) : sighted_[i])) continue;
             const FileEntry dense = dense_start(file);
             const FileContent content(disk, dense);
             const bool is_carved_too = file.info.deleted && !is_packed && !file.resident;
-            const SplitFile split = is_carved_too ? SplitFile() : split_file(content, tools.carvers);
+            SplitFile split = is_carved_too ? SplitFile() : split_file(content, tools.carvers);
+            split.is_read_as_utf16 = is_utf16_mailbox;
             const bool is_index = split.messages.empty() && harvest_index_file(origin, content, tools.carvers, survey);
             if (is_carved_too || (file.info.deleted && split.messages.empty() && !is_index)) continue;
             harvest_file(origin, FileContent(disk, file), split, is_index, tools, survey);
             for (const Extent& extent : file.extents) read_whole.push_back(extent.stored);
         }
         area_.open = area_.open.without(RunSet(std::move(read_whole)));
+        const RunSet converted(std::move(read_as_utf16));
+        std::erase_if(area_.sightings.starts,
+                      [&](const MessageStart& start) { return is_utf16(start) && converted.contains(start.offset); });
     }
 
     DeletedFiles find_deleted_files() const {

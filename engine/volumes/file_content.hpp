@@ -19,6 +19,12 @@ struct StoredAt {
 /// Adds more of the same disk. Runs that touch stay apart.
 void append(StoredAt& stored, const StoredAt& more);
 
+/// False for a deleted file whose record no longer leads to its end.
+inline bool has_all_extents(const FileEntry& file) {
+    return !file.info.deleted || file.compression_unit != 0 ||
+           (!file.extents.empty() && file.extents.back().in_file().end() >= file.info.size);
+}
+
 /// The parts of a file that are stored, each with the first of the zeros after it. A sparse file, or a damaged record,
 /// may claim more zeros than could ever be read.
 RunSet stored_parts(const FileEntry& file);

@@ -202,7 +202,7 @@ TEST_F(Guard, EveryReaderWarnsOfAnUnfinishedScanAndEveryReportSaysSo) {
     EXPECT_PRED2(contains, work("mailcarve list made/all.db").err, "is unfinished");
     EXPECT_PRED2(contains, work("pdftotext made/pdf -").out, "Scan 1 did not finish");
     EXPECT_PRED2(contains, scratch.read("work/made/html"), "Scan 1 did not finish");
-    EXPECT_PRED2(contains, scratch.read("work/made/csv"), ",\"unfinished\"\r\n");
+    EXPECT_PRED2(contains, scratch.read("work/made/csv"), ",\"unfinished\",\"\",0\r\n");
     EXPECT_PRED2(contains, scratch.read("work/made/dfxml"), "<mail:outcome>unfinished<");
     EXPECT_PRED2(contains, scratch.read("work/made/case-uco"), "\"outcome:unfinished\"");
     EXPECT_PRED2(contains, scratch.read("work/made/bodyfile"), "# Scan 1 is unfinished");

@@ -76,7 +76,7 @@ print([nodes[link["@id"]]["uco-core:name"] for link in values("InvestigativeActi
 }
 
 TEST_F(ReportForTools, MactimeReadsABodyfileWhateverTheSubject) {
-    EXPECT_EQ(after_report("bodyfile", "awk -F'|' '{print NF}' r"), "11\n11\n");
+    EXPECT_EQ(after_report("bodyfile", "awk -F'|' '{print /^# Not read: / ? \"#\" : NF}' r"), "#\n11\n11\n");
     EXPECT_EQ(after_report("bodyfile", "mactime -b r -d -y -z UTC | tail -n +2 | grep -v ^0000 | cut -d, -f1-3"),
               "1997-03-04T09:05:07Z,2,...b\n1997-03-04T09:06:00Z,71,m...\n1997-03-04T17:05:07Z,71,...b\n");
     const std::string timeline = after_report("bodyfile", "mactime -b r");

@@ -46,17 +46,22 @@ TEST_F(Reading, JsonlHasEveryKey) {
             R"("properties":{"dialect":"mboxo"},"index":{"format":"eudora","evidence":"a","path":"/In.toc",)"
             R"("runs":[{"offset":1,"length":2}],"read":true,"priority":"high","status":"replied","subject":"Tea",)"
             R"("sender":"Ann","recipient":"Bob","message_id":"<1@example.org>","date":"1997-03-04T09:05:07",)"
-            R"("offset":10,"length":71,"properties":{"label":"2"}},"joins":[{"from":80,"to":4,"reason":"index",)"
+            R"("offset":10,"length":71,"properties":{"label":"2"},"transform":null,"layers":[],"content_runs":[]},)"
+            R"("joins":[{"from":80,"to":4,"reason":"index",)"
             R"("explanation":"the index places both runs","gap":true,"gap_length":0}],)"
             R"("anomalies":[{"code":"odd","offset":61,"detail":"something"}],)"
-            R"("effective_date":"1997-03-04T09:06:00","attachments":[],"copy_group":1,"thread":1})"
+            R"("effective_date":"1997-03-04T09:06:00","attachments":[],"copy_group":1,"thread":1,"labels":[],)"
+            R"("uid":"141d42e0f461bee49137f38010b06565","content_sha256":")" +
+            sample_finding("a").sha256 +
+            R"(","layers":[],"content_runs":[]})"
             "\n"
             R"({"id":2,"evidence":"a","evidence_id":1,"format":"","carver":"","integrity":"partial",)"
             R"("allocation":"unknown","deleted_in_client":null,"read":null,"runs":[],"sha256":"","transform":null,)"
             R"("headless":false,"volume":null,"path":null,"file":null,"file_offset":null,"folder":null,)"
             R"("profile":null,"subject":null,"from":null,"to":null,"message_id":null,"date":null,)"
             R"("envelope_sender":null,"delivered":null,"properties":{},"index":null,"joins":[],"anomalies":[],)"
-            R"("effective_date":null,"attachments":[],"copy_group":2,"thread":2})"
+            R"("effective_date":null,"attachments":[],"copy_group":2,"thread":2,"labels":[],)"
+            R"("uid":"3cbbd0a9ad72a9628fe2460d1f712819","content_sha256":"","layers":[],"content_runs":[]})"
             "\n");
 }
 

@@ -125,7 +125,7 @@ TEST_F(ReleasedCase, GivesTheLabelsInItsMessages) {
         output(
             R"(sqlite3 case.db "UPDATE contents SET bytes = CAST('X-Gmail-Labels: Inbox,Work' || char(10, 10) AS BLOB)
 WHERE finding_id = 2; UPDATE findings SET framing_prefix = 0 WHERE id = 2"
-mailcarve list case.db --label work --format jsonl | grep -o '"id":[0-9]*\|"labels".*]')"),
+mailcarve list case.db --label work --format jsonl | grep -o '"id":[0-9]*\|"labels":[^]]*]')"),
         "\"id\":2\n\"labels\":[\"Inbox\",\"Work\"]\n");
 }
 

@@ -404,8 +404,7 @@ TEST_F(Layouts, ShadowCopiesAreListedOnlyIfTheCatalogHasAStore) {
     EXPECT_EQ(unread(), Lines{});
     patch("disk", catalog + 128, little_endian(2, 8));
     map();
-    EXPECT_EQ(unread(), Lines{"shadow-copies 0"});
-    EXPECT_TRUE(warns("it has 1 Volume Shadow Copy,"));
+    EXPECT_EQ(unread(), Lines{"shadow-copy 0"});
 }
 
 TEST_F(Layouts, FilesWhoseContentCannotBeGivenAreListedByPath) {

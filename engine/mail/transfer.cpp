@@ -7,6 +7,7 @@
 
 #include "engine/base/bytes.hpp"
 #include "engine/base/text.hpp"
+#include "engine/mail/text/lines.hpp"
 #include "engine/mail/text/utf8.hpp"
 
 namespace mailcarve {
@@ -31,8 +32,7 @@ std::optional<char> hex_byte(std::string_view text, std::size_t at) {
 std::size_t after_soft_break(std::string_view text, std::size_t at) {
     at = text.find_first_not_of(" \t", at);
     if (at == none) return text.size();
-    if (text.substr(at).starts_with("\r\r\n")) return at + 3;
-    return is_line_break(text[at]) ? line_at(text, at).next : none;
+    return is_line_break(text[at]) ? mail_line_at(text, at).next : none;
 }
 
 /// Whether the escape at `at` may as well be the start of a value, as in "id=42" or a link's "?name=david".
@@ -76,12 +76,12 @@ bool opens_footer(std::string_view line, bool after_padding, bool after_blank_li
 
 /// Where the plain text after the data starts, or else the size.
 std::size_t footer_start(std::string_view text) {
-    const Line first = line_at(text, 0);
+    const Line first = mail_line_at(text, 0);
     const std::size_t width = trimmed(first.text).size();
     bool padded = trimmed(first.text).ends_with('='), blank = false;
     std::size_t footer = text.size();
     for (std::size_t at = first.next; at < text.size();) {
-        const Line whole = line_at(text, at);
+        const Line whole = mail_line_at(text, at);
         const std::string_view line = trimmed(whole.text);
         const bool is_full = line.size() == width && width >= shortest_full_line;
         if (footer < at) {
@@ -99,6 +99,15 @@ std::size_t footer_start(std::string_view text) {
         at = whole.next;
     }
     return footer;
+}
+
+/// Appends encoded text, in which a CR of the data would be an escape, with CRLF for each CR CR LF.
+void append_literal(std::string_view text, std::string& out) {
+    for (std::size_t at = text.find(doubled_crlf); at != none; at = text.find(doubled_crlf)) {
+        out += text.substr(0, at);
+        text.remove_prefix(at + 1);
+    }
+    out += text;
 }
 
 unsigned char* bytes_at(std::string& text, std::size_t at) { return reinterpret_cast<unsigned char*>(&text[at]); }
@@ -149,7 +158,7 @@ Base64 decode_base64(std::string_view text) {
         result.cut = held != 0 && !result.padded;
         text.remove_prefix(std::min(text.find_first_not_of("= \t\r\n", data.size()), text.size()));
         const std::string_view next = text.substr(0, 80);
-        if (!is_base64_line(line_at(next, 0).text)) break;
+        if (!is_base64_line(mail_line_at(next, 0).text)) break;
     }
     result.bytes.resize(size);
     return result;
@@ -163,26 +172,26 @@ std::string decode_quoted_printable(std::string_view text) {
     out.reserve(text.size());
     std::size_t done = 0;
     for (std::size_t at = text.find('='); at != none; at = text.find('=', done)) {
-        out += text.substr(done, at - done);
+        append_literal(text.substr(done, at - done), out);
         const std::optional<char> byte = hex_byte(text, at + 1);
         const std::size_t next_line = byte ? none : after_soft_break(text, at + 1);
         if (next_line == none) out += byte.value_or('=');
         done = next_line != none ? next_line : at + (byte ? 3 : 1);
     }
-    out += text.substr(done);
+    append_literal(text.substr(done), out);
     return out;
 }
 
 bool looks_like_base64(std::string_view text) {
     constexpr std::size_t telling_length = 400, shortest_text = 6;
     text = trimmed(text);
-    const std::string_view first = trimmed(line_at(text, 0).text);
+    const std::string_view first = trimmed(mail_line_at(text, 0).text);
     if (is_base64_line(first) && (first.size() >= shortest_full_line || first.size() % 4 == 0)) return true;
 
     // Lines of an unusual length, or no padding: then it is even lines, or what they decode to, that tell.
     text = text.substr(0, telling_length);
     const std::string_view data = trimmed(text.substr(0, footer_start(text)));
-    const std::string_view second = trimmed(line_at(data, line_at(data, 0).next).text);
+    const std::string_view second = trimmed(mail_line_at(data, mail_line_at(data, 0).next).text);
     if (is_base64_line(first) && is_base64_line(second) && !second.empty()) {
         if (data.ends_with('=') || (first.size() == second.size() && first.size() > 2 * shortest_text)) return true;
     }

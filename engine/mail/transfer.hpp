@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-// Content-Transfer-Encoding. Each function takes LF, CRLF and CR.
+// Content-Transfer-Encoding. Each function takes LF, CRLF and CR; the decoders also read CR CR LF as CRLF.
 namespace mailcarve {
 
 std::string with_lf_line_ends(std::string text);

@@ -80,6 +80,22 @@ TEST_F(Boundaries, LinesMayEndInCrCrLf) {
         "Lens");
 }
 
+TEST_F(Boundaries, EncodedFilesAreTheSameWhereLinesEndInCrCrLf) {
+    const auto part = [](const std::string& encoding, const std::string& body) {
+        return "--part\nContent-Disposition: attachment; filename=" + encoding +
+               ".bin\nContent-Transfer-Encoding: " + encoding + "\n\n" + body;
+    };
+    const std::string body = part("quoted-printable", "Le=\nns\n\nand=0D=\n wick=\n\n") +
+                             part("base64", "TGVucyBhbmQgd2lj\nayBhbmQgb2ls\nIQ\n") + "--part--\n";
+    const std::string message = letter(1, body, "Content-Type: multipart/mixed; boundary=part\n");
+    scratch.write("box", with_line_ends(mbox_of({message}), "\r\r\n"));
+    EXPECT_EQ(scan("box", "subject"), "Letter 1\n");
+    EXPECT_EQ(output("mailcarve export case.db --format attachments --out files >log; "
+                     "find files -name '*printable.bin' | xargs cat"),
+              "Lens\r\n\r\nand\r wick");
+    EXPECT_EQ(output("find files -name '*base64.bin' | xargs cat"), "Lens and wick and oil!");
+}
+
 TEST_F(Boundaries, AMultipartThatIsNeverClosedEndsAtTheNextMessage) {
     take("open-multipart");
     expect_everywhere({"m1|1532", "m2|1643", "m3|1532", "m4|1532"});

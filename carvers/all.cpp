@@ -1,24 +1,33 @@
 #include "carvers/all.hpp"
 
-#include "carvers/eudora/carver.hpp"
-#include "carvers/eudora/mailbox.hpp"
-#include "carvers/mbox/carver.hpp"
-#include "carvers/mcff/carver.hpp"
-#include "carvers/netscape/carver.hpp"
-#include "carvers/netscape/mailbox.hpp"
-#include "carvers/rfc822/carver.hpp"
+#include "carvers/eudora/format.hpp"
+#include "carvers/mbox/format.hpp"
+#include "carvers/mcff/format.hpp"
+#include "carvers/netscape/format.hpp"
+#include "carvers/rfc822/format.hpp"
 
 namespace mailcarve {
 
+std::span<const Format> all_formats() {
+    static const std::vector<Format> formats = {
+        eudora::format(), netscape::format(), mcff::format(), mbox::format(), rfc822::format(),
+    };
+    return formats;
+}
+
 CarverSet all_carvers(const CarverOptions& options) {
     CarverSet carvers;
-    carvers.messages.push_back(
-        make_mbox_carver({mbox::parse_dialect(options.dialect.value_or("")), {eudora_flavour(), netscape_flavour()}}));
-    carvers.messages.push_back(make_mcff_carver(options.mcff_header_magic, options.mcff_footer_magic));
-    carvers.messages.push_back(make_rfc822_carver());
-    carvers.indexes.push_back(make_eudora_carver());
-    carvers.indexes.push_back(make_netscape_carver());
+    for (const Format& format : all_formats()) format.add_carvers(options, carvers);
     return carvers;
+}
+
+std::vector<std::string_view> format_names() {
+    static const CarverSet carvers = all_carvers();
+    std::vector<std::string_view> names;
+    names.reserve(carvers.messages.size() + carvers.indexes.size());
+    for (const auto& carver : carvers.messages) names.push_back(carver->name());
+    for (const auto& carver : carvers.indexes) names.push_back(carver->name());
+    return names;
 }
 
 }  // namespace mailcarve

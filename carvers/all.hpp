@@ -1,16 +1,16 @@
 #pragma once
 
-#include "engine/scan/carver_set.hpp"
+#include "carvers/format.hpp"
 
 namespace mailcarve {
 
-struct CarverOptions {
-    std::optional<std::string> dialect;  ///< forces one mbox dialect
-    Buffer mcff_header_magic = Buffer(8, 0);
-    Buffer mcff_footer_magic = Buffer(8, 0);
-};
+/// Every format that mailcarve reads. A file belongs to the first that recognises it.
+std::span<const Format> all_formats();
 
-/// Every format that mailcarve reads.
+/// What a scan looks for.
 CarverSet all_carvers(const CarverOptions& options = {});
+
+/// The values that a finding's `format` can have.
+std::vector<std::string_view> format_names();
 
 }  // namespace mailcarve

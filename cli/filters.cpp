@@ -59,15 +59,6 @@ std::vector<Enum> read_enums(const Arguments& arguments, std::string_view option
     return read_words<Enum>(arguments, option, names_up_to(last));
 }
 
-std::vector<std::string_view> format_names() {
-    static const CarverSet carvers = all_carvers({});
-    std::vector<std::string_view> names;
-    names.reserve(carvers.messages.size() + carvers.indexes.size());
-    for (const auto& carver : carvers.messages) names.push_back(carver->name());
-    for (const auto& carver : carvers.indexes) names.push_back(carver->name());
-    return names;
-}
-
 std::vector<std::string> read_formats(const Arguments& arguments) {
     const std::vector<std::string_view> known = format_names();
     std::vector<std::string> formats;

@@ -1,14 +1,14 @@
 #pragma once
 
+#include "carvers/format.hpp"
 #include "cli/command.hpp"
-#include "engine/base/bytes.hpp"
 
 namespace mailcarve::cli {
 
 Option header_magic_option();
 Option footer_magic_option();
 
-/// The 8 bytes of --mcff-header-magic or --mcff-footer-magic; zeros if it was not given. Throws UsageError.
-Buffer read_magic(const Arguments& arguments, std::string_view option);
+/// Of those two and --dialect, where the command has them. Throws UsageError.
+CarverOptions read_carver_options(const Arguments& arguments);
 
 }  // namespace mailcarve::cli

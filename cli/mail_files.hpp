@@ -1,47 +1,21 @@
 #pragma once
 
-#include <filesystem>
+#include <map>
 
-#include "carvers/mcff/layout.hpp"
-#include "cli/command.hpp"
-#include "engine/check/listing.hpp"
-#include "engine/layers/files/utf16_text.hpp"
-#include "engine/scan/carver_set.hpp"
+#include "carvers/format.hpp"
 
-// What validate and repair share: telling a file's format, and finding the file that goes with it.
 namespace mailcarve::cli {
 
-struct MailFile {
-    enum class Kind : std::uint8_t { unknown, index, mcff, mailbox };
-
-    std::filesystem::path path;
-    std::unique_ptr<ByteSource> bytes;
-    Kind kind = Kind::unknown;
-    Index index;                            ///< of an index file: its current generation
-    Runs records;                           ///< of an mcff file
-    std::shared_ptr<const Utf16Map> utf16;  ///< of a mailbox that is saved as that
-
-    const Index* index_if_any() const { return kind == Kind::index ? &index : nullptr; }
-};
-
-/// Whether the name has that extension, in any letter case and before any backup number.
-bool has_extension(const std::filesystem::path& path, std::string_view extension);
-
-class MailFiles {
+/// Opens files for validate and repair, and finds the file that goes with one.
+class FilesOnDisk final : public MailFiles {
 public:
-    explicit MailFiles(const Arguments& arguments);
+    explicit FilesOnDisk(CarverOptions options);
 
-    const mcff::Magics& magics() const { return magics_; }
-
-    /// Throws Error if it cannot be read.
-    MailFile open(const std::filesystem::path& path) const;
-    /// Faults' offsets count in the file. In a UTF-16 mailbox the messages' count in its UTF-8, as an index's would.
-    MailboxListing check(const MailFile& mailbox, const Index* index) const;
-    /// As check(), for writing an index. Throws Error for UTF-16, which no index can describe.
-    MailboxListing list(const MailFile& mailbox, const Index* index) const;
-
-    std::optional<std::filesystem::path> mailbox_beside(const std::filesystem::path& index);
-    std::vector<std::filesystem::path> indexes_beside(const std::filesystem::path& mailbox);
+    const CarverOptions& options() const override { return options_; }
+    const CarverSet& carvers() const override { return carvers_; }
+    MailFile open(const std::filesystem::path& path) const override;
+    std::optional<std::filesystem::path> mailbox_beside(const std::filesystem::path& index) override;
+    std::vector<std::filesystem::path> indexes_beside(const std::filesystem::path& mailbox) override;
 
 private:
     /// File names, by a name in lower case.
@@ -51,10 +25,9 @@ private:
     };
 
     const Folder& folder_of(const std::filesystem::path& file);
-    const MessageCarver& mbox_carver() const;
 
+    CarverOptions options_;
     CarverSet carvers_;
-    mcff::Magics magics_;
     std::map<std::filesystem::path, Folder> folders_;
 };
 

@@ -1,15 +1,12 @@
-#include "carvers/eudora/repair.hpp"
-
 #include <fmt/core.h>
 
-#include "carvers/mcff/repair.hpp"
+#include "carvers/any_file.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/magic_option.hpp"
 #include "cli/mail_files.hpp"
 #include "cli/output_guard.hpp"
 #include "engine/base/error.hpp"
-#include "engine/base/limits.hpp"
 #include "engine/casefile/case_file.hpp"
 #include "engine/mail/text/safe_text.hpp"
 #include "reports/new_file.hpp"
@@ -19,76 +16,12 @@ namespace mailcarve::cli {
 namespace {
 
 namespace fs = std::filesystem;
-using Kind = MailFile::Kind;
 
-struct Outcome {
-    Repair repair;
-    fs::path origin;  ///< the file that the changes' offsets count in
-};
-
-[[noreturn]] void refuse(const fs::path& path, std::string_view reason) {
-    throw Error(fmt::format("{}: {}; to get the mail out, use 'mailcarve scan' and then 'mailcarve export'",
-                            path.string(), reason));
-}
-
-bool is_toc(const MailFile& file) {
-    return file.kind == Kind::index ? file.index.format == "eudora"
-                                    : file.kind == Kind::unknown && has_extension(file.path, ".toc");
-}
-
-Outcome rebuild_index(const MailFiles& files, const MailFile& mailbox, const MailFile* toc) {
-    const Index* old = toc ? toc->index_if_any() : nullptr;
-    const MailboxListing listing = files.list(mailbox, old);
-    if (listing.messages.empty() && listing.size > 0) refuse(mailbox.path, "no message was found in this mailbox");
-    if (!old && listing.format != "eudora" && (listing.size > 0 || !(toc || has_extension(mailbox.path, ".mbx")))) {
-        refuse(mailbox.path, "this is not a Eudora mailbox, and repair writes only Eudora indexes and mcff files");
-    }
-    fs::path name = mailbox.path.filename();
-    while (has_extension(name, ".mbx")) name = name.stem();
-    const Buffer old_file = toc ? toc->bytes->read({0, limits::index_size}) : Buffer();
-    Outcome outcome{eudora::rebuild_toc(*mailbox.bytes, listing, name.string(), old_file, old), mailbox.path};
-    if (!listing.faults.empty()) {
-        warn(fmt::format("{} has {} of its own, which no index can mend; 'mailcarve validate' lists them",
-                         mailbox.path.string(), counted(listing.faults.size(), "fault")));
-    }
-    return outcome;
-}
-
-Outcome repair_from_mailbox(MailFiles& files, const MailFile& mailbox) {
-    std::optional<MailFile> toc;
-    for (const fs::path& path : files.indexes_beside(mailbox.path)) {
-        MailFile index = files.open(path);
-        if (is_toc(index) && (!toc || index.kind == Kind::index)) toc = std::move(index);
-    }
-    if (mailbox.kind == Kind::unknown && !toc && mailbox.bytes->size() > 0) {
-        refuse(mailbox.path, "of no known format, and repair writes only Eudora indexes and mcff files");
-    }
-    return rebuild_index(files, mailbox, toc ? &*toc : nullptr);
-}
-
-Outcome repair(MailFiles& files, const fs::path& path) {
-    if (has_extension(path, ".toc") && !fs::exists(path)) {
-        if (const auto mailbox = files.mailbox_beside(path)) return repair_from_mailbox(files, files.open(*mailbox));
-    }
-    const MailFile file = files.open(path);
-    if (file.kind == Kind::mcff) {
-        Outcome outcome{mcff::repair_records(*file.bytes, file.records, files.magics()), path};
-        if (outcome.repair.messages == 0) refuse(path, "no record can be salvaged");
-        return outcome;
-    }
-    if (is_toc(file)) {
-        const auto mailbox = files.mailbox_beside(path);
-        if (!mailbox) {
-            throw Error(path.string() +
-                        ": an index is rebuilt from its mailbox; put that beside it, under the same "
-                        "name with .mbx for .toc (a Macintosh mailbox has no extension)");
-        }
-        return rebuild_index(files, files.open(*mailbox), &file);
-    }
-    if (file.kind == Kind::index) {
-        refuse(path, "a Netscape summary is not repaired: move it away, and Netscape makes a new one from the mailbox");
-    }
-    return repair_from_mailbox(files, file);
+RepairedFile repair_path(MailFiles& files, const fs::path& path) {
+    std::error_code ignored;
+    const bool is_missing = fs::status(path, ignored).type() == fs::file_type::not_found;
+    if (auto made = is_missing ? make_missing_index(files, path) : std::nullopt) return std::move(*made);
+    return repair_file(files, files.open(path));
 }
 
 /// Both files are written, or neither.
@@ -103,18 +36,16 @@ void write_out(const Repair& repair, const fs::path& out, const fs::path& side) 
 }
 
 ExitStatus run_repair(const Arguments& arguments) {
-    MailFiles files(arguments);
+    FilesOnDisk files(read_carver_options(arguments));
     const std::string out = arguments.text("out"), side = out + ".unplaced";
     require_file_name(out);
     if (fs::exists(fs::symlink_status(out))) throw Error(out + " exists, and repair overwrites nothing");
     require_no_journal_name(out);
-    const auto [repaired, origin] = repair(files, arguments.text("FILE"));
+    const auto [repaired, origin, warnings] = repair_path(files, arguments.text("FILE"));
     write_out(repaired, out, side);
 
-    if (const auto fresh = std::ranges::count(repaired.changes, "fresh-crc", &Change::code); fresh > 0) {
-        warn(counted(fresh, "message") + " got a fresh CRC after failing the stored one, and may be damaged");
-    }
-    const auto changes = repaired.changes.size() - std::ranges::count(repaired.changes, "left-deleted", &Change::code);
+    for (const std::string& warning : warnings) warn(warning);
+    const auto changes = std::ranges::count(repaired.changes, false, &Change::is_remark);
     if (!repaired.changes.empty()) print("Offsets count in " + printable(origin.string()) + ":\n");
     print(changes_text(repaired.changes));
     print(fmt::format("Wrote {}: {}, {}.\n", printable(out), counted(repaired.messages, "message"),
@@ -129,12 +60,13 @@ ExitStatus run_repair(const Arguments& arguments) {
 }  // namespace
 
 Command repair_command() {
+    static const std::string takes = list_of(&Format::repair_takes, ", or ") + "; it is only read";
     return {
         .name = "repair",
-        .summary = "Write a sound copy of an mcff file or a Eudora index, and list each change",
+        .summary = "Write a sound copy of a mail file or an index, and list each change",
         .usage = "FILE --out PATH",
         .example = "mailcarve repair In.toc --out In.new.toc",
-        .positionals = {{.name = "FILE", .help = "an mcff file, or a Eudora .toc or mailbox; it is only read"}},
+        .positionals = {{.name = "FILE", .help = takes}},
         .options =
             {{.name = "out", .value = "PATH", .help = "the file to write, which must not exist", .required = true},
              header_magic_option(),

@@ -144,9 +144,7 @@ ExitStatus run_scan(const Arguments& arguments) {
     if (options.scope == Scope::allocated && !options.use_file_systems) {
         throw UsageError("--scope allocated needs the file system, which --no-filesystem ignores");
     }
-    const CarverSet carvers =
-        all_carvers({arguments.optional_text("dialect"), read_magic(arguments, "mcff-header-magic"),
-                     read_magic(arguments, "mcff-footer-magic")});
+    const CarverSet carvers = all_carvers(read_carver_options(arguments));
     const EvidenceList evidence = read_evidence(arguments, case_path);
 
     Tally tally;

@@ -199,8 +199,11 @@ private:
 
     void settle_unlisted(const MessageFacts& facts, bool deleted) {
         if (deleted) {
-            note("left-deleted", facts.at.offset,
-                 described(facts) + " was deleted or moved in Eudora, and stays out of the index");
+            repair_.changes.push_back(
+                {.code = "left-deleted",
+                 .offset = facts.at.offset,
+                 .detail = described(facts) + " was deleted or moved in Eudora, and stays out of the index",
+                 .is_remark = true});
             return;
         }
         writer_.add_recovered(facts);

@@ -6,7 +6,6 @@
 #include "carvers/mcff/message_text.hpp"
 #include "carvers/mcff/reading.hpp"
 #include "carvers/mcff/walk.hpp"
-#include "engine/base/error.hpp"
 #include "engine/base/limits.hpp"
 
 namespace mailcarve::mcff {
@@ -32,13 +31,6 @@ Signature literal(Bytes bytes, bool any_case) {
     Signature signature{{}, static_cast<std::uint32_t>(bytes.size()), any_case};
     for (const std::uint8_t byte : bytes) signature.pattern += {'\\', 'x', digits[byte / 16], digits[byte % 16]};
     return signature;
-}
-
-Magic magic_from(const Buffer& bytes) {
-    if (bytes.size() != magic_size) throw Error("an mcff magic must be 8 bytes long");
-    Magic magic{};
-    std::ranges::copy(bytes, magic.begin());
-    return magic;
 }
 
 class McffCarver final : public MessageCarver {

@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "carvers/mcff/message_text.hpp"
+#include "engine/base/error.hpp"
 #include "engine/base/limits.hpp"
 
 namespace mailcarve::mcff {
@@ -109,6 +110,13 @@ std::optional<BitPosition> locate_flipped_bit(Bytes record, ByteOrder order) {
     if (const auto found = bit_that_explains(crc(0, covered(record)) ^ stored, size, order)) return found;
     const auto earlier = crc_before_deletion(record, order);
     return earlier ? bit_that_explains(*earlier ^ stored, size, order) : std::nullopt;
+}
+
+Magic magic_from(const Buffer& bytes) {
+    if (bytes.size() != magic_size) throw Error("an mcff magic must be 8 bytes long");
+    Magic magic{};
+    std::ranges::copy(bytes, magic.begin());
+    return magic;
 }
 
 }  // namespace mailcarve::mcff

@@ -28,6 +28,9 @@ constexpr std::size_t back_pointer = 8, checksum = 12;
 
 using Magic = std::array<std::uint8_t, magic_size>;
 
+/// Throws Error if the bytes are too many or too few.
+Magic magic_from(const Buffer& bytes);
+
 struct Magics {
     Magic header{};
     Magic footer{};

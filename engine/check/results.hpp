@@ -26,6 +26,7 @@ struct Change {
     std::string code;  ///< stable, in kebab-case
     std::uint64_t offset = 0;
     std::string detail;
+    bool is_remark = false;  ///< it tells of something that was left as it was
 };
 
 struct Repair {

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "carvers/format.hpp"
+
+namespace mailcarve::eudora {
+
+Format format();
+
+}  // namespace mailcarve::eudora

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "carvers/format.hpp"
+
+namespace mailcarve::mcff {
+
+Format format();
+
+}  // namespace mailcarve::mcff

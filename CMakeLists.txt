@@ -23,8 +23,8 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 # Each libyal library exports its own copy of shared helpers, and the first loaded wins: keep their order.
 pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET
-    libbfio tsk libewf libregf libcreg libvmdk libvhdi libvshadow libbde libvslvm
-    gmime-3.0 libhs sqlite3 libcrypto libdeflate)
+    libbfio tsk libewf libregf libcreg libvmdk libvhdi libvshadow libbde
+    gmime-3.0 libhs sqlite3 libcrypto libargon2 libdeflate)
 pkg_check_modules(PACKERS REQUIRED zlib liblzma libzstd libarchive)
 pkg_check_modules(CHARSETS REQUIRED icu-uc uchardet)
 # Headers only: reports/pdf/library.cpp loads these when a PDF is asked for.

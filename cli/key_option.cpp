@@ -33,14 +33,17 @@ std::vector<std::string> read_keys(const Arguments& arguments) {
     const auto add = [&](std::string key) {
         if (!key.empty() && std::ranges::count(keys, key) == 0) keys.push_back(std::move(key));
     };
+    // cryptsetup takes all of a key file as the key, line ends and all. Each try costs seconds, so the likelier go
+    // first.
+    const auto is_control = [](char c) { return static_cast<unsigned char>(c) < ' ' && !is_space(c); };
+    if (std::ranges::any_of(text, is_control)) add(saved);
     for (std::size_t at = mark_length(text); at < text.size(); at = line_at(text, at).next) {
         const std::string_view line = line_at(text, at).text;
         add(std::string(line));
         add(to_utf8(trimmed(line)));
     }
     if (keys.empty()) throw Error(path + ": the key file holds no key");
-    // cryptsetup takes all of a key file as the key, line ends and all.
-    if (keys.size() == 1 || saved.find('\0') != std::string::npos) add(saved);
+    add(saved);
     return keys;
 }
 

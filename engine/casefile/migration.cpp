@@ -87,6 +87,16 @@ CREATE {0} VIEW unread AS
 SELECT e.id AS evidence_id, e.path AS evidence, u.path, u.offset, nullif(u.length, 0) AS length, u.kind, u.reason,
        NULL AS finding_id
 FROM unread_parts u JOIN evidence e ON e.id = u.evidence_id
+-- An item with a locked volume is scanned again when keys are given, and then the later scan says what stays locked.
+WHERE u.kind NOT IN ('luks', 'bitlocker') OR NOT EXISTS (
+    SELECT 1 FROM segments own
+    JOIN segments again ON again.path = own.path AND again.position = 0 AND again.evidence_id > e.id
+    JOIN evidence later ON later.id = again.evidence_id AND later.size = e.size
+    WHERE own.evidence_id = e.id AND own.position = 0
+      AND EXISTS (SELECT algorithm, digest FROM evidence_hashes WHERE evidence_id = e.id
+                  INTERSECT SELECT algorithm, digest FROM evidence_hashes WHERE evidence_id = later.id)
+      AND NOT EXISTS (SELECT name, value FROM scan_options WHERE scan_id = e.scan_id
+                      EXCEPT SELECT name, value FROM scan_options WHERE scan_id = later.scan_id))
 UNION ALL
 SELECT e.id, e.path, NULL, r.offset, r.length, 'unreadable', 'these bytes could not be read (' || r.cause || ')', NULL
 FROM unreadable_ranges r JOIN evidence e ON e.id = r.evidence_id

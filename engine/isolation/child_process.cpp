@@ -23,13 +23,14 @@ namespace {
 
 constexpr std::uint64_t window_size = mebibyte;
 constexpr std::uint64_t progress_block = 64 * kibibyte;
+constexpr std::uint64_t longest_work_ms = 7'200'000;
 constexpr std::int64_t blocks_per_extra_second = 16 * mebibyte / progress_block;
 
 /// The two take turns to send one of these. Data passes through a window of memory that both share.
 struct Message {
-    enum class Kind : std::uint64_t { call, read, input, output, done, failed, reached_limit };
+    enum class Kind : std::uint64_t { call, read, input, output, work, done, failed, reached_limit };
     Kind kind = Kind::done;
-    std::uint64_t offset = 0;  ///< for a call, the source's size; for output, the size of all of it
+    std::uint64_t offset = 0;  ///< for a call, the source's size; for output, all of its size; for work, milliseconds
     std::uint64_t length = 0;
 };
 
@@ -60,7 +61,16 @@ public:
         }
     }
 
+    void announce_work(std::uint64_t milliseconds) const { ask({Message::Kind::work, milliseconds}); }
+
+    /// Null outside a child.
+    static const Parent*& of_this_process() {
+        static const Parent* parent = nullptr;
+        return parent;
+    }
+
     [[noreturn]] void serve(const ChildProcess::Handler& handler) noexcept {
+        of_this_process() = this;
         for (Message call; receive_message(socket_, call);) {
             size_ = call.offset;
             try {
@@ -177,11 +187,13 @@ struct ChildProcess::State {
                 return end("its reader crashed");
             if (message.kind == Message::Kind::input) {
                 std::ranges::copy(slice(request, message.offset, message.length), window.get());
+            } else if (message.kind == Message::Kind::work) {
+                idle_ms = -static_cast<std::int64_t>(std::min(message.offset, longest_work_ms));
             } else if (message.kind == Message::Kind::read) {
                 source.read_into(message.offset, {window.get(), message.length});
                 const Run run = intersection({message.offset, message.length}, {0, source.size()});
                 for (std::uint64_t at = run.offset; at < run.end(); at += progress_block) {
-                    if (blocks_read.insert(at / progress_block).second) idle_ms = 0;
+                    if (blocks_read.insert(at / progress_block).second) idle_ms = std::min<std::int64_t>(idle_ms, 0);
                 }
             } else {
                 output.reserve(std::min(message.offset, limits.memory));
@@ -233,6 +245,10 @@ IsolatedResult ChildProcess::call(Bytes request, const ByteSource& source) {
         state_->end("its reader was interrupted");
         throw;
     }
+}
+
+void announce_work(std::chrono::milliseconds longest) {
+    if (const Parent* parent = Parent::of_this_process()) parent->announce_work(longest.count());
 }
 
 Buffer output_of(IsolatedResult result) {

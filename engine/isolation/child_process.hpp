@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -50,6 +51,9 @@ private:
     struct State;
     std::unique_ptr<State> state_;
 };
+
+/// In a child: it is about to compute for up to this long without reading, and must not be taken to hang.
+void announce_work(std::chrono::milliseconds longest);
 
 /// Runs one job in a child process of its own.
 IsolatedResult run_isolated(const ByteSource& source, const std::function<Buffer(const ByteSource&)>& job,

@@ -2,6 +2,9 @@
 #include "engine/layers/disks/raw_disk.hpp"
 #include "engine/layers/files/stored_pieces.hpp"
 #include "engine/layers/files/utf16_text.hpp"
+#include "engine/layers/volumes/bitlocker.hpp"
+#include "engine/layers/volumes/luks.hpp"
+#include "engine/layers/volumes/lvm.hpp"
 
 // Every kind of layer.
 namespace mailcarve {
@@ -25,8 +28,11 @@ const Unpacker* unpacker_for(std::string_view kind) {
         // Disks
         &raw_disk_unpacker,
         // Encrypted volumes
+        &bitlocker_unpacker,
+        &luks_unpacker,
 
         // Other volumes
+        &lvm_unpacker,
 
     };
     // clang-format on

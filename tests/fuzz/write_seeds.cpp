@@ -297,6 +297,25 @@ Seeds scan_seeds() {
             fat.substr(0, fat.find_last_not_of('\0') + 1)};
 }
 
+Seeds luks_lvm_seeds() {
+    std::string luks1 = "LUKS\xba\xbe\0\1aes"s;
+    put_text(luks1, 40, "xts-plain64");
+    put_text(luks1, 72, "sha256");
+    for (const auto& [at, value] : {std::pair(104, 2), {108, 32}, {164, 1}, {208, 0xAC71F3}, {212, 1}, {252, 2}})
+        put_number(luks1, at, value, 4, ByteOrder::big);
+    luks1.resize(2 * kibibyte);
+    return {luks1,
+            R"({"config":{},"segments":{"0":{"type":"crypt","offset":"512","size":"dynamic","iv_tweak":"0",
+                "encryption":"aes-xts-plain64","sector_size":512}},"digests":{"0":{"type":"pbkdf2","keyslots":["0"],
+                "segments":["0"],"hash":"sha256","iterations":1,"salt":"AAAA","digest":"AAAAAAAAAAAAAAAAAAAAAAAA"}},
+                "keyslots":{"0":{"key_size":32,"af":{"stripes":2,"hash":"sha1"},"area":{"offset":"0","key_size":32,
+                "encryption":"aes-cbc-essiv:sha256"},"kdf":{"type":"argon2id","time":1,"memory":8,"cpus":1,
+                "salt":"AAAAAAAAAAAA"}}}})",
+            R"(vg { extent_size = 1 physical_volumes { pv0 { id = "a" pe_start = 1 } } logical_volumes { lv {
+                status = ["VISIBLE"] segment1 { start_extent = 0 extent_count = 2 type = "striped"
+                stripes = ["pv0", 0] } } } } # The end)"};
+}
+
 void write_seeds(const std::filesystem::path& folder, const Seeds& seeds) {
     std::filesystem::create_directories(folder);
     for (std::size_t i = 0; i < seeds.size(); ++i) {
@@ -321,6 +340,7 @@ int main(int count, char** arguments) {
         write_seeds(folder / "message", message_seeds());
         write_seeds(folder / "volume", volume_seeds());
         write_seeds(folder / "disk", disk_seeds());
+        write_seeds(folder / "luks_lvm", luks_lvm_seeds());
         write_seeds(folder / "scan", scan_seeds());
     } catch (const std::exception& error) {
         std::fprintf(stderr, "write_seeds: %s\n", error.what());

@@ -49,7 +49,7 @@ void count_findings(const ReportRequest& request, Summary& summary, Counts& coun
     const bool filtered = !request.filter_words.empty();
     request.reader.for_each_finding(Content::omit, [&](const StoredFinding& stored) {
         ++counts.in_case;
-        summary.copy_groups[stored.copy_group].push_back(stored.id);
+        if (!summary.folding.folded().contains(stored.id)) summary.copy_groups[stored.copy_group].push_back(stored.id);
         if (!filtered) count_reported(stored);
     });
     if (filtered) request.for_each_selected(Content::omit, count_reported);
@@ -135,6 +135,12 @@ void add_overview(const Counts& counts, Summary& summary) {
     text += " A finding is one message, or what remains of it, at one place in the evidence.";
     if (counts.distinct.size() < counts.reported) {
         text += " With copies counted once, they come to " + quantity(counts.distinct.size(), "message") + ".";
+    }
+    if (const std::size_t folded = summary.folding.folded().size(); folded > 0) {
+        text += fmt::format(
+            " A message that is unchanged in snapshots of its volume is shown once, with all its places. "
+            "That folds {} into others, and leaves {} to show; the counts are of all findings.",
+            quantity(folded, "finding"), grouped(counts.reported - folded));
     }
     summary.overview.push_back(text);
     if (counts.reported == 0) return;
@@ -294,7 +300,7 @@ std::string_view meaning_of(Allocation allocation) {
 }
 
 Summary summarize_case(const ReportRequest& request) {
-    Summary summary{.glossary = glossary()};
+    Summary summary{.glossary = glossary(), .folding = Folding(request)};
     const std::vector<StoredScan> scans = request.reader.scans();
     request.reader.for_each_evidence([&](const StoredEvidence& item) { summary.evidence[item.id] = item.record; });
     Counts counts;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "reports/fields.hpp"
+#include "reports/folding.hpp"
 #include "reports/report.hpp"
 
 // The facts and the wording with which the HTML and the PDF report begin.
@@ -27,7 +28,8 @@ struct Summary {
     Section glossary;
 
     std::map<std::int64_t, EvidenceRecord> evidence;
-    std::map<std::int64_t, std::vector<std::int64_t>> copy_groups;  ///< ids, in the whole case
+    std::map<std::int64_t, std::vector<std::int64_t>> copy_groups;  ///< ids, in the whole case, but for the folded
+    Folding folding;
 };
 
 Summary summarize_case(const ReportRequest& request);

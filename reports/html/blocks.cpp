@@ -168,8 +168,9 @@ void write_blocks(const ReportRequest& request, const Summary& summary, const Ou
         flush_block("more-" + std::to_string(chunk), details, out);
         ++chunk;
     };
-    request.for_each_selected(Content::load, [&](const StoredFinding& stored) {
-        const Exhibit exhibit = make_exhibit(stored, summary, true);
+    summary.folding.for_each_shown(request, Content::load, [&](const StoredFinding& stored) {
+        Exhibit exhibit = make_exhibit(stored, summary, true);
+        summary.folding.add_places(stored.id, exhibit.sections);
         write_row(rows, stored, chunk);
         texts.value(exhibit.text);
         write_details(details, exhibit);

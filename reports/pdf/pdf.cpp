@@ -66,7 +66,7 @@ void add_summary(Flow& flow, const Summary& summary) {
 }
 
 /// One line each, cut to fit.
-void add_contents(Flow& flow, const ReportRequest& request, const Pagination& pagination) {
+void add_contents(Flow& flow, const ReportRequest& request, const Summary& summary, const Pagination& pagination) {
     constexpr double columns[] = {0, 44, 108, 250, 452, Flow::width + 8};
     const auto row = [&](const std::vector<std::string>& cells, const Style& style) {
         const double top = flow.take(14);
@@ -83,7 +83,7 @@ void add_contents(Flow& flow, const ReportRequest& request, const Pagination& pa
     flow.heading("Findings in this report");
     bool starred = false;
     row({"Finding", "Date", "From", "Subject", "Page"}, style::label);
-    request.for_each_selected(Content::omit, [&](const StoredFinding& stored) {
+    summary.folding.for_each_shown(request, Content::omit, [&](const StoredFinding& stored) {
         const auto page = pagination.first_pages.find(stored.id);
         starred = starred || stored.is_dated_by_container();
         row({std::to_string(stored.id),
@@ -113,7 +113,8 @@ void add_run_picture(Flow& flow, std::span<const Step> steps, std::uint64_t leng
 }
 
 void add_finding(Flow& flow, const StoredFinding& stored, const Summary& summary) {
-    const Exhibit exhibit = make_exhibit(stored, summary, false);
+    Exhibit exhibit = make_exhibit(stored, summary, false);
+    summary.folding.add_places(stored.id, exhibit.sections);
     flow.text("Finding " + std::to_string(stored.id) + " · " + std::string(name_of(stored.finding.integrity)),
               style::heading);
     flow.text(subject_of(stored), style::chapter);
@@ -168,8 +169,8 @@ Pagination set_pages(const ReportRequest& request, const Summary& summary, const
     Flow flow(canvas, case_label, known.page_count);
     Pagination found;
     add_summary(flow, summary);
-    add_contents(flow, request, known);
-    request.for_each_selected(Content::load, [&](const StoredFinding& stored) {
+    add_contents(flow, request, summary, known);
+    summary.folding.for_each_shown(request, Content::load, [&](const StoredFinding& stored) {
         flow.chapter("Finding " + std::to_string(stored.id));
         found.first_pages[stored.id] = flow.page();
         const std::uint64_t missing = canvas.missing_glyphs();

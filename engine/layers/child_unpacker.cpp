@@ -23,7 +23,7 @@ static auto fields_of(Tag, UnpackRequest& r) {
 static auto fields_of(Tag, Call& call) { return std::tie(call.unpack, call.spooled, call.member, call.part); }
 static auto fields_of(Tag, Layer& l) { return std::tie(l.kind, l.name, l.runs, l.plain, l.member, l.parameters); }
 static auto fields_of(Tag, Member& m) {
-    return std::tie(m.layer, m.size, m.times, m.is_disk, m.spooled_at, m.allocated, m.checksum, m.is_cut,
+    return std::tie(m.layer, m.size, m.times, m.is_disk, m.spooled_at, m.allocated, m.changed, m.checksum, m.is_cut,
                     m.doubtful_from);
 }
 static auto fields_of(Tag, UnpackAnswer& a) {

@@ -50,6 +50,8 @@ struct Member {
     std::function<bool(std::uint64_t offset, std::span<std::uint8_t> out)> read;
     /// Where a disk has data, if its format tells. The rest is zeros, and is not searched.
     std::optional<Runs> allocated;
+    /// Where a snapshot may differ from its volume, if that is known.
+    std::optional<Runs> changed;
 
     Checksum checksum = Checksum::absent;
     bool is_cut = false;                         ///< it went on after `size` bytes

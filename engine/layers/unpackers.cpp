@@ -5,6 +5,7 @@
 #include "engine/layers/volumes/bitlocker.hpp"
 #include "engine/layers/volumes/luks.hpp"
 #include "engine/layers/volumes/lvm.hpp"
+#include "engine/layers/volumes/shadow_copy.hpp"
 
 // Every kind of layer.
 namespace mailcarve {
@@ -33,6 +34,7 @@ const Unpacker* unpacker_for(std::string_view kind) {
 
         // Other volumes
         &lvm_unpacker,
+        &shadow_copy_unpacker,
 
     };
     // clang-format on

@@ -189,6 +189,8 @@ private:
         std::uint64_t read_up_to = 0;
         for (const Recognised& found : recognise_in_space(bytes_, volume, sightings_, RunSet(std::move(known)))) {
             if (found.offset < read_up_to) continue;
+            // APFS keeps many copies of its superblock.
+            if (found.kind->kind == volume.info.file_system && !volume.unallocated.contains(found.offset)) continue;
             if (is_volume(*found.kind) && listed_volumes_.contains({origin.volume, found.kind->kind})) continue;
             const InnerContainer container{.unpacker = unpacker_for(found.kind->kind),
                                            .what = std::string(found.kind->name),

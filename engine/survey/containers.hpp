@@ -18,6 +18,7 @@ struct Descent {
     Survey& survey;
     Scope scope;
     Allowance* allowance = nullptr;  ///< of the outermost archive that the source lies in, if any
+    const RunSet* barren = nullptr;  ///< what the pass has searched of the source, and sighted nothing in or near
 };
 
 /// Surveys the sources inside this one, however deep. Sightings are in order.

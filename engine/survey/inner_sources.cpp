@@ -218,8 +218,19 @@ private:
             descent_.item.own.layout.warnings.push_back(subject + warning);
         const bool is_live = nesting->allocation == Allocation::allocated;
         const Scope scope = container_.unpacker->is_snapshot ? Scope::allocated : is_live ? descent_.scope : Scope::all;
-        read_source(std::move(source), {descent_.item, descent_.tools, descent_.survey, scope, descent_.allowance});
+        read_source(std::move(source), {descent_.item, descent_.tools, descent_.survey, scope, descent_.allowance},
+                    known_barren(member));
         return true;
+    }
+
+    /// What need not be searched of a snapshot: it is as in the volume, where the search has found nothing.
+    RunSet known_barren(const Member& member) const {
+        if (!member.changed || descent_.barren == nullptr || first_.origin.file != nullptr) return {};
+        Runs near_changes;
+        for (const Run& run : *member.changed)
+            near_changes.push_back(
+                run_between(run.offset - std::min<std::uint64_t>(run.offset, Hit::reach), run.end() + Hit::reach));
+        return RunSet(positions_in(first_.runs, *descent_.barren)).without(RunSet(std::move(near_changes)));
     }
 
     /// Its members are laid end to end, a sector apart, and are then the files of a volume like any other.
@@ -241,14 +252,14 @@ private:
     }
 
     /// Keeps the source only if it holds mail.
-    static void read_source(Source given, const Descent& descent) {
+    static void read_source(Source given, const Descent& descent, const RunSet& barren = {}) {
         std::list<Source>& inner = descent.item.inner;
         const auto source = inner.insert(inner.end(), std::move(given));
         const std::size_t known = descent.survey.regions.size() + descent.survey.indexes.size();
         const RecoverOptions& options = descent.tools.options;
         const ByteSource& bytes = *source->bytes;
         SourceSurvey survey(*source, bytes, descent);
-        RunSet wanted = survey.wanted();
+        RunSet wanted = survey.wanted().without(barren);
         const Member& first = source->nesting->members.front();
         if (first.is_disk && first.allocated) wanted = wanted.without(wanted.without(RunSet(*first.allocated)));
         const auto on_chunk = [&](Run chunk, const Sightings& found) {

@@ -8,17 +8,12 @@ namespace mailcarve {
 /// Sends each sighting of the pass to the live file that holds it, or to its volume's remaining space.
 class SourceSurvey::VolumeSurvey {
 public:
-    VolumeSurvey(const Volume& volume, Scope scope) : volume_(volume), scope_(scope), sighted_(volume.files.size()) {
-        for (std::uint32_t file = 0; file < volume.files.size(); ++file) {
-            if (volume.files[file].info.deleted) continue;
-            for (const Extent& extent : volume.files[file].extents) {
-                extents_.emplace_back(extent.stored, file);
-            }
-        }
-        std::ranges::stable_sort(extents_, {}, [](const auto& extent) { return extent.first.offset; });
+    VolumeSurvey(const Volume& volume, Scope scope) : volume_(volume), scope_(scope) {
         Runs live;
-        live.reserve(extents_.size());
-        for (const auto& [run, file] : extents_) live.push_back(run);
+        for (const FileEntry& file : volume.files) {
+            if (file.info.deleted) continue;
+            for (const Extent& extent : file.extents) live.push_back(extent.stored);
+        }
         live_ = RunSet(std::move(live));
         area_.geometry = volume.info.geometry;
         if (scope != Scope::allocated) area_.open = RunSet({volume.info.extent}).without(live_);
@@ -52,14 +47,17 @@ public:
         put_in_order(area_.sightings);
         const RunSet utf16(std::move(utf16_sectors_));
         const auto shows_utf16 = [&](const Extent& extent) { return utf16.overlaps(extent.stored); };
+        // Files may share blocks, as the clones of APFS do.
+        const RunSet sighted(std::move(sighted_));
+        const auto shows_signature = [&](const Extent& extent) { return sighted.overlaps(extent.stored); };
         Runs read_whole = taken.on_disk, read_as_utf16;
-        for (std::size_t i = 0; i < volume_.files.size(); ++i) {
-            const FileEntry& file = volume_.files[i];
+        for (const FileEntry& file : volume_.files) {
             if (scope_ == (file.info.deleted ? Scope::allocated : Scope::unallocated) || file.extents.empty()) continue;
             const bool is_packed = file.compression_unit != 0;
+            const bool is_sighted = !file.info.deleted && std::ranges::any_of(file.extents, shows_signature);
             origin.file = &file;
             if (const auto unpacked = taken.in_files.find(&file); unpacked != taken.in_files.end()) {
-                harvest_around_layers(origin, FileContent(disk, file), unpacked->second, sighted_[i], read_whole, tools,
+                harvest_around_layers(origin, FileContent(disk, file), unpacked->second, is_sighted, read_whole, tools,
                                       survey);
                 continue;
             }
@@ -69,7 +67,7 @@ public:
             if (is_utf16_mailbox && file.info.deleted) {
                 for (const Extent& extent : file.extents) read_as_utf16.push_back(extent.stored);
             }
-            if (!is_packed && !(file.info.deleted ? is_readable_deleted(file) : sighted_[i])) continue;
+            if (!is_packed && !(file.info.deleted ? is_readable_deleted(file) : is_sighted)) continue;
             const FileEntry dense = dense_start(file);
             const FileContent content(disk, dense);
             const bool is_carved_too = file.info.deleted && !is_packed && !file.resident;
@@ -116,9 +114,8 @@ private:
     template <typename Sighting>
     void route(const Sighting& sighting, std::uint64_t offset, std::vector<Sighting>& carved) {
         if (!volume_.info.extent.contains(offset)) return;
-        const auto after = std::ranges::upper_bound(extents_, offset, {}, [](const auto& e) { return e.first.offset; });
-        if (after != extents_.begin() && std::prev(after)->first.contains(offset)) {
-            sighted_[std::prev(after)->second] = true;
+        if (live_.contains(offset)) {
+            sighted_.push_back({offset, 1});
         } else if (scope_ != Scope::allocated) {
             carved.push_back(sighting);
         }
@@ -137,9 +134,8 @@ private:
 
     const Volume& volume_;
     Scope scope_;
-    std::vector<std::pair<Run, std::uint32_t>> extents_;
     RunSet live_;
-    std::vector<bool> sighted_;
+    Runs sighted_;  ///< in live files
     Runs utf16_sectors_;
     CarvingArea area_;
 };
@@ -160,14 +156,29 @@ RunSet SourceSurvey::wanted() const {
 void SourceSurvey::take(const Sightings& found) {
     for (VolumeSurvey& volume : volumes_) volume.take(found);
     recognised_.kinds.insert(recognised_.kinds.end(), found.kinds.begin(), found.kinds.end());
+    const auto note = [&](const auto& sightings) {
+        for (const auto& sighting : sightings) {
+            // A signature may lie some way from the offset that is reported for it.
+            constexpr std::uint64_t step = 128 * kibibyte;
+            const std::uint64_t start = sighting.offset - sighting.offset % step;
+            const Run near = run_between(start - std::min(start, step), start + 2 * step);
+            if (near_sightings_.empty() || near_sightings_.back() != near) near_sightings_.push_back(near);
+        }
+    };
+    note(found.starts);
+    note(found.indexes);
+    note(found.kinds);
 }
 
 void SourceSurvey::harvest() {
     const Tools& tools = descent_.tools;
     put_in_order(recognised_);
+    const RunSet barren = wanted().without(RunSet(std::move(near_sightings_)));
+    Descent inward = descent_;
+    inward.barren = &barren;
     // What a held file has inside it is in the case, and is not paired again.
     const TakenByLayers taken =
-        descent_.item.held ? TakenByLayers() : read_containers(source_, bytes_, recognised_.kinds, descent_);
+        descent_.item.held ? TakenByLayers() : read_containers(source_, bytes_, recognised_.kinds, inward);
     // All files come first: an index on one volume can tell of mail on another.
     for (std::uint32_t i = 0; i < volumes_.size(); ++i) {
         tools.options.progress("Reading files", i, volumes_.size(), false);

@@ -23,6 +23,7 @@ private:
     Descent descent_;
     std::vector<VolumeSurvey> volumes_;
     Sightings recognised_;
+    Runs near_sightings_;
 };
 
 }  // namespace mailcarve

@@ -21,7 +21,7 @@ VolumeMap map_file_system(const ByteSource& disk, Run extent, DiskKind kind) {
             throw LimitReached("reading it takes too much memory");
         }
     }
-    const auto reader = kind == DiskKind::ntfs ? map_ntfs : map_with_libtsk;
+    const auto reader = kind == DiskKind::ntfs ? map_ntfs : kind == DiskKind::apfs ? map_apfs : map_with_libtsk;
     return decode_volume_map(
         output_of(run_isolated(disk, [&](const ByteSource& source) { return encode(reader(source, extent)); })));
 }

@@ -85,7 +85,8 @@ Probe probe(const ByteSource& source, Run extent) {
     // BitLocker's first sector passes for FAT's. A magic further in may be left from an earlier format.
     const Recogniser* known = recognise(MemorySource(head), {0, head.size()});
     if (known != nullptr && is_volume(*known) && (found.kind == DiskKind::none || known->offset < superblock)) {
-        found = {DiskKind::unsupported};
+        found = known->kind == "apfs" ? Probe{DiskKind::apfs, "APFS", size_of(little.u64(40), little.u32(36))}
+                                      : Probe{DiskKind::unsupported};
     }
     if (found.kind == DiskKind::none && (boot_signature || other_table)) {
         return {DiskKind::partition_table, "partition table", other_table ? 0 : dos.end, true, dos};

@@ -8,7 +8,7 @@ constexpr std::uint64_t large_sector = 4096;
 /// No stated size counts for more, so that sums of them cannot overflow.
 constexpr std::uint64_t largest_disk = std::uint64_t{1} << 60;
 
-enum class DiskKind : std::uint8_t { none, partition_table, fat, exfat, ntfs, ext, hfs_plus, unsupported };
+enum class DiskKind : std::uint8_t { none, partition_table, fat, exfat, ntfs, ext, hfs_plus, apfs, unsupported };
 
 constexpr bool is_volume(DiskKind kind) { return kind != DiskKind::none && kind != DiskKind::partition_table; }
 constexpr bool is_readable(DiskKind kind) { return is_volume(kind) && kind != DiskKind::unsupported; }

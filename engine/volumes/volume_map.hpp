@@ -65,11 +65,9 @@ void add_free_ext_blocks(VolumeBuilder& builder, const ByteSource& evidence, Run
 /// Whether the ext inode has the flag that fscrypt sets.
 bool is_encrypted_ext_inode(const ByteSource& evidence, Run extent, Bytes superblock, std::uint64_t inode);
 
-/// How many Volume Shadow Copies an NTFS volume's catalog lists.
-std::size_t count_shadow_copies(const ByteSource& evidence, Run extent);
-
 VolumeMap map_fat(const ByteSource& evidence, Run extent);
 VolumeMap map_ntfs(const ByteSource& evidence, Run extent);
+VolumeMap map_apfs(const ByteSource& evidence, Run extent);
 /// exFAT, ext and HFS+.
 VolumeMap map_with_libtsk(const ByteSource& evidence, Run extent);
 /// The partitions as an Apple, DOS or BSD table states them: they may overlap, or pass the end of the evidence.

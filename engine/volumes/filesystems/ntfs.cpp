@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "engine/base/error.hpp"
+#include "engine/layers/volumes/shadow_catalog.hpp"
 #include "engine/volumes/file_content.hpp"
 #include "engine/volumes/filesystems/names.hpp"
 #include "engine/volumes/filesystems/ntfs_record.hpp"
@@ -89,7 +90,7 @@ public:
         }
         if (const std::size_t copies = count_shadow_copies(evidence_, extent_); copies > 0) {
             builder_.add_unread(
-                "it has " + std::to_string(copies) + (copies == 1 ? " Volume Shadow Copy" : " Volume Shadow Copies"),
+                "its store of " + std::to_string(copies) + " Volume Shadow Cop" + (copies == 1 ? "y" : "ies"),
                 "shadow-copy");
         }
         return builder_.finish();

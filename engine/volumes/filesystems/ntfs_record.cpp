@@ -18,14 +18,6 @@ NtfsReference reference(std::uint64_t field) {
     return {field & 0xFFFFFFFFFFFF, static_cast<std::uint16_t>(field >> 48)};
 }
 
-std::optional<std::string> time_text(std::uint64_t ticks) {
-    constexpr std::int64_t from_1601_to_1970 = 11644473600;
-    constexpr std::int64_t year_10000 = 253402300800;
-    const std::int64_t seconds = static_cast<std::int64_t>(ticks / 10'000'000) - from_1601_to_1970;
-    if (ticks == 0 || seconds >= year_10000) return std::nullopt;
-    return to_iso({seconds, 0});
-}
-
 /// The last two bytes of each sector are kept in an array, and a check value stands in their place.
 /// Returns false for a record that was written only in part.
 bool undo_fixups(Buffer& record) {
@@ -106,10 +98,10 @@ bool read_attribute(Bytes bytes, Run where, std::span<const Run> place, const Nt
     const FieldReader fields(value, ByteOrder::little);
 
     if (header.u32(0) == standard_information) {
-        record.times = {.modified = time_text(fields.u64(8)),
-                        .accessed = time_text(fields.u64(24)),
-                        .changed = time_text(fields.u64(16)),
-                        .created = time_text(fields.u64(0))};
+        record.times = {.modified = ntfs_time_text(fields.u64(8)),
+                        .accessed = ntfs_time_text(fields.u64(24)),
+                        .changed = ntfs_time_text(fields.u64(16)),
+                        .created = ntfs_time_text(fields.u64(0))};
     } else if (header.u32(0) == file_name) {
         record.names.push_back(
             {from_utf16le(slice(value, 66, 2 * fields.u8(64))), reference(fields.u64(0)), fields.u8(65) == 2});
@@ -127,6 +119,14 @@ bool read_attribute(Bytes bytes, Run where, std::span<const Run> place, const Nt
 }
 
 }  // namespace
+
+std::optional<std::string> ntfs_time_text(std::uint64_t ticks) {
+    constexpr std::int64_t from_1601_to_1970 = 11644473600;
+    constexpr std::int64_t year_10000 = 253402300800;
+    const std::int64_t seconds = static_cast<std::int64_t>(ticks / 10'000'000) - from_1601_to_1970;
+    if (ticks == 0 || seconds >= year_10000) return std::nullopt;
+    return to_iso({seconds, 0});
+}
 
 std::optional<NtfsRecord> parse_ntfs_record(Bytes stored, std::span<const Run> place, const NtfsClusters& clusters) {
     if (!as_text(stored).starts_with("FILE")) return std::nullopt;

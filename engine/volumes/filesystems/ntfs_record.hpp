@@ -48,4 +48,7 @@ struct NtfsClusters {
 /// `stored` is the record as it lies on the disk, at `place`. Gives nothing for what is no record.
 std::optional<NtfsRecord> parse_ntfs_record(Bytes stored, std::span<const Run> place, const NtfsClusters& clusters);
 
+/// Of a count of 100 ns since 1601, in ISO 8601. None for 0.
+std::optional<std::string> ntfs_time_text(std::uint64_t ticks);
+
 }  // namespace mailcarve

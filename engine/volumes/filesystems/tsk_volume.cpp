@@ -1,19 +1,20 @@
-// exFAT, ext and HFS+, through libtsk.
+// exFAT, ext, HFS+ and the volumes of APFS, through libtsk.
+#include "engine/volumes/filesystems/tsk_volume.hpp"
+
 #include <deque>
 #include <unordered_set>
 
 #include "engine/base/error.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/text/charset.hpp"
+#include "engine/volumes/filesystems/apfs.hpp"
 #include "engine/volumes/filesystems/names.hpp"
-#include "engine/volumes/filesystems/tsk_image.hpp"
 #include "engine/volumes/probe.hpp"
-#include "engine/volumes/volume_map.hpp"
 
 namespace mailcarve {
 namespace {
 
-constexpr std::uint64_t first_hfs_user_node = 16;
+constexpr std::uint64_t first_hfs_user_node = 16;  ///< and that of APFS
 constexpr std::uint64_t first_ext_user_inode = 11;
 constexpr std::uint64_t longest_written_ext_extent = 32768;  ///< a greater length marks space that is only reserved
 constexpr std::uint64_t exfat_entry_size = 32;
@@ -52,25 +53,33 @@ std::optional<int> exfat_zone(std::uint8_t field) {
 
 class TskReader {
 public:
-    TskReader(const ByteSource& evidence, Run extent, TSK_FS_INFO& fs)
+    TskReader(VolumeBuilder& builder, const ByteSource& evidence, Run extent, TSK_FS_INFO& fs)
         : evidence_(evidence),
           extent_(extent),
           fs_(fs),
           clusters_(clusters_of(evidence, fs)),
           first_sectors_(evidence.read({extent.offset, 2 * kibibyte})),
-          builder_(extent, type_name(fs), clusters_.size, clusters_.offset) {}
+          builder_(builder) {}
 
-    VolumeMap read() {
+    void read_files(const std::string& root) {
         seen_.insert(fs_.root_inum);
-        for (folders_.push_back({"", fs_.root_inum}); !folders_.empty() || !last_folders_.empty();) {
+        for (folders_.push_back({root, fs_.root_inum}); !folders_.empty() || !last_folders_.empty();) {
             auto& queue = folders_.empty() ? last_folders_ : folders_;
             read_folder(queue.front());
             queue.pop_front();
         }
         // ext3 and ext4 empty an inode when they delete its file, so only ext2 repays a search of all inodes.
         if (fs_.ftype == TSK_FS_TYPE_EXT2) read_orphans();
-        read_allocation();
-        return builder_.finish();
+    }
+
+    void read_allocation() {
+        if (TSK_FS_TYPE_ISEXT(fs_.ftype)) return add_free_ext_blocks(builder_, evidence_, extent_);
+        const std::uint64_t end = std::min(extent_.end(), fs_.offset + fs_.block_count * fs_.block_size);
+        for (std::uint64_t at = clusters_.offset; at + clusters_.size <= end; at += clusters_.size) {
+            if ((fs_.block_getflags(&fs_, (at - fs_.offset) / fs_.block_size) & TSK_FS_BLOCK_FLAG_UNALLOC) != 0) {
+                builder_.add_free({at, clusters_.size});
+            }
+        }
     }
 
 private:
@@ -80,6 +89,7 @@ private:
         bool deleted = false;
     };
 
+    bool is_apfs() const { return TSK_FS_TYPE_ISAPFS(fs_.ftype); }
     bool is_exfat() const { return fs_.ftype == TSK_FS_TYPE_EXFAT; }
 
     bool is_system_file(const Folder& folder, std::string_view name, TSK_INUM_T inode) const {
@@ -149,13 +159,27 @@ private:
         std::vector<Extent> extents;
         if ((fork.flags & TSK_FS_ATTR_NONRES) == 0 || (meta.flags & TSK_FS_META_FLAG_COMP) != 0) return extents;
         const std::uint64_t block = fs_.block_size;
+        const std::uint64_t origin = is_apfs() ? extent_.offset : fs_.offset;
+        // libtsk takes any APFS extent that names a key for encrypted, even on a volume that is not.
+        const unsigned ignored_flags = is_apfs() ? TSK_FS_ATTR_RUN_FLAG_ENCRYPTED : 0;
         for (const TSK_FS_ATTR_RUN* run = fork.nrd.run; run != nullptr; run = run->next) {
             const bool unwritten =
                 meta.content_type == TSK_FS_META_CONTENT_TYPE_EXT4_EXTENTS && run->len > longest_written_ext_extent;
-            if (run->flags != TSK_FS_ATTR_RUN_FLAG_NONE || run->addr == 0 || unwritten) continue;
-            append(extents, {run->offset * block, {fs_.offset + run->addr * block, run->len * block}});
+            if ((run->flags & ~ignored_flags) != 0 || run->addr == 0 || unwritten) continue;
+            append(extents, {run->offset * block, {origin + run->addr * block, run->len * block}});
         }
         return extents;
+    }
+
+    /// libtsk prefers the extents under a file's own number. Once a cloned file is changed, those are its clone's.
+    std::vector<Extent> extents_of_clone(const TSK_FS_META& meta) {
+        const TskHandle<TSK_FS_FILE> owner(tsk_fs_file_open_meta(&fs_, nullptr, apfs_data_owner(meta)),
+                                           tsk_fs_file_close);
+        const TSK_FS_ATTR* data =
+            owner ? tsk_fs_file_attr_get_type(owner.get(), TSK_FS_ATTR_TYPE_APFS_DATA, 0, 0) : nullptr;
+        if (data != nullptr) return extents_of(meta, *data);
+        builder_.note_damage();
+        return {};
     }
 
     void add_file(TSK_FS_FILE& file, const std::string& path, bool deleted) {
@@ -176,10 +200,14 @@ private:
                                    .extents = extents_of(meta, *fork)});
             }
         }
+        if (is_apfs() && !entry.extents.empty() && apfs_data_owner(meta) != meta.addr)
+            entry.extents = extents_of_clone(meta);
         if ((meta.flags & TSK_FS_META_FLAG_COMP) != 0) {
             // Its data fork is empty, so libtsk may not know its size.
             const FileInfo info{path, meta.addr, std::max<std::uint64_t>(entry.info.size, 1), deleted};
-            builder_.add_unread_file(info, {}, "compressed-file", "under HFS+ compression, which is not undone");
+            builder_.add_unread_file(
+                info, {}, "compressed-file",
+                std::string(is_apfs() ? "under APFS" : "under HFS+") + " compression, which is not undone");
         } else if (TSK_FS_TYPE_ISEXT(fs_.ftype) &&
                    is_encrypted_ext_inode(evidence_, extent_, slice(first_sectors_, kibibyte), meta.addr)) {
             builder_.add_unread_file(entry.info, entry.extents, "encrypted-file",
@@ -239,22 +267,12 @@ private:
         return found ? stream.u64(8) : UINT64_MAX;
     }
 
-    void read_allocation() {
-        if (TSK_FS_TYPE_ISEXT(fs_.ftype)) return add_free_ext_blocks(builder_, evidence_, extent_);
-        const std::uint64_t end = std::min(extent_.end(), fs_.offset + fs_.block_count * fs_.block_size);
-        for (std::uint64_t at = clusters_.offset; at + clusters_.size <= end; at += clusters_.size) {
-            if ((fs_.block_getflags(&fs_, (at - fs_.offset) / fs_.block_size) & TSK_FS_BLOCK_FLAG_UNALLOC) != 0) {
-                builder_.add_free({at, clusters_.size});
-            }
-        }
-    }
-
     const ByteSource& evidence_;
     Run extent_;
     TSK_FS_INFO& fs_;
     Clusters clusters_;
     Buffer first_sectors_;
-    VolumeBuilder builder_;
+    VolumeBuilder& builder_;
     std::deque<Folder> folders_;
     std::deque<Folder> last_folders_;
     std::unordered_set<TSK_INUM_T> seen_;
@@ -272,7 +290,17 @@ VolumeMap map_with_libtsk(const ByteSource& evidence, Run extent) {
                                     tsk_fs_close);
     if (!fs) throw Error(tsk_failure());
     if (fs->block_size == 0) throw Error("its block size is 0");
-    return TskReader(evidence, extent, *fs).read();
+    const Clusters clusters = clusters_of(evidence, *fs);
+    VolumeBuilder builder(extent, type_name(*fs), clusters.size, clusters.offset);
+    TskReader reader(builder, evidence, extent, *fs);
+    reader.read_files("");
+    reader.read_allocation();
+    return builder.finish();
+}
+
+void add_apfs_files(VolumeBuilder& builder, const ByteSource& evidence, Run extent, TSK_FS_INFO& fs,
+                    const std::string& folder) {
+    TskReader(builder, evidence, extent, fs).read_files(folder);
 }
 
 }  // namespace mailcarve

@@ -45,11 +45,13 @@ protected:
         make(
             "truncate -s 20M disk; truncate -s 3M filler; mkntfs -QFq -c 4096 disk; ntfscp disk archive Archive\n"
             "ntfscp disk filler filler; ntfscp disk first Inbox; cp disk old; ntfscp disk second Inbox");
-        const std::string now = scratch.read("disk");
-        ShadowBuilder built({scratch.read("old"), now, now}, 19 * mebibyte);
+        const std::string now = image("disk");
+        ShadowBuilder built({image("old"), now, now}, 19 * mebibyte);
         scratch.write("disk", built.volume);
         return built;
     }
+
+    std::string image(std::string_view name) const { return all_of(*open_evidence(scratch.path(name))); }
 
     const std::string kept = message("kept");
     const std::string erased = message("erased", 1200);

@@ -161,7 +161,7 @@ private:
         const std::uint64_t block = fs_.block_size;
         const std::uint64_t origin = is_apfs() ? extent_.offset : fs_.offset;
         // libtsk takes any APFS extent that names a key for encrypted, even on a volume that is not.
-        const unsigned ignored_flags = is_apfs() ? TSK_FS_ATTR_RUN_FLAG_ENCRYPTED : 0;
+        const unsigned ignored_flags = is_apfs() ? TSK_FS_ATTR_RUN_FLAG_ENCRYPTED : TSK_FS_ATTR_RUN_FLAG_NONE;
         for (const TSK_FS_ATTR_RUN* run = fork.nrd.run; run != nullptr; run = run->next) {
             const bool unwritten =
                 meta.content_type == TSK_FS_META_CONTENT_TYPE_EXT4_EXTENTS && run->len > longest_written_ext_extent;

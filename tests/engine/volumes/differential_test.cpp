@@ -150,7 +150,8 @@ INSTANTIATE_TEST_SUITE_P(Sizes, FatReaders,
 
 class NtfsReaders : public Readers, public testing::WithParamInterface<const char*> {
 protected:
-    /// No tool deletes from NTFS unless it is mounted. This raises the record's sequence, and frees it and the clusters.
+    /// No tool deletes from NTFS unless it is mounted. This raises the record's sequence, and frees it and the
+    /// clusters.
     void delete_file(const FileEntry& file, std::uint64_t cluster_size) const {
         const auto evidence = open("disk");
         const std::string disk = all_of(*evidence);

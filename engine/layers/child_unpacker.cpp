@@ -46,7 +46,9 @@ public:
     void read_into(std::uint64_t offset, std::span<std::uint8_t> out) const override {
         met_lost_bytes_ |= lost_.overlaps({offset, out.size()});
         if (out.size() >= window_size) return parent_.read_into(offset, out);
-        while (!out.empty()) {
+        const std::uint64_t present = intersection({offset, out.size()}, {0, size_}).length;
+        std::ranges::fill(out.subspan(present), 0);
+        for (out = out.first(present); !out.empty();) {
             const Bytes part = slice(window_at(offset - offset % window_size), offset % window_size, out.size());
             std::ranges::copy(part, out.begin());
             offset += part.size();
@@ -64,12 +66,12 @@ private:
     const Buffer& window_at(std::uint64_t offset) const {
         auto found = std::ranges::find(windows_, offset, &std::pair<std::uint64_t, Buffer>::first);
         if (found == windows_.end()) {
-            if (windows_.size() < most_windows) windows_.emplace_back(0, Buffer(window_size));
+            if (windows_.size() < most_windows) windows_.emplace_back();
             found = std::prev(windows_.end());
             found->first = offset;
-            const std::uint64_t present = intersection({offset, window_size}, {0, size_}).length;
-            parent_.read_into(offset, std::span(found->second).first(present));
-            std::ranges::fill(std::span(found->second).subspan(present), 0);
+            // Most archives are far smaller than a window.
+            found->second.resize(intersection({offset, window_size}, {0, size_}).length);
+            parent_.read_into(offset, found->second);
         }
         std::rotate(windows_.begin(), found, std::next(found));
         return windows_.front().second;

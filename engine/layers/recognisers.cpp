@@ -145,6 +145,7 @@ constexpr Recogniser list[] = {
     {"bzip2", "a bzip2 file", archive, 0, "BZh", is_bzip2},
     {"xz", "an xz file", archive, 0, "\xFD\x37zXZ\0"sv},
     {"zstd", "a zstd file", archive, 0, "\x28\xB5\x2F\xFD", is_zstd},
+    {"zstd", "a zstd file", archive, 0, "\x50\x2A\x4D\x18\4\0\0\0"sv},  // as pzstd starts one
     {"zip", "a zip archive", archive, 0, "PK\3\4", is_zip},
     {"7z", "a 7z archive", archive, 0, "7z\xBC\xAF\x27\x1C"},
     {"tar", "a tar archive", archive, 257, "ustar\0"sv},

@@ -83,6 +83,28 @@ Allowance Allowance::for_archive(std::uint64_t packed_size) {
     return {within_ratio(packed_size) + limits::unpacking_excess, limits::unpacking_excess};
 }
 
+Allowance Allowance::reserve(std::uint64_t size_of_members) {
+    const Allowance before = *this;
+    reserved = total / 2;
+    reserved_for = size_of_members;
+    total -= reserved;
+    return before;
+}
+
+void Allowance::claim(std::uint64_t size) {
+    const double fraction = size < reserved_for ? static_cast<double>(size) / static_cast<double>(reserved_for) : 1;
+    const auto share = std::min(reserved, static_cast<std::uint64_t>(fraction * static_cast<double>(reserved)));
+    total += share;
+    reserved -= share;
+    reserved_for -= std::min(size, reserved_for);
+}
+
+void Allowance::release(const Allowance& before) {
+    total += reserved;
+    reserved = before.reserved;
+    reserved_for = before.reserved_for;
+}
+
 bool Spool::has_room_for(std::uint64_t size, std::uint64_t packed_size) const {
     const std::uint64_t least_weight = size / zeros_per_byte;
     return least_weight <= allowance_.total && excess_of(least_weight, packed_size) <= allowance_.beyond_ratio;

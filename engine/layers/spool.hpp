@@ -30,8 +30,18 @@ private:
 struct Allowance {
     std::uint64_t total = 0;
     std::uint64_t beyond_ratio = 0;  ///< for the bytes of streams that grow more than ordinary data does
+    /// Kept out of the total for the members of the present archive that have not had their turn, and their sizes.
+    std::uint64_t reserved = 0;
+    std::uint64_t reserved_for = 0;
 
     static Allowance for_archive(std::uint64_t packed_size);
+
+    /// Sets half aside for an archive's members, so that one which takes all it can does not starve the others.
+    /// Gives what release() needs when they have been read.
+    Allowance reserve(std::uint64_t size_of_members);
+    /// Adds the share of a member of that size to the total.
+    void claim(std::uint64_t size);
+    void release(const Allowance& before);
 };
 
 /// Takes an unpacker's members, one after another, and keeps them within the allowance.

@@ -88,6 +88,7 @@ public:
         }
         own_allowance_ = Allowance::for_archive(packed->size());
         Allowance& allowance = descent_.allowance != nullptr ? *descent_.allowance : own_allowance_;
+        allowance.claim(packed->size());
         if (allowance.total < cost_of_opening)
             return fail("limit", "lies in an archive that unpacks to far more than ordinary data does");
         allowance.total -= cost_of_opening;
@@ -115,7 +116,9 @@ public:
         const RunSet doubtful(flaws.doubtful);
         for (Member& member : unpacked.contents.members) inherit_doubt(member, doubtful);
         const std::size_t kept = descent_.item.inner.size();
+        const std::size_t rows = descent_.item.record.unread.size();
         read_contents(std::move(unpacked), allowance);
+        if (descent_.allowance == nullptr) fold_limit_rows(rows);
         if (descent_.item.inner.size() == kept) survey.unpacking->discard_from(spooled);
         return std::move(opening_);
     }
@@ -124,6 +127,19 @@ private:
     Opening fail(std::string_view kind, const std::string& why) const {
         const Run run{first_.runs.front().offset, total_length(first_.runs)};
         return {.failure = Unread{container_.path, run, std::string(kind), container_.what + ", which " + why}};
+    }
+
+    /// An archive that is made to exhaust its allowance would bury all other rows under its own.
+    void fold_limit_rows(std::size_t first) const {
+        constexpr std::size_t most_listed = 100;
+        std::vector<Unread>& rows = descent_.item.record.unread;
+        std::size_t count = 0;
+        const auto is_folded = [&](const Unread& row) { return row.kind == "limit" && ++count > most_listed; };
+        rows.erase(std::remove_if(rows.begin() + static_cast<std::ptrdiff_t>(first), rows.end(), is_folded),
+                   rows.end());
+        if (count <= most_listed) return;
+        const std::string why = fmt::format("holds {} more that lie past a limit", count - most_listed);
+        add_unread(first_.origin, *fail("limit", why).failure, descent_.item);
     }
 
     /// What the paths inside start with. A volume has none, and what was carved is put in a folder of that name.
@@ -248,7 +264,9 @@ private:
         }
         volume.info.extent = {0, bytes->size()};
         Source source{.layout = {.volumes = {std::move(volume)}, .is_disk = true}, .bytes = bytes, .nesting = nesting};
+        const Allowance before = allowance.reserve(bytes->size());
         read_source(std::move(source), {descent_.item, descent_.tools, descent_.survey, Scope::allocated, &allowance});
+        allowance.release(before);
     }
 
     /// Keeps the source only if it holds mail.

@@ -316,6 +316,12 @@ Seeds luks_lvm_seeds() {
                 stripes = ["pv0", 0] } } } } # The end)"};
 }
 
+Seeds archive_seeds() {
+    return {make_image("gzip -c mail toc >disk"), make_image("gzip -c mail | head -c -20 >disk"),
+            make_image("zip -q - mail toc | cat >disk"), make_image("zip -q0 - mail toc | cat >disk"),
+            make_image("zip -q -fz -Z bzip2 a.zip mail toc && mv a.zip disk")};
+}
+
 void write_seeds(const std::filesystem::path& folder, const Seeds& seeds) {
     std::filesystem::create_directories(folder);
     for (std::size_t i = 0; i < seeds.size(); ++i) {
@@ -341,6 +347,7 @@ int main(int count, char** arguments) {
         write_seeds(folder / "volume", volume_seeds());
         write_seeds(folder / "disk", disk_seeds());
         write_seeds(folder / "luks_lvm", luks_lvm_seeds());
+        write_seeds(folder / "archive", archive_seeds());
         write_seeds(folder / "scan", scan_seeds());
     } catch (const std::exception& error) {
         std::fprintf(stderr, "write_seeds: %s\n", error.what());

@@ -215,6 +215,24 @@ Decoded decode(Codec codec, const Packed& packed, Run input, std::uint64_t packe
     }
 }
 
+std::optional<Decoded> inflate_at_once(const Packed& packed, Run input, std::uint64_t size, std::uint32_t crc) {
+    constexpr std::uint64_t largest = 4 * mebibyte;
+    static thread_local const std::unique_ptr<libdeflate_decompressor, decltype(&libdeflate_free_decompressor)>
+        inflater(libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+    static thread_local Buffer out;
+    if (!inflater || size == 0 || size > largest || input.length > size + kibibyte) return std::nullopt;
+    if (out.size() < size) out.resize(size);
+    const Buffer in = packed.bytes.read(input);
+    std::size_t taken = 0;
+    const libdeflate_result result =
+        libdeflate_deflate_decompress_ex(inflater.get(), in.data(), in.size(), out.data(), size, &taken, nullptr);
+    if (result != LIBDEFLATE_SUCCESS || taken != input.length || libdeflate_crc32(0, out.data(), size) != crc ||
+        !packed.spool.append(slice(out, 0, size), taken)) {
+        return std::nullopt;
+    }
+    return Decoded{.input = input, .size = size, .crc = crc};
+}
+
 std::optional<std::uint64_t> doubt_in(const Decoded& decoded, Codec codec, const Packed& packed) {
     if (decoded.ending == Ending::whole) return std::nullopt;
     const bool only_stopped = decoded.ending == Ending::over_limit ||

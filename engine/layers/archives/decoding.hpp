@@ -28,6 +28,9 @@ struct Decoded {
 /// Appends to the spool's present member, for which `packed_before` bytes have been taken already.
 Decoded decode(Codec codec, const Packed& packed, Run input, std::uint64_t packed_before = 0);
 
+/// As decode(), but much faster, for a small deflate stream whose extent and sums are stated. None unless they hold.
+std::optional<Decoded> inflate_at_once(const Packed& packed, Run input, std::uint64_t size, std::uint32_t crc);
+
 /// From where a stream's output may be wrong, if at all.
 std::optional<std::uint64_t> doubt_in(const Decoded& decoded, Codec codec, const Packed& packed);
 

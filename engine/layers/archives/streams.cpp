@@ -50,11 +50,21 @@ GzipHeader read_gzip_header(const ByteSource& bytes, std::uint64_t at) {
     return header;
 }
 
+/// Most gzip files are one small stream, whose sums are then their last bytes.
+std::optional<Decoded> inflate_only_stream(const Packed& packed, std::uint64_t at) {
+    const std::uint64_t end = std::max(packed.bytes.size(), at + 8) - 8;
+    const Buffer trailer = packed.bytes.read({end, 8});
+    const FieldReader fields(trailer, ByteOrder::little);
+    return inflate_at_once(packed, run_between(at, end), fields.u32(4), fields.u32(0));
+}
+
 /// A stream, and where its trailer ends.
 std::pair<Decoded, std::uint64_t> decode_stream(const Format& format, const Packed& packed, std::uint64_t at) {
     const bool is_gzip = format.codec == Codec::deflate;
+    const bool may_be_alone = is_gzip && at == 0 && !packed.is_carved;
     if (is_gzip) at = read_gzip_header(packed.bytes, at).end;
-    Decoded decoded = decode(format.codec, packed, run_between(at, packed.bytes.size()), at);
+    const std::optional<Decoded> small = may_be_alone ? inflate_only_stream(packed, at) : std::nullopt;
+    Decoded decoded = small ? *small : decode(format.codec, packed, run_between(at, packed.bytes.size()), at);
     if (!is_gzip || decoded.ending != Ending::whole) return {decoded, decoded.input.end()};
     const Buffer trailer = packed.bytes.read({decoded.input.end(), 8});
     const FieldReader fields(trailer, ByteOrder::little);
@@ -117,19 +127,20 @@ Contents unpack_streams(const Format& format, const Packed& packed) {
             if (packed.is_carved && !member.doubtful_from) member.doubtful_from = before;
         }
         if (stream.ending != Ending::whole) {
-            if (member.size == 0 && stream.ending == Ending::damaged) throw Error("it is damaged at its start");
+            // gzip's magic is short, and is looked for at every offset.
+            if (format.codec == Codec::deflate && member.size == 0 && stream.ending == Ending::damaged)
+                throw Error("it is damaged at its start");
             const std::optional<std::uint64_t> doubt = doubt_in(stream, format.codec, packed);
             if (doubt && !member.doubtful_from) member.doubtful_from = before + *doubt;
-            member.checksum = stream.ending == Ending::wrong_sum ? Checksum::fails : Checksum::absent;
-            member.is_cut = true;
+            member.is_cut = stream.ending != Ending::wrong_sum;
             member.layer.parameters["fails"] = "yes";
             stream.size = member.size;
-            contents.unread.push_back(
-                failure_row(stream, packed, {{}, run_between(at, size), member.layer.kind}, format.what));
-            // Its checksum marks where the next stream starts, but one file has only one place for doubt.
-            if (stream.ending == Ending::wrong_sum && starts_stream(format, packed.bytes, end))
-                contents.unread.back().reason += ", and the streams after that one were not read";
-            break;
+            if (member.is_cut || member.checksum != Checksum::fails) {
+                contents.unread.push_back(failure_row(
+                    stream, packed, {{}, run_between(at, member.is_cut ? size : end), member.layer.kind}, format.what));
+            }
+            member.checksum = member.is_cut ? Checksum::absent : Checksum::fails;
+            if (member.is_cut || packed.is_carved) break;
         }
         at = packed.is_carved ? end : after_zeros(packed.bytes, end);
         if (at < size && (at == end || format.codec == Codec::xz) && starts_stream(format, packed.bytes, at)) continue;

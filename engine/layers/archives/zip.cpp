@@ -197,14 +197,21 @@ private:
         return decoded;
     }
 
+    Decoded decode_data(const ZipEntry& entry, Run data, std::optional<Codec> codec) const {
+        if (!codec) return decode_with_library(entry, data);
+        if (codec == Codec::deflate && entry.sums) {
+            if (const auto small = inflate_at_once(packed_, data, entry.sums->size, entry.sums->crc)) return *small;
+        }
+        // A stream knows its own end, even where a size is wrong.
+        return decode(*codec, packed_, run_between(data.offset, bytes_.size()));
+    }
+
     bool read_compressed(ZipEntry& entry, Run data, std::optional<Codec> codec) {
         Member member{.layer = {.kind = "zip", .name = entry.name},
                       .times = entry.times,
                       .spooled_at = packed_.spool.begin_member(),
                       .checksum = Checksum::matches};
-        // A stream knows its own end, even where a size is wrong.
-        Decoded decoded =
-            codec ? decode(*codec, packed_, run_between(data.offset, bytes_.size())) : decode_with_library(entry, data);
+        Decoded decoded = decode_data(entry, data, codec);
         if (decoded.ending == Ending::whole) check_sum(entry, decoded);
         const bool is_whole = decoded.ending == Ending::whole;
         if (is_whole) {

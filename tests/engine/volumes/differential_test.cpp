@@ -36,7 +36,7 @@ protected:
     std::string new_file(bool compressible = false) {
         constexpr std::size_t edges[] = {0, 1, 511, 512, 513, 700, 2048, 4096, 4097, 65536};
         const std::size_t size = below(2) == 0 ? edges[below(std::size(edges))] : below(90'000);
-        const std::string name = fmt::format("source{}", ++files_);
+        std::string name = fmt::format("source{}", ++files_);
         std::string bytes = noise(size, files_);
         if (compressible)
             std::ranges::replace_if(
@@ -104,7 +104,7 @@ private:
             const TSK_FS_ATTR* stream = tsk_fs_file_attr_get_idx(&file, i);
             if (stream->type != TSK_FS_ATTR_TYPE_NTFS_DATA) continue;
             const std::string name = stream->name != nullptr ? stream->name : "";
-            info.path = name.empty() || name == "$Data" ? path : path + ":" + name;
+            info.path = name.empty() || name == "$Data" ? path : fmt::format("{}:{}", path, name);
             add_stream(info, stream->size, stream);
         }
     }

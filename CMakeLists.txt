@@ -22,8 +22,9 @@ find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 # Each libyal library exports its own copy of shared helpers, and the first loaded wins: keep their order.
+# libewf has a larger libbfio of its own, and corrupts memory if part of that is replaced: it goes before libbfio.
 pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET
-    libbfio tsk libewf libregf libcreg libvmdk libvhdi libvshadow libbde
+    tsk libewf libbfio libregf libcreg libvshadow libbde
     gmime-3.0 libhs sqlite3 libcrypto libargon2 libdeflate)
 pkg_check_modules(PACKERS REQUIRED zlib liblzma libzstd libarchive)
 pkg_check_modules(CHARSETS REQUIRED icu-uc uchardet)

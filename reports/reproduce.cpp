@@ -1,6 +1,7 @@
 #include "reports/reproduce.hpp"
 
 #include "engine/layers/commands.hpp"
+#include "engine/layers/disks/disk_commands.hpp"
 #include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve {
@@ -13,6 +14,15 @@ std::vector<std::string> commands_for_media(const EvidenceInfo& evidence, const 
         return {purpose + "; ewfmount shows it as ewf1 without a copy.",
                 "ewfexport -q -u -f raw -t media " + first_segment};
     }
+    if (const auto chain = evidence.fields.find("disk_chain"); chain != evidence.fields.end()) {
+        std::vector<std::string> lines{purpose + "."};
+        for (std::size_t i = 0; i < evidence.segments.size(); ++i)
+            lines.push_back("ln -sf " + shell_quoted(evidence.segments[i]) + " media." + std::to_string(i));
+        std::ranges::move(commands_for_chain(chain->second, "media", "media.raw"), std::back_inserter(lines));
+        return lines;
+    }
+    if (evidence.container == "vhdx" || evidence.container == "qcow2")
+        return {purpose + ".", "qemu-img convert -f " + evidence.container + " -O raw " + first_segment + " media.raw"};
     if (evidence.container == "vmdk" || evidence.container == "vhd") {
         return {purpose + ", with The Sleuth Kit.",
                 "img_cat -i " + evidence.container + " " + first_segment + " > media.raw"};

@@ -4,6 +4,7 @@
 #include <functional>
 #include <mutex>
 
+#include "engine/base/unread.hpp"
 #include "engine/images/evidence.hpp"
 #include "engine/images/input_file.hpp"
 #include "engine/images/segments.hpp"
@@ -23,6 +24,7 @@ struct ContainerNotes {
     std::vector<std::string> warnings;
     std::uint64_t stated_size = 0;  ///< of the media, where that was cut down to what is there
     std::uint64_t unplaced = 0;     ///< so many bytes at the end are no part of the media, but data of unknown place
+    std::vector<Unread> unread;     ///< what its files hold besides the media
 };
 
 /// Keeps the books, so that a container has only to read.

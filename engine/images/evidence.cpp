@@ -24,7 +24,8 @@ void refuse_foreign(const fs::path& path, Bytes head, Bytes tail) {
     const Recogniser* known = recognise(MemorySource(tail), {0, tail.size()});
     if (known == nullptr || known->kind != "dmg") known = recognise(MemorySource(ends), {0, ends.size()});
     if (known == nullptr || known->family != Family::disk_image) return;
-    if (known->kind != "e01" && known->kind != "vmdk" && known->kind != "vhd") refuse(path, known->name);
+    constexpr std::string_view read[] = {"e01", "l01", "vmdk", "vhd", "vhdx", "qcow2"};
+    if (std::ranges::count(read, known->kind) == 0) refuse(path, known->name);
 }
 
 /// The same for `disk`, `./disk` and `../here/disk`. The file's own name is kept, even if it is a link.
@@ -52,22 +53,30 @@ std::unique_ptr<Evidence> open_ewf_segment(const fs::path& path, const InputFile
     return open_ewf(std::move(info));
 }
 
-std::unique_ptr<Evidence> open_vmdk(const fs::path& path, const InputFile& file, bool sparse) {
-    const std::string descriptor = read_vmdk_descriptor(file);
-    if (trimmed(descriptor).empty()) {
+/// Its bytes are its segments, joined. The files in them are a layer.
+std::unique_ptr<Evidence> open_l01(const fs::path& path, const InputFile& file) {
+    const auto segments = find_ewf_segments(path, file);
+    const InputFile first(segments.front());
+    EvidenceInfo info = describe(segments, first, "l01");
+    info.fields = read_ewf_fields(first);
+    SplitImage image;
+    for (const fs::path& segment : segments)
+        image.push_back({segment, {image.empty() ? 0 : image.back().place.end(), InputFile(segment).size()}});
+    return open_split_raw(std::move(info), std::move(image));
+}
+
+std::unique_ptr<Evidence> open_vmdk(const fs::path& path, const InputFile& file) {
+    if (trimmed(read_vmdk_descriptor(file)).empty()) {
         throw Error(path.string() + " is one extent of a VMDK disk; name the disk's descriptor file instead");
     }
-    if (descriptor.find("parentFileNameHint") != std::string::npos) refuse(path, "a VMDK snapshot of another disk");
-    return open_virtual_disk(describe(sparse ? std::vector{path} : find_vmdk_files(path, descriptor), file, "vmdk"));
+    return open_virtual_disk(describe({path}, file, "vmdk"));
 }
 
 bool is_vhd_footer(Bytes sector) { return as_text(sector).starts_with("conectix\0\0\0"sv); }
 
 std::unique_ptr<Evidence> open_vhd(const fs::path& path, InputFile file, Bytes footer) {
     constexpr std::uint32_t fixed = 2;
-    constexpr std::uint32_t differencing = 4;
     const std::uint32_t type = FieldReader(footer, ByteOrder::big).u32(60);
-    if (type == differencing) refuse(path, "a differencing VHD disk");
     EvidenceInfo info = describe({path}, file, "vhd");
     if (type != fixed || info.size <= sector_size) return open_virtual_disk(std::move(info));
     // A fixed disk is a raw image and a footer.
@@ -89,7 +98,10 @@ std::unique_ptr<Evidence> open_evidence(const fs::path& path) {
     const Buffer tail = file.size() > sector_size ? file.read({file.size() - sector_size, sector_size}) : Buffer();
     refuse_foreign(path, head, tail);
     if (as_text(head).starts_with(ewf_magic)) return open_ewf_segment(path, file);
-    if (is_sparse_vmdk(head) || is_vmdk_descriptor(head)) return open_vmdk(path, file, is_sparse_vmdk(head));
+    if (is_sparse_vmdk(head) || is_vmdk_descriptor(head)) return open_vmdk(path, file);
+    if (as_text(head).starts_with(logical_ewf_magic)) return open_l01(path, file);
+    if (as_text(head).starts_with("vhdxfile")) return open_virtual_disk(describe({path}, file, "vhdx"));
+    if (as_text(head).starts_with("QFI\xfb\0\0\0"sv)) return open_virtual_disk(describe({path}, file, "qcow2"));
     if (is_vhd_footer(head)) return open_vhd(path, std::move(file), head);
 
     if (SplitImage image = find_split_image(path); !image.empty()) {

@@ -19,7 +19,7 @@ struct UnreadableRange {
 /// What is known of an evidence item once it is open.
 struct EvidenceInfo {
     std::string path;       ///< as the user named it; of the first segment, if it has several
-    std::string container;  ///< "raw", "split-raw", "device", "e01", "vmdk" or "vhd"; a plain file is "raw"
+    std::string container;  ///< "raw", "split-raw", "device", "e01", "l01", "vmdk", "vhd", "vhdx" or "qcow2"
     std::uint64_t size = 0;
     std::vector<std::string> segments;  ///< absolute paths of all its files, in order
     Properties fields;                  ///< an E01's case fields: case_number, examiner_name, notes and so on

@@ -100,16 +100,8 @@ std::uint64_t full_segment_size(const std::map<std::uint64_t, fs::path>& sibling
     return is_cut ? size_or_zero(second) : size;
 }
 
-/// E01 to E99, then EAA to ZZZ, in the letter case of `initial`.
-std::string ewf_extension(char initial, unsigned number) {
-    if (number < 100) return {initial, static_cast<char>('0' + number / 10), static_cast<char>('0' + number % 10)};
-    const char a = initial == to_lower(initial) ? 'a' : 'A';
-    number -= 100;
-    return {static_cast<char>(initial + number / (26 * 26)), static_cast<char>(a + number / 26 % 26),
-            static_cast<char>(a + number % 26)};
-}
-
-unsigned stated_segment_number(const fs::path& path) {
+std::optional<unsigned> stated_segment_number(const fs::path& path) {
+    if (size_or_zero(path) == 0) return std::nullopt;
     try {
         return ewf_segment_number(InputFile(path));
     } catch (const Error&) {
@@ -150,15 +142,27 @@ SplitImage find_split_image(const fs::path& path) {
     return image;
 }
 
+std::string ewf_extension(char initial, unsigned number) {
+    if (number < 100) return {initial, static_cast<char>('0' + number / 10), static_cast<char>('0' + number % 10)};
+    const char a = initial == to_lower(initial) ? 'a' : 'A';
+    number -= 100;
+    return {static_cast<char>(initial + number / (26 * 26)), static_cast<char>(a + number / 26 % 26),
+            static_cast<char>(a + number % 26)};
+}
+
 std::vector<fs::path> find_ewf_segments(const fs::path& path, const ByteSource& content) {
-    const unsigned own_number = ewf_segment_number(content);
-    for (const char initial : {'E', 'e', 's', 'S'}) {
+    return find_ewf_segments(path, ewf_segment_number(content), stated_segment_number);
+}
+
+std::vector<fs::path> find_ewf_segments(const fs::path& path, unsigned own_number, const StatedNumber& stated_number) {
+    for (const char initial : {'E', 'e', 's', 'S', 'L', 'l'}) {
         if (path.extension() != "." + ewf_extension(initial, own_number)) continue;
         std::vector<fs::path> segments;
         for (unsigned number = 1, last = 0; number <= std::max(own_number, last) + longest_ewf_gap; ++number) {
             fs::path segment = fs::path(path).replace_extension(ewf_extension(initial, number));
             // Past a gap the name alone is not enough: disk.EXE would pass.
-            if (size_or_zero(segment) == 0 || (number > last + 1 && stated_segment_number(segment) != number)) continue;
+            const std::optional<unsigned> stated = stated_number(segment);
+            if (!stated || (number > last + 1 && stated != number)) continue;
             segments.push_back(std::move(segment));
             last = number;
         }

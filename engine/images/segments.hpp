@@ -1,6 +1,8 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
+#include <optional>
 
 #include "engine/base/source.hpp"
 
@@ -19,8 +21,17 @@ using SplitImage = std::vector<Segment>;
 /// and content must agree with their names.
 SplitImage find_split_image(const std::filesystem::path& path);
 
-/// The segments of the E01 that `path` belongs to, in order, without those that are missing.
+/// E01 to E99, then EAA to ZZZ, in the letter case of `initial`.
+std::string ewf_extension(char initial, unsigned number);
+
+/// The segments of the E01 or L01 that `path` belongs to, in order, without those that are missing.
 std::vector<std::filesystem::path> find_ewf_segments(const std::filesystem::path& path, const ByteSource& content);
+
+/// The number that a segment's header gives it. None if there is no such file.
+using StatedNumber = std::function<std::optional<unsigned>(const std::filesystem::path&)>;
+/// The same, for files that lie anywhere.
+std::vector<std::filesystem::path> find_ewf_segments(const std::filesystem::path& path, unsigned own_number,
+                                                     const StatedNumber& stated_number);
 
 bool is_sparse_vmdk(Bytes head);
 bool is_vmdk_descriptor(Bytes head);

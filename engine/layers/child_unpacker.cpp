@@ -23,8 +23,8 @@ static auto fields_of(Tag, UnpackRequest& r) {
 static auto fields_of(Tag, Call& call) { return std::tie(call.unpack, call.spooled, call.member, call.part); }
 static auto fields_of(Tag, Layer& l) { return std::tie(l.kind, l.name, l.runs, l.plain, l.member, l.parameters); }
 static auto fields_of(Tag, Member& m) {
-    return std::tie(m.layer, m.size, m.times, m.is_disk, m.spooled_at, m.allocated, m.changed, m.checksum, m.is_cut,
-                    m.doubtful_from);
+    return std::tie(m.layer, m.size, m.times, m.is_disk, m.spooled_at, m.allocated, m.changed, m.unused, m.checksum,
+                    m.is_cut, m.doubtful_from);
 }
 static auto fields_of(Tag, UnpackAnswer& a) {
     return std::tie(a.contents.members, a.contents.unread, a.spooled, a.allowance);
@@ -98,10 +98,10 @@ private:
         const Unpacker* unpacker = unpacker_for(request.kind);
         if (unpacker == nullptr) throw Error("this version does not know the layer " + request.kind);
         members_.clear();
-        bytes_ = std::make_unique<PackedBytes>(parent, std::move(request.lost));
+        bytes_ = std::make_unique<PackedBytes>(parent, request.lost);
         Spool spool(spool_, spooled, request.allowance);
-        UnpackAnswer answer{unpacker->unpack(
-            {*bytes_, std::move(request.parts), request.is_carved, std::move(request.parameters), keys_, spool})};
+        UnpackAnswer answer{unpacker->unpack({*bytes_, std::move(request.parts), request.is_carved,
+                                              std::move(request.parameters), keys_, spool, RunSet(request.lost)})};
         answer.spooled = spool.end();
         answer.allowance = spool.allowance();
         Buffer encoded = wire::encode(answer);

@@ -132,6 +132,8 @@ constexpr Recogniser list[] = {
     {"esx-vmdk", "an ESX sparse VMDK extent", disk_image, 0, "COWD\1\0\0\0"sv},
     {"vhd", "a VHD disk", disk_image, 0, "conectix\0\0\0"sv},
     {"vhdx", "a VHDX disk", disk_image, 0, "vhdxfile"},
+    {"qcow2", "a QCOW2 disk", disk_image, 0, "QFI\xfb\0\0\0\2"sv},
+    {"qcow2", "a QCOW2 disk", disk_image, 0, "QFI\xfb\0\0\0\3"sv},
     {"qcow", "a QCOW disk", disk_image, 0, "QFI\xfb\0\0\0"sv},
     {"qed", "a QED disk", disk_image, 0, "QED\0\0"sv},
     {"vdi", "a VDI disk", disk_image, 64, "\x7f\x10\xda\xbe\1\0"sv},

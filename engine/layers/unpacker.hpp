@@ -28,6 +28,7 @@ struct Packed {
     Properties parameters;  ///< when a layer is replayed, its own
     std::span<const std::string> keys;
     Spool& spool;
+    RunSet lost;  ///< the bytes that are zeros only because they could not be read
 
     std::string name() const { return parts.empty() ? "" : parts.front().name; }
 };
@@ -52,6 +53,8 @@ struct Member {
     std::optional<Runs> allocated;
     /// Where a snapshot may differ from its volume, if that is known.
     std::optional<Runs> changed;
+    /// What it leaves over of its layer's one run, such as a disk's freed clusters. That is still carved as it lies.
+    Runs unused;
 
     Checksum checksum = Checksum::absent;
     bool is_cut = false;                         ///< it went on after `size` bytes

@@ -1,5 +1,7 @@
 #include "engine/layers/archives/unpackers.hpp"
+#include "engine/layers/disks/ewf_files.hpp"
 #include "engine/layers/disks/raw_disk.hpp"
+#include "engine/layers/disks/virtual_disks.hpp"
 #include "engine/layers/files/stored_pieces.hpp"
 #include "engine/layers/files/utf16_text.hpp"
 #include "engine/layers/volumes/bitlocker.hpp"
@@ -28,6 +30,12 @@ const Unpacker* unpacker_for(std::string_view kind) {
 
         // Disks
         &raw_disk_unpacker,
+        &qcow2_unpacker,
+        &vhd_unpacker,
+        &vhdx_unpacker,
+        &vmdk_unpacker,
+        &e01_unpacker,
+        &l01_unpacker,
         // Encrypted volumes
         &bitlocker_unpacker,
         &luks_unpacker,

@@ -202,11 +202,13 @@ private:
         const bool is_sure =
             is_bounded || member.checksum == Checksum::matches || (member.layer.plain && !container_.is_carved);
         if (container_.unpacker->is_snapshot || !is_sure) return;
-        for (const Run& run : member.layer.runs) {
-            // What an encrypted volume has never written still holds whatever lay there before, in plain text.
-            const bool is_new = opening_.taken.empty() || opening_.taken.back() != run;
-            if (is_new && !container_.unpacker->is_encrypted) opening_.taken.push_back(run);
-            opening_.end = std::max(opening_.end, run.end());
+        const Runs& runs = member.layer.runs;
+        for (const Run& run : runs) opening_.end = std::max(opening_.end, run.end());
+        // What an encrypted volume has never written still holds whatever lay there before, in plain text.
+        if (container_.unpacker->is_encrypted) return;
+        const Runs used = member.unused.empty() ? runs : RunSet(runs).without(RunSet(member.unused)).runs();
+        for (const Run& run : used) {
+            if (opening_.taken.empty() || opening_.taken.back() != run) opening_.taken.push_back(run);
         }
     }
 

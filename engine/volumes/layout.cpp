@@ -71,6 +71,7 @@ DiskLayout map_with_notes(const ByteSource& evidence, const std::function<DiskLa
     const std::uint64_t media_size = evidence.size() - notes.unplaced;
     DiskLayout layout = map(ResizedSource(evidence, media_size));
     layout.warnings.insert(layout.warnings.begin(), notes.warnings.begin(), notes.warnings.end());
+    layout.unread.insert(layout.unread.end(), notes.unread.begin(), notes.unread.end());
     if (!layout.truncated) note_truncation(layout, media_size, std::min(notes.stated_size, largest_disk));
     if (notes.unplaced > 0) layout.volumes.push_back({.info = {{media_size, notes.unplaced}, "data of unknown place"}});
     return layout;

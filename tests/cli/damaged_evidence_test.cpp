@@ -161,7 +161,7 @@ TEST_F(DamagedEvidence, ACarvedMessageThatEndsWhereTheImageIsCutIsPartialAndTheR
 }
 
 TEST_F(DamagedEvidence, WhatAFolderScanLeftOutIsNamedInTheCaseAndInAMergeOfIt) {
-    make("mkdir folder; cp box folder; qemu-img create -f qcow2 folder/vm 1M");
+    make("mkdir folder; cp box folder; qemu-img create -f qcow folder/vm 1M");
     EXPECT_EQ(scan_damaged("folder").status, 1);
     const std::string reason = "folder/vm is a QCOW disk, which cannot be read; convert it to raw or E01 first";
     EXPECT_EQ(query("SELECT scan_id, reason FROM skipped"), "1|" + reason + "\n");

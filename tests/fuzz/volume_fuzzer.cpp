@@ -5,7 +5,7 @@
 #include "engine/images/ewf/ewf_remains.hpp"
 #include "engine/images/ewf/ewf_sections.hpp"
 #include "engine/images/segments.hpp"
-#include "engine/images/vhd_blocks.hpp"
+#include "engine/layers/disks/disk_chain.hpp"
 #include "engine/layers/files/lznt1.hpp"
 #include "engine/volumes/probe.hpp"
 #include "engine/volumes/volume_wire.hpp"
@@ -94,17 +94,37 @@ void read_ewf_remains(Bytes input) {
     }
 }
 
-void read_vhd(const ByteSource& file) {
-    const std::optional<VhdBlocks> blocks = VhdBlocks::find(file);
-    if (!blocks) return;
-    for (const std::uint64_t offset : {std::uint64_t{0}, blocks->disk_size() / 2, blocks->disk_size() - 1}) {
-        const std::optional<Run> stored = blocks->locate({offset, 1});
-        require(!stored || stored->end() > stored->offset, "a VHD's block lies at a possible offset");
+/// Every file that it names is the same again.
+void read_virtual_disk(std::string_view format, const ByteSource& file) {
+    DiskChain chain;
+    DiskPieces pieces;
+    try {
+        chain = find_disk_chain(format, {"disk", borrowed(file)}, [&](const std::string&) { return borrowed(file); });
+        // A table that is not there is walked all the same, which is too slow here.
+        if (std::ranges::any_of(chain.disks, [](const ChainedDisk& d) { return d.header.size > 256 * mebibyte; }))
+            return;
+        pieces = map_disk_chain(chain, {});
+    } catch (const Error&) {
+        return;
     }
+    const ReadStored read = [&](std::uint32_t, std::uint64_t at, std::span<std::uint8_t> out) {
+        file.read_into(at, out);
+        return Runs();
+    };
+    std::uint64_t end = 0;
+    for (const DiskPiece& piece : pieces) {
+        require(piece.place.offset >= end && piece.place.end() <= chain.size(), "a disk's pieces rise within it");
+        require(piece.stored.length == 0 || piece.stored.end() <= file.size(), "a piece lies in its file");
+        end = piece.place.end();
+    }
+    LatestUnit latest;
+    Buffer out(4 * kibibyte);
+    if (!pieces.empty()) read_pieces(pieces, read, latest, pieces.front().place.offset, out);
 }
 
 void read_container(Bytes input) {
-    read_vhd(MemorySource(input));
+    for (const std::string_view format : {"qcow2", "vhd", "vhdx", "vmdk"})
+        read_virtual_disk(format, MemorySource(input));
     read_ewf_remains(input);
     find_vmdk_files("disk.vmdk", read_vmdk_descriptor(MemorySource(input)));
     require_utf8(read_ewf_fields(MemorySource(input)));

@@ -2,6 +2,7 @@
 #include <sys/resource.h>
 
 #include "engine/images/container.hpp"
+#include "engine/images/ewf/ewf_checksum_errors.hpp"
 #include "engine/images/ewf/ewf_remains.hpp"
 
 namespace mailcarve {
@@ -50,7 +51,6 @@ Digests stored_hashes(libewf_handle_t* handle) {
     return digests;
 }
 
-/// libewf answers a read of damaged chunks with zeros and success, and only notes them in a list.
 class EwfImage final : public Container {
 public:
     EwfImage(EvidenceInfo info, Handle handle) : Container(std::move(info)) {
@@ -58,7 +58,7 @@ public:
         std::uint32_t count = 0;
         libewf_handle_get_number_of_acquiry_errors(handle.get(), &count, nullptr);
         for (std::uint32_t i = 0; i < count; ++i) {
-            record_unreadable(listed(handle.get(), libewf_handle_get_acquiry_error, i), cause::acquisition_error);
+            record_unreadable(unacquired(handle.get(), i), cause::acquisition_error);
         }
         idle_.push_back(std::move(handle));
     }
@@ -75,7 +75,7 @@ private:
             }
         }
         if (!handle) return;
-        for (const Run& run : corrupt_chunks(handle.get(), {offset, out.size()}))
+        for (const Run& run : corrupt_ewf_chunks(handle.get(), {offset, out.size()}))
             record_unreadable(run, cause::corrupt_chunk);
         const std::lock_guard lock(mutex_);
         idle_.push_back(std::move(handle));
@@ -99,33 +99,11 @@ private:
                    static_cast<ssize_t>(out.size());
     }
 
-    Run listed(libewf_handle_t* handle, decltype(libewf_handle_get_checksum_error) get, std::uint32_t index) const {
+    Run unacquired(libewf_handle_t* handle, std::uint32_t index) const {
         std::uint64_t first = 0;
         std::uint64_t count = 0;
-        if (get(handle, index, &first, &count, nullptr) != 1) return {};
+        if (libewf_handle_get_acquiry_error(handle, index, &first, &count, nullptr) != 1) return {};
         return {first * bytes_per_sector_, count * bytes_per_sector_};
-    }
-
-    /// The entries of the handle's sorted list that touch `wanted`.
-    Runs corrupt_chunks(libewf_handle_t* handle, Run wanted) const {
-        std::uint32_t count = 0;
-        libewf_handle_get_number_of_checksum_errors(handle, &count, nullptr);
-        std::uint32_t low = 0;
-        for (std::uint32_t high = count; low < high;) {
-            const std::uint32_t middle = low + (high - low) / 2;
-            if (listed(handle, libewf_handle_get_checksum_error, middle).end() <= wanted.offset) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        Runs runs;
-        for (; low < count; ++low) {
-            const Run run = listed(handle, libewf_handle_get_checksum_error, low);
-            if (run.offset >= wanted.end()) break;
-            runs.push_back(run);
-        }
-        return runs;
     }
 
     std::uint32_t bytes_per_sector_ = sector_size;

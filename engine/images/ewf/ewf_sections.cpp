@@ -25,7 +25,8 @@ std::optional<EwfSection> parse_section(Bytes descriptor, std::uint64_t offset) 
 
 unsigned ewf_segment_number(const ByteSource& file) {
     const Buffer header = file.read({0, first_ewf_section});
-    return as_text(header).starts_with(ewf_magic) ? FieldReader(header, ByteOrder::little).u16(9) : 0;
+    const bool is_segment = as_text(header).starts_with(ewf_magic) || as_text(header).starts_with(logical_ewf_magic);
+    return is_segment ? FieldReader(header, ByteOrder::little).u16(9) : 0;
 }
 
 std::optional<EwfSection> read_ewf_section(const ByteSource& segment, std::uint64_t offset) {

@@ -9,6 +9,7 @@
 namespace mailcarve {
 
 constexpr std::string_view ewf_magic{"EVF\x09\x0d\x0a\xff\x00", 8};
+constexpr std::string_view logical_ewf_magic{"LVF\x09\x0d\x0a\xff\x00", 8};
 constexpr std::uint64_t first_ewf_section = 13;
 
 /// From 1. 0 for a file that is no segment.

@@ -70,10 +70,9 @@ TEST_F(Containers, WhatIsNoEvidenceIsRefusedWithTheCause) {
 
 TEST_F(Containers, ForeignContainersAreRefusedByName) {
     write("ex01", std::string("EVF2\r\n\x81\0", 8) + "rest");
-    write("l01", std::string("LVF\t\r\n\xff\0", 8) + "rest");
-    shell("for f in qcow2 vdi vhdx; do qemu-img create -f $f $f 1M; done");
-    for (const auto& [file, name] : std::map<std::string, std::string>{
-             {"ex01", "an Ex01"}, {"l01", "an L01"}, {"qcow2", "a QCOW"}, {"vdi", "a VDI"}, {"vhdx", "a VHDX"}}) {
+    shell("for f in qcow vdi; do qemu-img create -f $f $f 1M; done");
+    for (const auto& [file, name] :
+         std::map<std::string, std::string>{{"ex01", "an Ex01"}, {"qcow", "a QCOW"}, {"vdi", "a VDI"}}) {
         EXPECT_NE(refusal(file).find(" is " + name), std::string::npos) << refusal(file);
     }
 }

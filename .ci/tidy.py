@@ -9,6 +9,7 @@ import argparse
 import functools
 import hashlib
 import json
+import re
 import shlex
 import subprocess
 import sys
@@ -33,9 +34,17 @@ def dependencies(entry: dict[str, str]) -> list[Path] | None:
     return [Path(entry["directory"], name).resolve() for name in names]
 
 
+def sources_of(entry: dict[str, str]) -> list[Path]:
+    """The file itself, or those that CMake has grouped in it."""
+    source = Path(entry["directory"], entry["file"]).resolve()
+    if source.parent.name != "Unity":
+        return [source]
+    return [Path(name).resolve() for name in re.findall(r'^#include "(.*)"', source.read_text(), re.MULTILINE)]
+
+
 def check(entry: dict[str, str], wanted: set[Path], build: Path, version: str) -> bool:
     source = Path(entry["directory"], entry["file"]).resolve()
-    if source not in wanted and all(path.suffix == ".cpp" for path in wanted):
+    if wanted.isdisjoint(sources_of(entry)) and all(path.suffix == ".cpp" for path in wanted):
         return True
     inputs = dependencies(entry)
     if inputs and wanted.isdisjoint(inputs):
@@ -45,7 +54,9 @@ def check(entry: dict[str, str], wanted: set[Path], build: Path, version: str) -
     stamp = build / "tidy-stamps" / hashlib.sha256(state.encode()).hexdigest()
     if inputs and stamp.exists():
         return True
-    result = subprocess.run(["clang-tidy", "-p", build, "--quiet", source], capture_output=True, text=True)
+    # A group includes its sources, which no source of ours may do.
+    grouping = [] if sources_of(entry) == [source] else ["--checks=-bugprone-suspicious-include"]
+    result = subprocess.run(["clang-tidy", "-p", build, "--quiet", *grouping, source], capture_output=True, text=True)
     if result.returncode:
         print(f"clang-tidy: {source} failed\n{result.stdout}{result.stderr}", flush=True)
         return False
@@ -64,7 +75,7 @@ def main() -> int:
     version = subprocess.run(["clang-tidy", "--version"], check=True, capture_output=True, text=True).stdout
     entries = json.loads((options.build / "compile_commands.json").read_text())
     wanted = {path.resolve() for path in options.files}
-    built = {Path(entry["directory"], entry["file"]).resolve() for entry in entries}
+    built = {source for entry in entries for source in sources_of(entry)}
     strays = sorted(path for path in wanted - built if path.suffix == ".cpp")
     for path in strays:
         print(f"clang-tidy: {path} is in no build target")

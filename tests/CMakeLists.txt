@@ -21,6 +21,7 @@ endif()
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
 target_link_libraries(test_support PUBLIC carvers reports GTest::gtest_main)
+group_sources(test_support)
 
 # One test program per folder of *_test.cpp files: tests/engine/mail becomes engine_mail_tests.
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
@@ -32,10 +33,14 @@ foreach(source IN LISTS test_sources)
     string(REPLACE "/" "_" program "${folder}_tests")
     if(NOT TARGET ${program})
         add_executable(${program})
+        list(APPEND programs ${program})
         target_link_libraries(${program} PRIVATE test_support)
         gtest_discover_tests(${program} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 120)
     endif()
     target_sources(${program} PRIVATE ${source})
+endforeach()
+foreach(program IN LISTS programs)
+    group_sources(${program})
 endforeach()
 
 # These run the program itself.

@@ -4,6 +4,7 @@
 
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
+#include "engine/rebuild/weights.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve {
@@ -12,22 +13,22 @@ namespace {
 constexpr std::size_t most_candidates = 16;
 constexpr std::size_t most_blocks = 400;
 constexpr std::size_t most_cached = 20000;
-/// A block that so surely continues the one before it is not the start of a piece.
-constexpr Bits firm = 10;
-constexpr Bits sure = 5.5F;
 
-Bits nth_prior(Bits first, std::size_t n) { return first - 1.3F * std::log2(static_cast<float>(n + 1)); }
+Bits nth_prior(Bits first, std::size_t n) {
+    return first + weights::per_doubled_rank * std::log2(static_cast<float>(n + 1));
+}
 
 }  // namespace
 
 Bits Candidates::entry_cost(std::uint64_t boundary) {
     if (boundary == 0 || !unclaimed_.free().contains(boundary - 1)) return 0;
     // Among the pieces that are left over, mere neighbourhood says less than it does on the disk as a whole.
-    return std::max(0.0F, scorer_.continuity(boundary) - std::max(0.0F, scorer_.neighbour_odds() - 2));
+    return std::max(
+        0.0F, scorer_.continuity(boundary) - std::max(0.0F, scorer_.neighbour_odds() - weights::left_over_neighbours));
 }
 
 bool Candidates::is_candidate(std::uint64_t boundary, std::optional<LineEnd> line_end) {
-    return scorer_.opens_with_text(boundary, line_end) && entry_cost(boundary) < firm;
+    return scorer_.opens_with_text(boundary, line_end) && entry_cost(boundary) < weights::firm;
 }
 
 const std::vector<Candidate>& Candidates::ahead_of(std::uint64_t boundary) {
@@ -42,7 +43,7 @@ const std::vector<Candidate>& Candidates::ahead_of(std::uint64_t boundary) {
         if (run == nullptr) break;
         at = space_.geometry.next_boundary(std::max(at + 1, run->offset) - 1);
         if (run->contains(at) && is_candidate(at, line_end))
-            candidates.push_back({at, nth_prior(-3, candidates.size())});
+            candidates.push_back({at, nth_prior(weights::first_ahead, candidates.size())});
     }
     return candidates;
 }
@@ -65,9 +66,10 @@ const std::vector<Candidate>& Candidates::walk_back(std::uint64_t end, LineEnd l
         leads_to_end &= run.end() >= at && run.contains(block) && space_.starts_in(run_between(block, at)).empty();
         at = block;
         if (run.contains(at) && is_candidate(at, line_end)) {
-            candidates.push_back({at, leads_to_end ? goal_prior : nth_prior(-4.5F, pieces++)});
+            candidates.push_back(
+                {at, leads_to_end ? weights::leads_to_goal : nth_prior(weights::first_behind, pieces++)});
         }
-        leads_to_end &= scorer_.continuity(at) > -firm;
+        leads_to_end &= scorer_.continuity(at) > -weights::firm;
         if (!leads_to_end) ++blocks;
     }
     return candidates;
@@ -96,7 +98,7 @@ std::uint64_t Candidates::find_sure_start(std::uint64_t end, std::uint64_t trail
         }
         at = block.offset;
         if (at == free->offset || end - at > limits::message_size ||
-            scorer_.continuity(at) < std::max(sure, scorer_.neighbour_odds() + 1))
+            scorer_.continuity(at) < std::max(weights::sure, scorer_.neighbour_odds() + 1))
             return at;
     }
 }

@@ -14,9 +14,6 @@ struct Candidate {
 /// Lists the few blocks worth trying after a break, so that no search compares all pairs. Lives for one round.
 class Candidates {
 public:
-    /// Of a block that leads straight to where the message may end.
-    static constexpr Bits goal_prior = -2;
-
     Candidates(const Space& space, const Unclaimed& unclaimed, JoinScorer& scorer)
         : space_(space), unclaimed_(unclaimed), scorer_(scorer) {}
 

@@ -1,5 +1,6 @@
 #include "engine/rebuild/cut_starts.hpp"
 
+#include "engine/rebuild/weights.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve {
@@ -35,7 +36,6 @@ std::vector<std::uint64_t> continuation_blocks(const Space& space, const Unclaim
 
 std::optional<TraceRequest> join_cut_start(const Tracing& tracing, const CutStart& cut,
                                            std::span<const std::uint64_t> continuations) {
-    constexpr Bits clear_lead = 3;
     const Run run = rest_of_block(tracing.space, cut.offset);
     const std::string opening(tracing.scorer.pages().view(run).text);
     const MessageCarver& carver = *tracing.carvers.messages[cut.previous.carver];
@@ -58,8 +58,10 @@ std::optional<TraceRequest> join_cut_start(const Tracing& tracing, const CutStar
             if (trace(tracing, request, true).checksum_matches) return request;
         } else {
             const Fit fit = tracing.scorer.fit(run.end(), block);
-            score += fit.line_ends + std::min(fit.spelling, 4.0F) +
-                     (header_shape(std::string_view(joined).substr(start->prefix)).opens_with_field ? 0.0F : -12.0F) -
+            score += fit.line_ends + std::min(fit.spelling, weights::most_cut_start_spelling) +
+                     (header_shape(std::string_view(joined).substr(start->prefix)).opens_with_field
+                          ? 0.0F
+                          : weights::no_field_after_separator) -
                      tracing.candidates.entry_cost(block);
         }
         const bool is_copy = best && start->time != 0 && best->start.time == start->time;
@@ -69,8 +71,9 @@ std::optional<TraceRequest> join_cut_start(const Tracing& tracing, const CutStar
             best = request;
         }
     }
-    return best && best->start.length == 0 && best_score > 0 && best_score - rival_score >= clear_lead ? best
-                                                                                                       : std::nullopt;
+    return best && best->start.length == 0 && best_score > 0 && best_score - rival_score >= weights::cut_start_lead
+               ? best
+               : std::nullopt;
 }
 
 }  // namespace mailcarve

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "engine/base/sorted.hpp"
+#include "engine/rebuild/weights.hpp"
 
 namespace mailcarve {
 namespace {
@@ -12,7 +13,7 @@ constexpr std::size_t most_successors = 6;
 }  // namespace
 
 Expectations::Expectations(const Tracing& tracing, const MessageStart& start) : with_(tracing), start_(start) {
-    if (start.length > 0) claims_.push_back({start.length, 0, 0.998F, LengthClaim::Source::framing});
+    if (start.length > 0) claims_.push_back({start.length, 0, weights::framing_length, LengthClaim::Source::framing});
 }
 
 void Expectations::consult_indexes(const ParseState& parsed) {
@@ -24,7 +25,7 @@ std::vector<LengthClaim> Expectations::claims(const ParseState& parsed) const {
     std::vector<LengthClaim> all = claims_;
     if (const auto end = parsed.stated_end(); end && start_.length == 0) {
         all.push_back({*end, start_.line_end == LineEnd::crlf ? 4U : 2U,
-                       is_bare() ? 0.5F : with_.unclaimed.content_length_chance(start_.style),
+                       is_bare() ? weights::bare_content_length : with_.unclaimed.content_length_chance(start_.style),
                        LengthClaim::Source::content_length});
     }
     return all;
@@ -33,7 +34,7 @@ std::vector<LengthClaim> Expectations::claims(const ParseState& parsed) const {
 Bits Expectations::overrun(const ParseState& parsed, std::uint64_t length) const {
     float doubt = 1;
     for (const LengthClaim& claim : claims(parsed)) {
-        if (claim.length + claim.spread >= length && claim.chance > 0.5F) return 0;
+        if (claim.length + claim.spread >= length && claim.chance > weights::likely_length) return 0;
         if (claim.length + claim.spread < length) doubt = std::min(doubt, 1 - claim.chance);
     }
     return std::log2(doubt);
@@ -48,7 +49,7 @@ std::vector<Goal> Expectations::goals(const ParseState& parsed) const {
     std::vector<Goal> found;
     bool sure = false;
     for (const LengthClaim& claim : claims(parsed)) {
-        sure |= claim.chance > 0.99F;
+        sure |= claim.chance > weights::sure_length;
         for (const std::uint64_t end : with_.unclaimed.ends_for(start_, most_successors))
             found.push_back({end, claim, claim.length});
         if (!found.empty() && start_.length > 0) break;
@@ -68,19 +69,19 @@ std::vector<Candidate> Expectations::candidates(std::uint64_t boundary, const Pa
                                                 const std::vector<Goal>& goals) const {
     const Space& space = with_.space;
     std::vector<Candidate> found = with_.candidates.ahead_of(boundary);
-    if (const auto recorded = space.recorded_after(boundary)) found.push_back({*recorded, 10});
+    if (const auto recorded = space.recorded_after(boundary)) found.push_back({*recorded, weights::recorded_next});
     const LineEnd line_end = with_.scorer.before(boundary).line_end.value_or(start_.line_end);
     for (const Candidate& candidate : with_.candidates.before(space.block_start(boundary - 1), line_end)) {
-        found.push_back({candidate.offset, candidate.prior - 2.5F});
+        found.push_back({candidate.offset, candidate.prior + weights::before_break});
     }
     std::size_t rank = 0;
     for (const Goal& goal : goals) {
         const std::uint64_t left = goal.length - parsed.length();
-        if (goal.claim && goal.end >= left) found.push_back({goal.end - left, Candidates::goal_prior});
+        if (goal.claim && goal.end >= left) found.push_back({goal.end - left, weights::leads_to_goal});
         if (goal.claim && left <= space.geometry.size) continue;
         const bool likely = goal.claim || ++rank <= 2;
         for (const Candidate& candidate : with_.candidates.behind(goal.end, line_end)) {
-            if (likely || candidate.prior == Candidates::goal_prior) found.push_back(candidate);
+            if (likely || candidate.prior == weights::leads_to_goal) found.push_back(candidate);
         }
     }
     std::ranges::sort(found, {},

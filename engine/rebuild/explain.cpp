@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "engine/base/text.hpp"
+#include "engine/rebuild/weights.hpp"
 
 namespace mailcarve {
 namespace {
@@ -55,7 +56,7 @@ void add_succession(const Tracing& tracing, const MessageStart& start, const Mes
 void add_content(const Tracing& tracing, Join& join) {
     constexpr std::size_t shown = 24;
     const Fit fit = tracing.scorer.fit(join.from, join.to);
-    if (fit.base64 > 4) {
+    if (fit.base64 > weights::telling_base64) {
         add(join, "base64-line",
             fmt::format("The join falls in a base64 line, and its two parts add up to the {} characters of the others.",
                         tracing.scorer.before(join.from).base64_width));
@@ -65,7 +66,7 @@ void add_content(const Tracing& tracing, Join& join) {
         add(join, "relay-times",
             "The times that mail servers wrote on the two sides are in order, and within an hour.");
     }
-    if (fit.spelling > 1) {
+    if (fit.spelling > weights::telling_spelling) {
         const std::string& before = tracing.scorer.before(join.from).text;
         add(join, "straddling-line",
             fmt::format(
@@ -99,7 +100,8 @@ std::vector<Join> explain_joins(const Tracing& tracing, const TraceRequest& requ
         if (!trace.checksum_matches) {
             if (!join.gap) add_content(tracing, join);
             if (trace.next != nullptr) add_succession(tracing, request.start, *trace.next, join);
-            if (tracing.space.geometry.phase(join.to) == 0 && tracing.scorer.same_words(join.from, join.to) > 2) {
+            if (tracing.space.geometry.phase(join.to) == 0 &&
+                tracing.scorer.same_words(join.from, join.to) > weights::telling_words) {
                 add(join, "shared-words", "The two pieces share words that are rare in the other mail.");
             }
             add(join, "only-fit", "No other free piece that was tried fits nearly as well.");

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "engine/rebuild/weights.hpp"
+
 namespace mailcarve {
 
 std::uint32_t Hypotheses::extend(std::uint32_t piece, std::uint64_t offset, std::string_view bytes) {
@@ -27,8 +29,7 @@ std::uint32_t Hypotheses::without_last(std::uint32_t piece, std::uint64_t count)
 }
 
 void Hypotheses::add(const Ending& ending) {
-    constexpr Bits weightless = 16;
-    if (ending.score < best_score_ - weightless) return;
+    if (ending.score < best_score_ - weights::hopeless_ending) return;
     best_score_ = std::max(best_score_, ending.score);
     endings_.push_back(ending);
 }

@@ -5,6 +5,7 @@
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/headers/headers.hpp"
 #include "engine/mail/text/lines.hpp"
+#include "engine/rebuild/weights.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve {
@@ -98,18 +99,17 @@ Bits fit_relay_times(const Side& before, const Side& after) {
     constexpr std::int64_t hour = 3600;
     if (!before.relayed || !after.relayed) return 0;
     const std::int64_t fall = *before.relayed - *after.relayed;
-    if (fall >= -hour / 4 && fall <= hour) return 3.5F;
-    return fall >= -9 * hour && fall <= 72 * hour ? 0 : -6;
+    if (fall >= -hour / 4 && fall <= hour) return weights::relayed_within_hour;
+    return fall >= -9 * hour && fall <= 72 * hour ? 0 : weights::relayed_out_of_order;
 }
 
 Bits fit_line_ends(const Side& before, const Side& after) {
-    constexpr Bits mixed = -12;
     const bool cut_pair = before.text.ends_with('\r') && before.line_end == LineEnd::crlf;
     const bool ends_pair = after.text.starts_with('\n') || (cut_pair && after.text.starts_with("\r\n") &&
                                                             before.text.find(doubled_crlf) != std::string::npos);
-    if (before.line_end == LineEnd::crlf && cut_pair != ends_pair) return mixed;
+    if (before.line_end == LineEnd::crlf && cut_pair != ends_pair) return weights::mixed_line_ends;
     if (!before.line_end || !after.line_end) return 0;
-    return before.line_end == after.line_end ? 0.5F : mixed;
+    return before.line_end == after.line_end ? weights::same_line_ends : weights::mixed_line_ends;
 }
 
 /// Whether the line is a MIME boundary, or the separator of some format.
@@ -121,17 +121,25 @@ bool is_delimiter(const CarverSet& carvers, std::string_view line) {
 Bits fit_base64(const CarverSet& carvers, const Side& before, const Side& after, std::string_view line,
                 std::string_view next) {
     if (before.base64_width == 0) {
-        return line.empty() || (line.size() == after.base64_width && is_base64(line)) ? 2 : -12;
+        return line.empty() || (line.size() == after.base64_width && is_base64(line)) ? weights::base64_edge
+                                                                                      : weights::base64_other_width;
     }
     // Only the last line is shorter, and a blank line or a MIME boundary follows it.
     const bool closes = next.empty() || is_delimiter(carvers, next);
     if (line.size() == before.base64_width && is_base64(line)) {
-        if (after.base64_width > 0) return after.base64_width == line.size() ? 7 : -12;
-        return next.empty() ? 2 : closes || (next.size() <= line.size() && is_base64(next)) ? 6 : -10;
+        if (after.base64_width > 0)
+            return after.base64_width == line.size() ? weights::base64_goes_on : weights::base64_other_width;
+        if (next.empty()) return weights::base64_edge;
+        return closes || (next.size() <= line.size() && is_base64(next)) ? weights::base64_goes_on_briefly
+                                                                         : weights::base64_turns_to_text;
     }
-    if (line.empty() || line.starts_with("--")) return after.base64_width > 0 ? -12 : line.empty() ? -1 : 2;
+    if (line.empty() || line.starts_with("--")) {
+        if (after.base64_width > 0) return weights::base64_other_width;
+        return line.empty() ? weights::base64_ends_at_join : weights::base64_edge;
+    }
     const bool is_last = line.size() < before.base64_width && line.size() % 4 == 0 && is_base64(line);
-    return !is_last || after.base64_width > 0 ? -16 : closes ? 2 : -5;
+    if (!is_last || after.base64_width > 0) return weights::base64_broken_line;
+    return closes ? weights::base64_edge : weights::base64_ends_unclosed;
 }
 
 /// The line that two sides make between them.
@@ -148,7 +156,7 @@ Bits fit_signature(const Side& before, const Side& after, std::string_view line)
             return other.size() == line.size() && is_signature_line(other);
         });
     };
-    return has_like_line(before.text) || has_like_line(after.text) ? 3 : 0;
+    return has_like_line(before.text) || has_like_line(after.text) ? weights::signature_width : 0;
 }
 
 Bits fit_headers(const CarverSet& carvers, const Side& before, const Side& after, std::string_view line,
@@ -156,18 +164,18 @@ Bits fit_headers(const CarverSet& carvers, const Side& before, const Side& after
     if (before.in_headers) {
         if (line.empty()) return 0;
         const bool goes_on = is_header_line(line) && (!next.ended || next.text.empty() || is_header_line(next.text));
-        return goes_on ? 1.5F : -8;
+        return goes_on ? weights::headers_go_on : weights::headers_break_off;
     }
     // Headers follow headers, or what introduces them: a separator, a MIME boundary, a blank line.
     if (!after.in_headers || before.lines < 3 || line.empty() || is_delimiter(carvers, line)) return 0;
-    return is_header_line(line) ? 0 : -5;
+    return is_header_line(line) ? 0 : weights::headers_from_nowhere;
 }
 
 Bits fit_line_length(const Side& before, const Side& after, std::string_view line) {
     constexpr std::size_t widest_wrapped = 90;
     const std::size_t longest = std::max(before.longest_line, after.longest_line);
     if (before.lines < 3 || longest > widest_wrapped || line.find("://") != std::string_view::npos) return 0;
-    return line.size() <= std::max<std::size_t>(longest + 2, 79) ? 0.4F : -4;
+    return line.size() <= std::max<std::size_t>(longest + 2, 79) ? weights::line_fits_wrap : weights::line_overlong;
 }
 
 }  // namespace
@@ -256,7 +264,9 @@ Fit JoinScorer::fit(std::uint64_t from, std::uint64_t to) {
     if (right.at_start) {
         const int line_ends = closing_of(left.text).line_ends;
         // Few messages end just at a boundary, while every file starts at one.
-        return {.line_ends = line_ends == 2 ? 1 : line_ends == 1 ? -5 : impossible};
+        return {.line_ends = line_ends == 2   ? weights::blank_line_before_start
+                             : line_ends == 1 ? weights::line_end_before_start
+                                              : impossible};
     }
     if (left.text.empty() || right.text.empty()) return {.spelling = impossible};
 
@@ -297,11 +307,10 @@ Bits JoinScorer::same_words(std::uint64_t from, std::uint64_t to) {
 }
 
 Bits JoinScorer::join(std::uint64_t from, std::uint64_t to) {
-    constexpr Bits hopeless = -10;
     const std::uint64_t place = (from * 0x9E3779B97F4A7C15 >> 40) + block_number(to);
     return joins_.get(place, {from, to}, [&] {
         const Bits total = fit(from, to).total();
-        return total < hopeless ? impossible : total + same_words(from, to);
+        return total < weights::hopeless_fit ? impossible : total + same_words(from, to);
     });
 }
 
@@ -318,17 +327,15 @@ Bits JoinScorer::continuity(std::uint64_t boundary) {
 
 Bits JoinScorer::neighbour_odds() const {
     const float size = static_cast<float>(std::min(space_.geometry.size, 8 * kibibyte));
-    return 1.5F * std::log2(16 * kibibyte / size);
+    return weights::per_halved_block * std::log2(16 * kibibyte / size);
 }
 
 Bits JoinScorer::measure_continuity(std::uint64_t boundary) {
-    constexpr Bits beyond_doubt = 12;
-    constexpr Bits file_record = 14;
     Bits continuity = neighbour_odds();
     if (const auto recorded = space_.recorded_after(boundary))
-        continuity += recorded == boundary ? file_record : -file_record;
+        continuity += recorded == boundary ? weights::file_record : -weights::file_record;
     continuity += fit(boundary, boundary).total();
-    return std::abs(continuity) < beyond_doubt ? continuity + same_words(boundary, boundary) : continuity;
+    return std::abs(continuity) < weights::beyond_doubt ? continuity + same_words(boundary, boundary) : continuity;
 }
 
 void JoinScorer::trim_cache() {

@@ -9,6 +9,7 @@
 #include "engine/base/parallel.hpp"
 #include "engine/base/sorted.hpp"
 #include "engine/base/text.hpp"
+#include "engine/rebuild/weights.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve {
@@ -143,7 +144,7 @@ Bits Language::reads_on(std::string_view before, std::string_view after) const {
             seen = std::min({times_seen(table, text, at + 1, boundary), context, seen + 1});
             if (context == 0) break;
             // The more often a context was seen, the more kinds of thing follow it, some not yet seen.
-            const float inertia = 2 + 1.5F * std::sqrt(context);
+            const float inertia = 2 + weights::context_inertia * std::sqrt(context);
             chance = (seen + inertia * chance) / (context + inertia);
             if (at + 1 >= boundary + lengths.at(table)) alone = chance;
         }
@@ -151,7 +152,8 @@ Bits Language::reads_on(std::string_view before, std::string_view after) const {
     }
     // The counts overstate, the more so against a join: real text is full of things never seen before.
     const Bits raw = std::log2(ratio);
-    return std::clamp((raw < 0 ? 0.7F * breadth() : 0.9F) * raw + 1, -6.0F, 9.0F);
+    const float share = raw < 0 ? weights::spelling_against * breadth() : weights::spelling_for;
+    return std::clamp(share * raw + weights::spelling_offset, weights::least_spelling, weights::most_spelling);
 }
 
 Language::Words Language::words_of(std::string_view text) {
@@ -186,8 +188,6 @@ Language::Words Language::words_of(std::string_view text) {
 }
 
 Bits Language::same_words(const Words& before, const Words& after) const {
-    // The chance that one part of a message takes up a given word of another.
-    constexpr float reuse = 0.1F;
     const float pages = characters_ / 2048 + 2;
     const bool fewer_before = before.size() < after.size();
     const Words& few = fewer_before ? before : after;
@@ -202,15 +202,17 @@ Bits Language::same_words(const Words& before, const Words& after) const {
     for (const std::uint32_t word : few) {
         if (may_hold[word >> shift]) other = std::find_if(other, many.end(), [=](auto next) { return next >= word; });
         if (!may_hold[word >> shift] || other == many.end() || *other != word) {
-            sum += std::log2(1 - reuse);
+            sum += std::log2(1 - weights::word_reuse);
             continue;
         }
         const float seen = std::max(words_.count(word * 0x9E3779B97F4A7C15), 2.0F) - 1;
         const float by_chance = std::min(1.0F, seen / pages * exposure);
-        sum += std::log2(reuse / by_chance + 1 - reuse);
+        sum += std::log2(weights::word_reuse / by_chance + 1 - weights::word_reuse);
     }
     // Words come in phrases, so they are far from independent.
-    const Bits evidence = std::clamp(std::copysign(1.05F * std::sqrt(std::abs(sum)), sum) - 0.4F, -5.5F, 7.0F);
+    const Bits evidence =
+        std::clamp(std::copysign(weights::words_scale * std::sqrt(std::abs(sum)), sum) + weights::words_offset,
+                   weights::least_words, weights::most_words);
     return evidence < 0 ? evidence * breadth() : evidence;
 }
 

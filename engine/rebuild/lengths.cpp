@@ -2,6 +2,7 @@
 
 #include "engine/base/sorted.hpp"
 #include "engine/pairing/keys.hpp"
+#include "engine/rebuild/weights.hpp"
 
 namespace mailcarve {
 namespace {
@@ -38,7 +39,7 @@ std::vector<LengthClaim> IndexLengths::claims(const MessageStart& start, std::st
     const auto same_phase = with_key(entries_, geometry_.phase(start.offset), &Entry::phase);
     const std::span<const Entry> entries(same_phase.begin(), std::min(same_phase.size(), most_records));
     const std::uint32_t subject_seen = entries.empty() ? 0 : subject_key(subject);
-    const float by_chance = 0.5F / static_cast<float>(entries.size() + 1);
+    const float by_chance = weights::any_index_record / static_cast<float>(entries.size() + 1);
 
     std::vector<LengthClaim> claims;
     for (const Entry& entry : entries) {
@@ -46,7 +47,7 @@ std::vector<LengthClaim> IndexLengths::claims(const MessageStart& start, std::st
                            same_moment(entry.sent, start.time) || same_moment(entry.arrived, start.time);
         const bool placed = follows_record(entry.offset, previous_length);
         if (!named && !placed && entry.subject != 0 && subject_seen != 0) continue;
-        const float chance = named || placed ? 0.995F : by_chance;
+        const float chance = named || placed ? weights::named_index_record : by_chance;
         claims.push_back({entry.length, closing_blank_lines, chance, LengthClaim::Source::index, entry.offset});
     }
     std::ranges::stable_sort(claims, std::greater(), &LengthClaim::chance);

@@ -1,6 +1,7 @@
 #include "engine/rebuild/parse_state.hpp"
 
 #include "engine/mail/structure.hpp"
+#include "engine/rebuild/weights.hpp"
 
 namespace mailcarve {
 namespace {
@@ -60,7 +61,7 @@ Bits ParseState::header_line(std::string_view line) {
     if (line.empty()) {
         if (body_as_sent_) delimiter_ = multipart_delimiter(content_type_);
         content_type_.clear();
-        return (seen_ & field_from) == 0 ? -5 : 0;
+        return (seen_ & field_from) == 0 ? weights::no_sender : 0;
     }
     if (is_blank(line.front())) {
         if (in_content_type_) keep(content_type_, line);
@@ -68,7 +69,7 @@ Bits ParseState::header_line(std::string_view line) {
     }
     const std::string_view name = field_name(line);
     in_content_type_ = content_type_.empty() && equal_ignoring_case(name, "Content-Type");
-    if (name.empty()) return ++malformed_ <= 3 ? -3 : 0;
+    if (name.empty()) return ++malformed_ <= 3 ? weights::malformed_header : 0;
 
     const std::string_view value = line.substr(line.find(':') + 1);
     const std::uint32_t field = mail_field(name);
@@ -77,7 +78,7 @@ Bits ParseState::header_line(std::string_view line) {
     if (in_content_type_) keep(content_type_, value);
     if (field == field_subject && !repeated) keep(subject_, trimmed(value));
     if (equal_ignoring_case(name, "Content-Length")) content_length_ = content_length(value);
-    return repeated ? -5 : 0;
+    return repeated ? weights::repeated_field : 0;
 }
 
 Bits ParseState::body_line(std::string_view line) {
@@ -88,9 +89,10 @@ Bits ParseState::body_line(std::string_view line) {
         line.find(delimiter_.substr(2)) != line.npos) {
         delimiter_.clear();
         opened_ = false;
-        return -12;
+        return weights::boundary_declared_again;
     }
-    if (!line.starts_with(delimiter_)) return !opened_ && ++unopened_lines_ == longest_preamble ? -4 : 0;
+    if (!line.starts_with(delimiter_))
+        return !opened_ && ++unopened_lines_ == longest_preamble ? weights::endless_preamble : 0;
     const std::string_view rest = trimmed(line.substr(delimiter_.size()));
     if (rest.empty() || rest == "--") ++delimiters_;
     opened_ |= rest.empty();

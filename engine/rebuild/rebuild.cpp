@@ -10,6 +10,7 @@
 #include "engine/rebuild/cut_starts.hpp"
 #include "engine/rebuild/explain.hpp"
 #include "engine/rebuild/remnants.hpp"
+#include "engine/rebuild/weights.hpp"
 
 // The surest messages are settled first, and no other may then use their bytes.
 namespace mailcarve {
@@ -198,7 +199,6 @@ private:
 
     /// Two different messages that want the same bytes with about equal right both go without.
     static std::vector<bool> find_ties(const std::vector<Attempt>& attempts) {
-        constexpr Bits clear_lead = 2;
         std::map<std::uint64_t, std::size_t> wanted_by;
         std::vector<bool> tied(attempts.size());
         for (std::size_t i = 0; i < attempts.size(); ++i) {
@@ -208,7 +208,7 @@ private:
             const Attempt& rival = attempts[entry->second];
             const bool is_copy = rival.request.start.time == attempts[i].request.start.time &&
                                  total_length(rival.trace.runs) == total_length(trace.runs);
-            if (!is_new && !is_copy && rival.trace.score - trace.score < clear_lead)
+            if (!is_new && !is_copy && rival.trace.score - trace.score < weights::clear_lead)
                 tied[i] = tied[entry->second] = true;
         }
         return tied;
@@ -216,7 +216,8 @@ private:
 
     static void surest_first(std::vector<Attempt>& attempts) {
         std::ranges::stable_sort(attempts, std::greater(), [](const Attempt& attempt) {
-            return std::pair(attempt.trace.whole, attempt.trace.score + (attempt.trace.runs.size() == 1 ? 8.0F : 0.0F));
+            return std::pair(attempt.trace.whole,
+                             attempt.trace.score + (attempt.trace.runs.size() == 1 ? weights::in_one_run : 0.0F));
         });
     }
 

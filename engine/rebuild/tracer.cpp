@@ -5,16 +5,13 @@
 #include "engine/base/text.hpp"
 #include "engine/rebuild/expectations.hpp"
 #include "engine/rebuild/hypotheses.hpp"
+#include "engine/rebuild/weights.hpp"
 
 // A beam search over blocks. Scores are in bits, against the hypothesis that blocks go on as they lie on the disk: to
 // leave a block's neighbour, or to enter a block from elsewhere, costs the continuity of the two neighbours.
 namespace mailcarve {
 namespace {
 
-constexpr Bits rest_is_lost = -3;  // given a break
-constexpr Bits hopeless = 18;      // behind the best hypothesis
-constexpr Bits next_in_time = 6;   // what only the very next separator in time scores
-constexpr Bits checksum_proof = 60;
 constexpr std::size_t most_checksums = 2000;
 constexpr std::size_t most_enclosed = 8;
 
@@ -77,11 +74,13 @@ private:
         }
         if (path.crossed) {
             ending.score += ending.length ? expected_.length_match(*ending.length) : std::log2(doubt);
-            ending.score += path.parsed.in_multipart() ? -8.0F : path.parsed.closed_multipart() ? 5.0F : 0.0F;
-            ending.score += path.parsed.in_body() ? 0.0F : -6.0F;
-            ending.contradicted = !ending.length && doubt < 0.05F;
+            ending.score += path.parsed.in_multipart()       ? weights::multipart_left_open
+                            : path.parsed.closed_multipart() ? weights::multipart_closed
+                                                             : 0.0F;
+            ending.score += path.parsed.in_body() ? 0.0F : weights::no_body;
+            ending.contradicted = !ending.length && doubt < weights::contradiction;
         } else if (path.parsed.in_multipart()) {
-            ending.score -= 4;
+            ending.score += weights::multipart_left_open_in_block;
         }
         hypotheses_.add(ending);
     }
@@ -93,7 +92,8 @@ private:
 
     /// How usual it is for a message to close as this one does.
     Bits closing(const ParseState& parsed) const {
-        return parsed.closing() == 2 || !start_.closes_with_blank_line || is_bare() ? 0 : -3;
+        return parsed.closing() == 2 || !start_.closes_with_blank_line || is_bare() ? 0
+                                                                                    : weights::no_closing_blank_line;
     }
 
     void take(Path& path, std::string_view bytes) {
@@ -120,7 +120,7 @@ private:
         } else if (path.at == space_.source.size() && start_.length == 0) {
             end_at_filling(path);
         } else {
-            end_cut(path, -3);
+            end_cut(path, weights::cut_at_claimed);
         }
     }
 
@@ -135,15 +135,15 @@ private:
         if (const std::size_t length = text_length(text, path.at + skip); length < text.size()) {
             Path stopped = path;
             take(stopped, bytes.substr(0, skip + length));
-            end_cut(stopped, -4);
-            path.score -= jumps_ ? 12 : 0;
+            end_cut(stopped, weights::cut_at_binary);
+            path.score += jumps_ ? weights::binary_in_record : 0;
         }
         // Only a checksum can show that other records are content, and straight ahead it has been tried. Without a
         // bound, records that each claim the whole disk would each be followed through it.
         for (const MessageStart& other : space_.starts_in({path.at + skip, text.size()})) {
             if (other.carver != start_.carver || ++path.enclosed <= (jumps_ ? 0 : most_enclosed)) continue;
             take(path, bytes.substr(0, other.offset - path.at));
-            end_cut(path, -8);
+            end_cut(path, weights::cut_at_enclosed_record);
             return false;
         }
         take(path, bytes);
@@ -160,9 +160,11 @@ private:
         // A failed checksum is far likelier to mean a wrong join than a damaged message.
         ending.whole = proven_ || (jumps_ && hypotheses_.runs_of(path.piece).size() == 1) || !path.crossed;
         if (proven_) {
-            ending.score = std::max(ending.score, hypotheses_.best_score()) + checksum_proof;
+            ending.score = std::max(ending.score, hypotheses_.best_score()) + weights::checksum_proof;
         } else {
-            ending.score += closed ? 14.0F : space_.start_at(path.at) != nullptr ? 8.0F : -10.0F;
+            ending.score += closed                                ? weights::closed_by_footer
+                            : space_.start_at(path.at) != nullptr ? weights::closed_by_start
+                                                                  : weights::closed_by_nothing;
         }
         hypotheses_.add(ending);
         return false;
@@ -197,14 +199,16 @@ private:
         if (zeros && path.at % sector_size != 0) {
             const std::string_view filling = bytes.substr(text.size(), sector_size - path.at % sector_size);
             if (!space_.is_file && filling.find_first_not_of('\0') == bytes.npos && may_end_in_line(path.parsed)) {
-                end_whole(path, -3, path.parsed.length());
-                end_cut(path, -8);
+                end_whole(path, weights::ends_in_line_at_filling, path.parsed.length());
+                end_cut(path, weights::cut_though_finished);
             } else {
                 end_at_filling(path);
             }
         } else {
-            end_cut(path, -4);
-            const Bits by_chance = path.at % sector_size == 0 ? -4 : path.parsed.closing() == 2 ? 0 : -2;
+            end_cut(path, weights::cut_at_binary);
+            const Bits by_chance = path.at % sector_size == 0   ? weights::ends_at_binary_sector
+                                   : path.parsed.closing() == 2 ? 0
+                                                                : weights::ends_at_binary_unclosed;
             if (path.parsed.at_line_start()) end_whole(path, by_chance + closing(path.parsed), path.parsed.length());
         }
         return false;
@@ -212,8 +216,9 @@ private:
 
     /// Zeros up to the end of a sector close a file.
     void end_at_filling(const Path& path) {
-        if (path.parsed.at_line_start()) end_whole(path, closing(path.parsed) - 1, path.parsed.length());
-        end_cut(path, path.parsed.at_line_start() ? -8 : -5);
+        if (path.parsed.at_line_start())
+            end_whole(path, closing(path.parsed) + weights::ends_at_filling, path.parsed.length());
+        end_cut(path, path.parsed.at_line_start() ? weights::cut_though_finished : weights::cut_in_line_at_filling);
     }
 
     /// Whether a file that stops here may just lack its last line end.
@@ -233,16 +238,16 @@ private:
             if (is_bare() && parsed.at_line_start()) {
                 end_whole(path, 0, parsed.length());
             } else {
-                end_cut(path, -5);
+                end_cut(path, weights::cut_at_start);
             }
             if (next.carver != start_.carver || !parsed.in_multipart()) return false;
             path.passed_at = parsed.delimiters();
-            path.score -= 0.5F;
-            return path.score > hypotheses_.best_score() - 12;
+            path.score += weights::start_in_multipart;
+            return path.score > hypotheses_.best_score() - weights::hopeless_past_start;
         }
         Bits order = path.crossed && jumps_ ? with_.unclaimed.succession(start_, next) : 0;
         // A jump was made for the sake of its goal; to come upon the right one straight ahead says more.
-        if (order > 0 && next.offset == start_.offset + parsed.length()) order *= 2;
+        if (order > 0 && next.offset == start_.offset + parsed.length()) order *= weights::met_unsought;
         end_whole(path, closing(parsed) + order, parsed.length());
         const std::uint64_t stated = parsed.stated_end().value_or(0);
         const bool is_peer =
@@ -252,9 +257,10 @@ private:
             stated > parsed.length() && stated <= space_.source.size() && !(is_peer && next.time > start_.time);
         if (is_peer && !counted) path.passed_at = parsed.delimiters();
 
-        path.score -= parsed.in_multipart() ? 0.5F : 2;
+        path.score += parsed.in_multipart() ? weights::start_in_multipart : weights::start_in_body;
         path.crossed = true;
-        return (counted || parsed.in_multipart()) && path.score > hypotheses_.best_score() - 12;
+        return (counted || parsed.in_multipart()) &&
+               path.score > hypotheses_.best_score() - weights::hopeless_past_start;
     }
 
     /// Whether the path has all that a message needs. Then no line runs across a break, and only a length or a file's
@@ -274,25 +280,28 @@ private:
         Bits odds = 0;
         for (const MessageStart* next : with_.unclaimed.at_length(start_, path.parsed.length(), 2)) {
             if (next->time > start_.time || (jumps_ && next->offset != start_.offset))
-                odds = std::max(odds, 2 * with_.unclaimed.succession(start_, *next));
+                odds = std::max(odds, weights::met_unsought * with_.unclaimed.succession(start_, *next));
         }
         return odds;
     }
 
     /// The endings of a path that goes no further than its block.
     void end_at_break(Path path) {
-        end_cut(path, rest_is_lost);
+        end_cut(path, weights::rest_is_lost);
         if (start_.length > 0) return;
         const std::string fragment(path.parsed.open_line());
         if (fragment.empty()) {
-            const Bits by_chance = start_.closes_with_blank_line ? -5.0F : -8.0F;
+            const Bits by_chance =
+                start_.closes_with_blank_line ? weights::ends_with_block : weights::ends_with_block_unmarked;
             end_whole(path, closing(path.parsed) + by_chance + successor_odds(path), path.parsed.length());
         } else if (!is_bare() && path.parsed.in_body() && carver().could_start(as_bytes(fragment), start_.style)) {
             // The next separator is cut in two. The more of it there is, the surer that is.
             path.piece = hypotheses_.without_last(path.piece, fragment.size());
             path.crossed = true;
-            const Bits evidence = std::min(3.0F, 1.5F * static_cast<float>(fragment.size()) - 6) +
-                                  (start_.closes_with_blank_line ? 0.0F : -1.0F);
+            const Bits evidence = std::min(weights::most_cut_separator,
+                                           weights::cut_separator +
+                                               weights::cut_separator_per_byte * static_cast<float>(fragment.size())) +
+                                  (start_.closes_with_blank_line ? 0.0F : weights::cut_separator_unmarked);
             end_whole(path, closing(path.parsed) + evidence, path.parsed.length() - fragment.size());
         }
     }
@@ -304,7 +313,7 @@ private:
         const std::uint64_t kept = path.parsed.length() + (goal.end - tail);
         if (tail == goal.end || tail == path.at || (goal.claim && kept >= goal.length)) return std::nullopt;
         const bool on_boundary = space_.geometry.phase(tail) == 0;
-        return rest_is_lost - 4 +
+        return weights::rest_is_lost + weights::gap +
                (on_boundary ? with_.scorer.same_words(path.at, tail) - with_.candidates.entry_cost(tail) : 0);
     }
 
@@ -316,7 +325,9 @@ private:
         if (claim) {
             // A hole that was overwritten leaves the two ends as far apart as ever.
             const bool in_place = goal.end == start_.offset + goal.length;
-            score += expected_.length_match(*claim) + (start_.length > 0 ? 5.0F : in_place ? 2.0F : 0.0F);
+            score += expected_.length_match(*claim) + (start_.length > 0 ? weights::gap_in_record
+                                                       : in_place        ? weights::gap_in_place
+                                                                         : 0.0F);
             claim->length = goal.length;
         }
         hypotheses_.add({path.piece, score, false, goal.end, claim});
@@ -345,7 +356,7 @@ private:
             Bits score = candidate.prior;
             if (!in_framing(path)) {
                 score += with_.scorer.join(path.at, candidate.offset) - with_.candidates.entry_cost(candidate.offset);
-                if (score < -hopeless || completes_start(path, candidate.offset)) continue;
+                if (score < -weights::hopeless || completes_start(path, candidate.offset)) continue;
             }
             moves.push_back({&path, candidate.offset, score});
         }
@@ -360,26 +371,28 @@ private:
         Bits continuity = !open ? JoinScorer::impossible : unjudged ? 0 : with_.scorer.continuity(path.at);
         // If the next message in time opens another block, mere neighbourhood does not make this text go on.
         if (space_.start_at(path.at) == nullptr && !space_.recorded_after(path.at) &&
-            successor_odds(path) > next_in_time)
+            successor_odds(path) > weights::only_next_in_time)
             continuity = std::min(continuity, 0.0F);
         const std::size_t first = moves.size();
         if (continuity > JoinScorer::impossible / 2) moves.push_back({&path, path.at, continuity});
         // A path that is far behind and has no length to meet cannot catch up.
         const Bits behind = hypotheses_.best_score() - path.score;
-        const bool in_reach = behind < (expected_.claims(path.parsed).empty() ? 9 : hopeless + 4);
+        const bool in_reach = behind < (expected_.claims(path.parsed).empty() ? weights::hopeless_search
+                                                                              : weights::hopeless_search_with_length);
         const bool may_go_on = !seems_finished(path) || space_.recorded_after(path.at);
-        const bool worth_search = jumps_ && continuity < 12 && in_reach && may_go_on && ++branchings_ < 4096;
+        const bool worth_search =
+            jumps_ && continuity < weights::beyond_doubt && in_reach && may_go_on && ++branchings_ < 4096;
         const std::vector<Goal> goals = worth_search ? expected_.goals(path.parsed) : std::vector<Goal>();
         if (worth_search) add_jumps(path, goals, moves);
 
-        float total = std::exp2(rest_is_lost);
+        float total = std::exp2(weights::rest_is_lost);
         std::vector<std::optional<Bits>> gaps;
         for (const Goal& goal : goals)
             total += std::exp2(gaps.emplace_back(gap_odds(path, goal)).value_or(JoinScorer::impossible));
         for (const Move& move : std::span(moves).subspan(first)) total += std::exp2(move.score);
         if (jumps_ || start_.length == 0) path.score -= std::log2(total);
         for (Move& move : std::span(moves).subspan(first)) move.score += path.score;
-        if (path.score < hypotheses_.best_score() - hopeless - 12) return;
+        if (path.score < hypotheses_.best_score() - weights::hopeless_path) return;
         end_at_break(path);
         for (std::size_t i = 0; i < goals.size(); ++i) {
             if (const std::optional<Bits> odds = gaps[i]) end_with_gap(path, goals[i], *odds);
@@ -394,8 +407,9 @@ private:
 
         // A checksum cannot be fooled, so more is worth trying.
         const std::size_t width = start_.length > 0 ? 24 : 8;
-        const Bits floor =
-            moves.empty() ? 0 : std::max(moves.front().score - hopeless, hypotheses_.best_score() - hopeless - 12);
+        const Bits floor = moves.empty() ? 0
+                                         : std::max(moves.front().score - weights::hopeless,
+                                                    hypotheses_.best_score() - weights::hopeless_path);
         std::vector<Path> survivors;
         for (const Move& move : std::span(moves).first(std::min(moves.size(), 3 * width))) {
             if (survivors.size() == width || proven_ || move.score < floor) break;
@@ -403,8 +417,9 @@ private:
             path.at = move.to;
             path.score = move.score;
             path.crossed = true;
-            if (expected_.overrun(path.parsed, path.parsed.length() -
-                                                   std::min<std::uint64_t>(path.parsed.length(), 64 * kibibyte)) < -5)
+            if (expected_.overrun(path.parsed,
+                                  path.parsed.length() - std::min<std::uint64_t>(path.parsed.length(), 64 * kibibyte)) <
+                weights::hopeless_overrun)
                 continue;
             advance(std::move(path), survivors);
         }

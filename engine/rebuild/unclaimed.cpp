@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "engine/base/sorted.hpp"
+#include "engine/rebuild/weights.hpp"
 
 namespace mailcarve {
 namespace {
@@ -58,24 +59,26 @@ std::vector<std::uint64_t> Unclaimed::ends_for(const MessageStart& message, std:
 }
 
 Bits Unclaimed::succession(const MessageStart& message, const MessageStart& next) const {
-    if (kind_of(message) != kind_of(next)) return -6;
+    if (kind_of(message) != kind_of(next)) return weights::other_style;
     const auto order = time_order_.find(message.style);
     const Record record = order == time_order_.end() ? Record{} : order->second;
     const float disorder = (record.disagree + 0.5F) / (record.agree + record.disagree + 8);
-    if (message.time == 0 || next.time == 0 || disorder > 0.3F) return 0;
-    if (next.time < message.time) return std::max(-7.0F, std::log2(2 * disorder));
+    if (message.time == 0 || next.time == 0 || disorder > weights::most_time_disorder) return 0;
+    if (next.time < message.time) return std::max(weights::least_for_earlier, std::log2(2 * disorder));
     // Every orphan delivered between the two would be a likelier successor.
     const auto first_at = [&](std::uint32_t time) {
         return std::ranges::lower_bound(by_time_, std::tuple(kind_of(message), time, std::uint64_t{0}), {}, time_key);
     };
     const auto between = std::max<std::ptrdiff_t>(0, first_at(next.time) - first_at(message.time + 1));
-    return std::max(-4.0F, 3.5F - 2 * std::log2(1 + static_cast<float>(between)));
+    return std::max(weights::least_for_later,
+                    weights::next_in_time + weights::per_doubled_between * std::log2(1 + static_cast<float>(between)));
 }
 
 float Unclaimed::content_length_chance(std::uint32_t style) const {
     const auto found = content_lengths_.find(style);
     const Record record = found == content_lengths_.end() ? Record{} : found->second;
-    return std::min(0.998F, (record.agree + 1.8F) / (record.agree + record.disagree + 2));
+    return std::min(weights::framing_length,
+                    (record.agree + 2 * weights::first_content_length) / (record.agree + record.disagree + 2));
 }
 
 void Unclaimed::lead_up_to(const MessageStart& next, std::uint64_t length) {

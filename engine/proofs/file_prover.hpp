@@ -23,8 +23,11 @@ struct Standing {
     bool is_contradicted = false;
     /// Had foreign bytes come in before here, a check would almost surely have failed by now.
     std::uint64_t confirmed = 0;
-    /// The file has come to its proper end, and nothing failed. Bytes after that are ignored.
+    /// The file has come to its proper end, and nothing failed. Bytes after that are ignored, unless they open a
+    /// further gzip member or an update to a PDF.
     bool is_finished = false;
+    /// The file uses something that cannot be checked, so its end is unknown. It counts as finished.
+    bool is_abandoned = false;
 };
 
 /// A stretch of the file over which its checks held, or within which one failed.

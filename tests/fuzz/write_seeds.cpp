@@ -7,6 +7,7 @@
 #include "engine/volumes/volume_wire.hpp"
 #include "tests/fuzz/harness.hpp"
 #include "tests/support/eudora_builder.hpp"
+#include "tests/support/file_builder.hpp"
 #include "tests/support/hive_builder.hpp"
 #include "tests/support/index_bench.hpp"
 #include "tests/support/mcff_builder.hpp"
@@ -348,6 +349,7 @@ int main(int count, char** arguments) {
         write_seeds(folder / "disk", disk_seeds());
         write_seeds(folder / "luks_lvm", luks_lvm_seeds());
         write_seeds(folder / "archive", archive_seeds());
+        write_seeds(folder / "attachment", sample_files());
         write_seeds(folder / "scan", scan_seeds());
     } catch (const std::exception& error) {
         std::fprintf(stderr, "write_seeds: %s\n", error.what());

@@ -11,11 +11,14 @@ namespace mailcarve {
 namespace {
 
 namespace jpeg_marker {
-constexpr std::uint8_t baseline = 0xC0, extended = 0xC1, huffman_tables = 0xC4, reserved = 0xC8, conditioning = 0xCC,
+constexpr std::uint8_t baseline = 0xC0, progressive = 0xC2, huffman_tables = 0xC4, reserved = 0xC8, conditioning = 0xCC,
                        last_frame = 0xCF, first_restart = 0xD0, last_restart = 0xD7, start = 0xD8, end = 0xD9,
                        scan = 0xDA, quantisers = 0xDB, restart_interval = 0xDD, hierarchy = 0xDE,
                        last_application = 0xEF, comment = 0xFE, fill = 0xFF;
 }
+
+/// A few bytes of a progressive scan can stand for any number of blocks, so the work is bounded.
+constexpr std::uint64_t most_progressive_pixels = 64'000'000, most_bands_per_byte = 200;
 
 struct JpegComponent {
     std::uint8_t id, across, down, quantisers;
@@ -23,7 +26,7 @@ struct JpegComponent {
 
 /// What the segments so far have set.
 struct JpegSettings {
-    bool is_decodable = false;
+    bool is_decodable = false, is_progressive = false;
     std::uint64_t width = 0, height = 0, restart_interval = 0;
     std::vector<JpegComponent> components;
     std::array<std::shared_ptr<const JpegCodes>, 4> dc, ac;
@@ -34,7 +37,9 @@ struct JpegSettings {
         if (!components.empty() || fields.u8(5) == 0 || !fields.has(6, 3 * fields.u8(5))) return false;
         height = fields.u16(1);
         width = fields.u16(3);
-        is_decodable = marker <= jpeg_marker::extended && fields.u8(0) == 8 && height > 0 && width > 0;
+        is_progressive = marker == jpeg_marker::progressive;
+        is_decodable = marker <= jpeg_marker::progressive && fields.u8(0) == 8 && height > 0 && width > 0 &&
+                       fields.u8(5) <= 4 && (!is_progressive || width * height <= most_progressive_pixels);
         for (std::size_t at = 6; components.size() < fields.u8(5); at += 3) {
             const std::uint8_t across = segment[at + 1] >> 4, down = segment[at + 1] & 15;
             if (across < 1 || across > 4 || down < 1 || down > 4 || segment[at + 2] > 3) return false;
@@ -68,8 +73,8 @@ struct JpegSettings {
         return true;
     }
 
-    /// For the scan with these pairs of component and tables. Null if only its markers can be checked.
-    std::shared_ptr<const JpegScanPlan> plan(Bytes selectors) const {
+    /// For the scan with these pairs of component and tables, and this band. Null if only its markers can be checked.
+    std::shared_ptr<const JpegScanPlan> plan(Bytes selectors, Bytes band) const {
         if (!is_decodable) return nullptr;
         std::uint64_t most_across = 1, most_down = 1;
         for (const JpegComponent& component : components) {
@@ -81,13 +86,24 @@ struct JpegSettings {
         };
         JpegScanPlan made{.restart_interval = restart_interval};
         const bool is_interleaved = selectors.size() > 2;
+        if (is_progressive) {
+            made.is_progressive = true;
+            made.first = band[0];
+            made.last = band[1];
+            made.is_refinement = band[2] >> 4 != 0;
+            made.low_bit = band[2] & 15;
+            if (made.first > made.last || made.last > 63 || (made.first > 0 ? is_interleaved : made.last > 0))
+                return nullptr;
+        }
+        const bool needs_dc = made.first == 0 && !made.is_refinement, needs_ac = made.last > 0;
         auto component = components.begin();
         for (std::size_t at = 0; at < selectors.size(); at += 2, ++component) {
             component = std::find_if(component, components.end(), [&](const auto& c) { return c.id == selectors[at]; });
             const std::uint8_t tables = selectors[at + 1];
+            if (component == components.end() || (tables & ~0x33)) return nullptr;
             // Frames of a video leave their Huffman tables out.
-            if (component == components.end() || (tables & ~0x33) || !dc[tables >> 4] || !ac[tables & 3])
-                return nullptr;
+            if ((needs_dc && !dc[tables >> 4]) || (needs_ac && !ac[tables & 3])) return nullptr;
+            made.frame_component = component - components.begin();
             made.blocks.insert(made.blocks.end(), is_interleaved ? component->across * component->down : 1,
                                {at / 2, dc[tables >> 4], ac[tables & 3], quantisers[component->quantisers]});
             made.mcus = is_interleaved ? mcus(1, 1) : mcus(component->across, component->down);
@@ -184,7 +200,15 @@ private:
         const std::size_t count = field_.empty() ? 0 : field_[0];
         if (count < 1 || count > 4 || count > settings_.components.size() || field_.size() != 4 + 2 * count)
             return false;
-        if (auto plan = settings_.plan(slice(field_, 1, 2 * count))) scan_.emplace(std::move(plan));
+        auto plan = settings_.plan(slice(field_, 1, 2 * count), slice(field_, 1 + 2 * count));
+        if (plan && plan->first > 0) bands_ += plan->mcus;
+        if (bands_ > most_bands_per_byte * position()) plan.reset();
+        // Later scans build on this one.
+        if (!plan) settings_.is_decodable = false;
+        if (plan) {
+            scan_component_ = plan->frame_component;
+            scan_.emplace(plan, std::move(histories_[scan_component_]));
+        }
         was_scan_decoded_ = scan_.has_value();
         has_scan_ = true;
         restarts_ = 0;
@@ -223,7 +247,10 @@ private:
             scan_->begin_interval();
         } else {
             if (scan_ && !scan_->is_whole()) return contradict();
-            if (scan_) hold(position() - 2);
+            if (scan_) {
+                hold(position() - 2);
+                histories_[scan_component_] = std::move(scan_->history());
+            }
             scan_.reset();
             part_ = Part::marker;
             open_segment(marker);
@@ -238,6 +265,10 @@ private:
     bool has_scan_ = false, was_scan_decoded_ = false;
     JpegSettings settings_;
     std::optional<JpegScan> scan_;
+    std::uint64_t bands_ = 0;
+    /// The scan holds that of `scan_component_` while it lasts.
+    std::array<JpegHistory, 4> histories_;
+    std::size_t scan_component_ = 0;
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <endian.h>
 
 #include <algorithm>
+#include <bit>
 #include <cstdlib>
 #include <cstring>
 #include <utility>
@@ -61,23 +62,29 @@ inline Coefficient value_after(JpegCodes::Code code, std::uint64_t bits) {
     return {static_cast<std::int64_t>((value ^ complement) >> 1 >> (63 - code.size)), complement != 0};
 }
 
+constexpr unsigned longest_run = 15;
+
+/// The size of the block's DC coefficient, or more than `most_dc` if there is no such code.
 /// Each coefficient counts a whole step less than it states, however the encoder rounded.
-inline bool decode_block(CodedBits& bits, const JpegScanPlan::Block& block, int& dc) {
-    constexpr unsigned longest_run = 15, most_dc_bits = 11;
-    std::uint64_t ahead = bits.peek();
-    JpegCodes::Code code = block.dc->at(ahead);
-    if (code.length == 0 || code.run != 0 || code.size > most_dc_bits) return false;
+inline std::int64_t decode_dc(CodedBits& bits, const JpegScanPlan::Block& block, int& dc) {
+    constexpr unsigned most_dc_bits = 11;
+    const std::uint64_t ahead = bits.peek();
+    const JpegCodes::Code code = block.dc->at(ahead);
+    if (code.length == 0 || code.run != 0 || code.size > most_dc_bits) return most_dc + 1;
     const Coefficient change = value_after(code, ahead);
     bits.drop(code.length_with_value);
     dc = static_cast<std::int16_t>(dc + (change.is_negative ? -change.magnitude : change.magnitude));
-    const std::int64_t level = std::max<std::int64_t>(std::abs(dc) - 1, 0) * block.quantisers[0];
-    if (level > most_dc) return false;
+    return std::max<std::int64_t>(std::abs(dc) - 1, 0) * block.quantisers[0];
+}
 
+inline bool decode_block(CodedBits& bits, const JpegScanPlan::Block& block, int& dc) {
+    const std::int64_t level = decode_dc(bits, block, dc);
+    if (level > most_dc) return false;
     const JpegCodes& codes = *block.ac;
     std::int64_t energy_left = most_amplitude * most_amplitude - level * level;
     for (unsigned index = 1; index < 64; ++index) {
-        ahead = bits.peek();
-        code = codes.at(ahead);
+        const std::uint64_t ahead = bits.peek();
+        const JpegCodes::Code code = codes.at(ahead);
         bits.drop(code.length_with_value);
         index += code.run;
         if (code.size == 0) {
@@ -93,7 +100,69 @@ inline bool decode_block(CodedBits& bits, const JpegScanPlan::Block& block, int&
     return true;
 }
 
+/// What decoding a block of a progressive scan reads and changes.
+struct Band {
+    std::uint64_t non_zero = 0, empty_bands = 0;
+};
+
+/// Passes over the bit that a refinement adds to each non-zero coefficient from `first` to `last`.
+inline void drop_corrections(CodedBits& bits, Band band, unsigned first, unsigned last) {
+    const unsigned count = std::popcount(band.non_zero << (63 - last) >> (63 - last) >> first);
+    for (const unsigned half : {count / 2, count - count / 2}) {
+        bits.peek();
+        bits.drop(half);
+    }
+}
+
+inline bool decode_band(CodedBits& bits, const JpegScanPlan& plan, Band& band) {
+    const JpegCodes& codes = *plan.blocks.front().ac;
+    unsigned index = plan.first;
+    for (; band.empty_bands == 0 && index <= plan.last; ++index) {
+        const JpegCodes::Code code = codes.at(bits.peek());
+        if (code.length == 0 || (plan.is_refinement && code.size > 1)) return false;
+        bits.drop(code.length_with_value);
+        if (code.size == 0 && code.run != longest_run) {
+            band.empty_bands = (1U << code.run) + (bits.peek() >> 1 >> (63 - code.run));
+            bits.drop(code.run);
+            break;
+        }
+        if (plan.is_refinement) {
+            // The run counts only coefficients that are still zero.
+            std::uint64_t zeros = ~band.non_zero >> index << index;
+            for (unsigned passed = 0; passed < code.run; ++passed) zeros &= zeros - 1;
+            const unsigned next = std::countr_zero(zeros);
+            if (next <= plan.last) drop_corrections(bits, band, index, next);
+            index = next;
+        } else {
+            index += code.run;
+        }
+        if (index > plan.last) return false;
+        if (code.size != 0) band.non_zero |= std::uint64_t{1} << index;
+    }
+    if (band.empty_bands == 0) return true;
+    if (plan.is_refinement) drop_corrections(bits, band, index, plan.last);
+    --band.empty_bands;
+    return true;
+}
+
+inline bool decode_progressive(CodedBits& bits, const JpegScanPlan& plan, const JpegScanPlan::Block& block, int& dc,
+                               Band& band) {
+    if (plan.first > 0) return decode_band(bits, plan, band);
+    if (!plan.is_refinement) return decode_dc(bits, block, dc) << plan.low_bit <= most_dc;
+    bits.peek();
+    bits.drop(1);
+    return true;
+}
+
 }  // namespace
+
+void JpegHistory::set(std::uint64_t block, std::uint64_t non_zero) {
+    if (at(block) == non_zero) return;
+    pages_.resize(std::max(pages_.size(), block / page_size + 1));
+    std::shared_ptr<Page>& page = pages_[block / page_size];
+    if (page.use_count() != 1) page = page ? std::make_shared<Page>(*page) : std::make_shared<Page>();
+    (*page)[block % page_size] = non_zero;
+}
 
 std::shared_ptr<const JpegCodes> JpegCodes::from(Bytes counts, Bytes symbols) {
     auto codes = std::make_shared<JpegCodes>();
@@ -117,7 +186,8 @@ std::shared_ptr<const JpegCodes> JpegCodes::from(Bytes counts, Bytes symbols) {
     return codes;
 }
 
-JpegScan::JpegScan(std::shared_ptr<const JpegScanPlan> plan) : plan_(std::move(plan)), mcus_left_(plan_->mcus) {
+JpegScan::JpegScan(std::shared_ptr<const JpegScanPlan> plan, JpegHistory history)
+    : plan_(std::move(plan)), mcus_left_(plan_->mcus), history_(std::move(history)) {
     begin_interval();
 }
 
@@ -130,24 +200,36 @@ void JpegScan::begin_interval() {
     dc_ = {};
 }
 
-bool JpegScan::decode() {
+template <bool is_progressive>
+bool JpegScan::decode_blocks(std::uint64_t length_in_bits, std::uint64_t& used) {
     constexpr unsigned longest_code = 16;
-    const std::size_t length = coded_.size();
-    coded_.resize(length + block_room);
     CodedBits bits(coded_.data(), used_bits_);
-    std::uint64_t used = used_bits_;
-    while (blocks_left_ > 0) {
+    for (; blocks_left_ > 0; --blocks_left_) {
         const JpegScanPlan::Block& block = plan_->blocks[next_block_];
         int dc = dc_[block.component];
-        const bool is_sound = decode_block(bits, block, dc);
+        Band band{is_progressive ? history_.at(blocks_done_) : 0, empty_bands_};
+        const bool is_sound =
+            is_progressive ? decode_progressive(bits, *plan_, block, dc, band) : decode_block(bits, block, dc);
         // A block that reaches into the bytes to come is decoded again when they have.
-        if (bits.used() + (is_sound ? 0 : longest_code) > length * 8) break;
-        if (!is_sound) return false;
+        if (bits.used() + (is_sound ? 0 : longest_code) > length_in_bits) break;
+        if (!is_sound || band.empty_bands >= blocks_left_) return false;
         used = bits.used();
         dc_[block.component] = dc;
         if (++next_block_ == plan_->blocks.size()) next_block_ = 0;
-        --blocks_left_;
+        if constexpr (is_progressive) {
+            history_.set(blocks_done_++, band.non_zero);
+            empty_bands_ = band.empty_bands;
+        }
     }
+    return true;
+}
+
+bool JpegScan::decode() {
+    const std::size_t length = coded_.size();
+    coded_.resize(length + block_room);
+    std::uint64_t used = used_bits_;
+    if (!(plan_->is_progressive ? decode_blocks<true>(length * 8, used) : decode_blocks<false>(length * 8, used)))
+        return false;
     coded_.resize(length);
     coded_.erase(coded_.begin(), coded_.begin() + used / 8);
     used_bits_ = used % 8;

@@ -56,12 +56,34 @@ struct JpegScanPlan {
     std::uint64_t mcus = 0;
     /// MCUs from one restart marker to the next, or 0.
     std::uint64_t restart_interval = 0;
+
+    /// A progressive scan has a band of the coefficients, and either their top bits or one more bit.
+    bool is_progressive = false, is_refinement = false;
+    unsigned first = 0, last = 63, low_bit = 0;
+    /// Which of the frame's components the band is of.
+    std::size_t frame_component = 0;
 };
 
-/// Decodes the coefficients of a sequential scan of 8-bit samples, only to see that they can be a picture's.
+/// Which coefficients of each block of a component earlier scans have made non-zero. Copies share their pages.
+class JpegHistory {
+public:
+    std::uint64_t at(std::uint64_t block) const {
+        const std::size_t page = block / page_size;
+        return page < pages_.size() && pages_[page] ? (*pages_[page])[block % page_size] : 0;
+    }
+    void set(std::uint64_t block, std::uint64_t non_zero);
+
+private:
+    static constexpr std::size_t page_size = 2048;
+    using Page = std::array<std::uint64_t, page_size>;
+
+    std::vector<std::shared_ptr<Page>> pages_;
+};
+
+/// Decodes the coefficients of a scan of 8-bit samples, only to see that they can be a picture's.
 class JpegScan {
 public:
-    explicit JpegScan(std::shared_ptr<const JpegScanPlan> plan);
+    JpegScan(std::shared_ptr<const JpegScanPlan> plan, JpegHistory history);
 
     /// Takes coded bytes, without stuffing.
     void add(Bytes bytes) { coded_.insert(coded_.end(), bytes.begin(), bytes.end()); }
@@ -70,8 +92,12 @@ public:
     bool is_interval_whole() const { return blocks_left_ == 0; }
     bool is_whole() const { return blocks_left_ == 0 && mcus_left_ == 0; }
     void begin_interval();
+    JpegHistory& history() { return history_; }
 
 private:
+    template <bool is_progressive>
+    bool decode_blocks(std::uint64_t length_in_bits, std::uint64_t& used);
+
     std::shared_ptr<const JpegScanPlan> plan_;
     Buffer coded_;
     /// Of the first byte of `coded_`.
@@ -80,6 +106,9 @@ private:
     /// In this interval, and after it.
     std::uint64_t blocks_left_ = 0, mcus_left_ = 0;
     std::array<int, 4> dc_{};
+    JpegHistory history_;
+    /// `empty_bands_` counts the blocks to come that have no new coefficient in this band.
+    std::uint64_t blocks_done_ = 0, empty_bands_ = 0;
 };
 
 }  // namespace mailcarve

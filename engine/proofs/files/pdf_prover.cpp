@@ -53,6 +53,7 @@ struct PdfStream {
     std::uint64_t deadline = UINT64_MAX;
     /// Its first and last few bytes.
     std::string opening, recent;
+    bool is_proved = false;
 };
 
 class PdfProver final : public SteppingProver {
@@ -96,6 +97,7 @@ private:
         // Readers go by offsets, so anything may lie between objects.
         if (token.kind == Kind::binary && (section_ == Section::object || section_ == Section::table))
             return contradict();
+        if (token.kind == Kind::binary) note_doubts(true, unproved_length_);
         if (section_ == Section::object) dictionary_.read(token);
         if (token.kind == Kind::number) {
             numbers_ = {numbers_[1], {token.value, token.approach}};
@@ -106,6 +108,7 @@ private:
         if (token.kind == Kind::word) read_word(token);
         if (token.kind == Kind::name && token.text == "Linearized" && ends_ == 0) is_linearised_ = true;
         if (token.kind == Kind::end_of_file && section_ == Section::end) {
+            note_doubts(false, std::nullopt);
             confirm(position());
             begin_check(position());
             set_finished(true);
@@ -122,6 +125,8 @@ private:
             section_ = Section::object;
             set_finished(false);
         } else if (word == "endobj") {
+            if (numbers_in_a_row_ == 1 && unproved_length_ && *unproved_length_ - numbers_[1].value <= most_overstated)
+                note_doubts(has_stray_bytes_, std::nullopt);
             section_ = Section::between;
         } else if (word == "stream" && section_ == Section::object) {
             part_ = Part::stream_line;
@@ -135,6 +140,13 @@ private:
         } else if (word == "startxref") {
             section_ = Section::start_offset;
         }
+    }
+
+    /// The offsets at the file's end settle both. The object that states a stream's length settles the second.
+    void note_doubts(bool has_stray_bytes, std::optional<std::uint64_t> unproved_length) {
+        has_stray_bytes_ = has_stray_bytes;
+        unproved_length_ = unproved_length;
+        set_in_doubt(has_stray_bytes || unproved_length);
     }
 
     /// Whether an object or a table starts at `offset`, or after nothing but space.
@@ -241,6 +253,7 @@ private:
         if (flate_->has_ended()) {
             hold(position());
             ++proved_streams_;
+            stream_.is_proved = true;
             // The sum shows where the stream ends better than a careless /Length does.
             stream_.deadline = std::max(position(), stream_.stated_end.value_or(0)) + kibibyte;
             stream_.stated_end.reset();
@@ -266,11 +279,14 @@ private:
         const bool is_foreign = stream_.opening.size() >= jpeg_opening.size() && !is_decoder_believed();
         if (!inner.is_contradicted && !inner.is_finished && !is_cut_off && !is_foreign) return;
         if (inner.is_contradicted && is_decoder_believed()) contradict();
-        if (inner.is_finished && inner.confirmed > 0) hold(stream_.start + inner.confirmed);
+        stream_.is_proved = inner.is_finished && inner.confirmed > 0;
+        if (stream_.is_proved) hold(stream_.start + inner.confirmed);
         picture_.prover.reset();
     }
 
     void close_stream() {
+        if (!stream_.stated_end && !stream_.is_proved)
+            note_doubts(has_stray_bytes_ || unproved_length_, position() - stream_end_word.size() - stream_.start);
         flate_.reset();
         picture_.prover.reset();
         part_ = Part::text;
@@ -298,7 +314,8 @@ private:
     /// Where offsets may point, and offsets that pointed ahead.
     SharedList<Run> targets_;
     SharedList<std::uint64_t> promised_;
-    bool is_linearised_ = false;
+    std::optional<std::uint64_t> unproved_length_;
+    bool is_linearised_ = false, has_stray_bytes_ = false;
     std::uint64_t ends_ = 0;
 };
 

@@ -36,7 +36,11 @@ protected:
     /// Gives `inflater` up to `length` bytes, and confirms its blocks. Abandons a file that expands too far.
     void inflate_next(Inflater& inflater, std::uint64_t length, const std::function<void(Bytes)>& use_output = {});
 
-    void confirm(std::uint64_t end) { standing_.confirmed = std::max(standing_.confirmed, end); }
+    void confirm(std::uint64_t end) {
+        if (!is_in_doubt_) standing_.confirmed = std::max(standing_.confirmed, end);
+    }
+    /// While foreign bytes may have slipped in unchecked, later checks that hold confirm nothing.
+    void set_in_doubt(bool is_in_doubt) { is_in_doubt_ = is_in_doubt; }
     /// The next check covers the bytes from `start` on.
     void begin_check(std::uint64_t start) { check_start_ = start; }
     /// A check held up to `end`, where the next begins.
@@ -52,7 +56,7 @@ private:
     std::uint64_t fed_ = 0;
     std::uint64_t inflated_ = 0;
     std::uint64_t check_start_ = 0;
-    bool has_stopped_ = false;
+    bool has_stopped_ = false, is_in_doubt_ = false;
     Standing standing_;
     SharedList<Run> held_;
     Run failed_;

@@ -98,7 +98,11 @@ private:
         if (mark == member_mark && entries_ == 0) return read_member_header();
         if (mark == entry_mark) return read_entry();
         // Android's signatures, or a writer's padding, may lie after a member. The directory will judge the rest.
-        if (entries_ == 0 && member_.is_readable) return static_cast<void>(field_.erase(field_.begin()));
+        if (entries_ == 0 && member_.is_readable) {
+            set_in_doubt(true);
+            field_.erase(field_.begin());
+            return;
+        }
         if (mark == end_mark) return read_end();
         if (mark == "PK\6\6") return pass_over(12, 8);
         if (mark == "PK\5\5") return pass_over(6, 2);
@@ -250,6 +254,7 @@ private:
         const std::uint32_t start = fields().u32(16);
         if (count != UINT16_MAX && count != static_cast<std::uint16_t>(entries_)) return contradict();
         if (start != stated_in_zip64 && start != directory_start_) return contradict();
+        set_in_doubt(false);
         hold(field_start() + head);
         if (gather(field_, head + fields().u16(20))) finish();
     }

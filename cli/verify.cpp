@@ -1,4 +1,5 @@
 #include "engine/verify/verify.hpp"
+#include "carvers/all.hpp"
 #include "cli/case_argument.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
@@ -26,7 +27,8 @@ ExitStatus run_verify(const Arguments& arguments) {
     const std::vector<std::string> words =
         arguments.has("EVIDENCE") ? arguments.texts("EVIDENCE") : std::vector<std::string>();
     const std::vector<std::filesystem::path> paths(words.begin(), words.end());
-    const VerifyTally tally = verify_case(reader, paths, MAILCARVE_VERSION, read_keys(arguments), print_remark);
+    const VerifyTally tally =
+        verify_case(reader, paths, MAILCARVE_VERSION, all_carvers(), read_keys(arguments), print_remark);
     print_if_read("Findings: " + std::to_string(tally.findings_agreeing) + " agree, " +
                   std::to_string(tally.findings_differing) + " differ, " + std::to_string(tally.findings_unchecked) +
                   " not checked\n");

@@ -3,6 +3,7 @@
 #include "engine/base/text.hpp"
 #include "engine/casefile/understanding.hpp"
 #include "engine/mail/text/safe_text.hpp"
+#include "reports/proof_section.hpp"
 #include "reports/reproduce.hpp"
 
 namespace mailcarve {
@@ -68,6 +69,7 @@ Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary, bool w
 
     if (!finding.anomalies.empty()) exhibit.sections.push_back(describe_anomalies(finding.anomalies));
     exhibit.sections.push_back(describe_provenance(stored, evidence));
+    if (Section proofs = describe_proofs(stored); !proofs.fields.empty()) exhibit.sections.push_back(std::move(proofs));
     exhibit.sections.push_back(describe_mailbox(stored));
     if (finding.index) exhibit.sections.push_back(describe_record(*finding.index));
     for (const std::string& command : commands_to_reproduce(evidence.info, finding)) {

@@ -5,6 +5,7 @@
 #include "engine/mail/text/charset.hpp"
 #include "engine/mail/text/safe_text.hpp"
 #include "reports/finding_sections.hpp"
+#include "reports/proof_section.hpp"
 #include "reports/reproduce.hpp"
 
 namespace mailcarve {
@@ -121,6 +122,7 @@ std::string describe_finding(const CaseReader& reader, const StoredFinding& stor
     add_summary(page, stored);
     page.section(describe_mailbox(stored));
     add_provenance(page, stored, evidence);
+    page.section(describe_proofs(stored));
     page.section(describe_anomalies(finding.anomalies));
     if (finding.index) page.section(describe_record(*finding.index));
     page.section(describe_attachments(stored.attachments));

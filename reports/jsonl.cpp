@@ -13,6 +13,7 @@ void add_members(JsonWriter& json, const FileInfo& file);
 void add_members(JsonWriter& json, const IndexCitation& index);
 void add_members(JsonWriter& json, const DetachedFile& found);
 void add_members(JsonWriter& json, const Attachment& attachment);
+void add_members(JsonWriter& json, const Proof& proof);
 
 template <typename T>
 void add_object(JsonWriter& json, const T& item) {
@@ -121,6 +122,19 @@ void add_members(JsonWriter& json, const Attachment& attachment) {
     add_optional(json, "found", attachment.found);
 }
 
+void add_members(JsonWriter& json, const Proof& proof) {
+    json.member("kind", proof.kind);
+    json.member("holds", proof.holds);
+    json.member("offset", proof.offset);
+    json.member("length", proof.length);
+}
+
+void add_proofs(JsonWriter& json, const std::optional<Proofs>& proofs) {
+    if (proofs) return add_list(json, "proofs", *proofs);
+    json.key("proofs");
+    json.null();
+}
+
 void add_volume(JsonWriter& json, const StoredFinding& stored) {
     json.key("volume");
     if (!stored.volume) return json.null();
@@ -176,6 +190,7 @@ void add_finding(JsonWriter& json, const StoredFinding& stored) {
     json.member("uid", uid_of(stored));
     json.member("content_sha256", finding.content_sha256());
     add_place(json, finding.inside);
+    add_proofs(json, stored.proofs);
     json.end_object();
 }
 

@@ -37,7 +37,7 @@ public:
     void flush() {
         std::vector<PreparedFinding> prepared(batch_.size());
         for_each_parallel(batch_.size(), threads_, 16, [&](std::size_t i, unsigned /*worker*/) {
-            prepared[i] = prepare_for_case(std::move(batch_[i].finding));
+            prepared[i] = prepare_for_case(std::move(batch_[i].finding), batch_[i].proofs.value_or(Proofs()));
         });
         for (std::size_t i = 0; i < batch_.size(); ++i) {
             // Only the scan could link detached attachments to their files.

@@ -41,6 +41,11 @@ CREATE {0} TABLE labels (
     finding_id INTEGER NOT NULL REFERENCES findings, position INTEGER NOT NULL, label TEXT NOT NULL,
     PRIMARY KEY (finding_id, position)
 ) STRICT, WITHOUT ROWID;
+CREATE {0} TABLE proofs (
+    finding_id INTEGER NOT NULL REFERENCES findings, position INTEGER NOT NULL,
+    kind TEXT NOT NULL, holds INTEGER NOT NULL, offset INTEGER NOT NULL, length INTEGER NOT NULL,
+    PRIMARY KEY (finding_id, position)
+) STRICT, WITHOUT ROWID;
 CREATE {0} TABLE finding_seals (finding_id INTEGER PRIMARY KEY REFERENCES findings, seal TEXT NOT NULL) STRICT;
 CREATE {0} TABLE evidence_seals (evidence_id INTEGER PRIMARY KEY REFERENCES evidence, seal TEXT NOT NULL) STRICT;
 
@@ -82,6 +87,8 @@ SELECT c.id, max(c.depth) OVER (PARTITION BY c.id) - c.depth AS position, l.kind
 FROM chain c JOIN layers l ON l.id = c.layer_id;
 
 CREATE {0} VIEW message_labels AS SELECT finding_id AS id, label FROM labels;
+
+CREATE {0} VIEW message_proofs AS SELECT finding_id AS id, position, kind, holds, offset, length FROM proofs;
 
 CREATE {0} VIEW unread AS
 SELECT e.id AS evidence_id, e.path AS evidence, u.path, u.offset, nullif(u.length, 0) AS length, u.kind, u.reason,

@@ -56,6 +56,7 @@ private:
         add(file.name, file.type, file.encoding, file.content_id, file.size, file.sha256, file.cut, file.stated_path,
             file.found);
     }
+    void put(const Proof& proof) { add(proof.kind, proof.holds, proof.offset, proof.length); }
     void put(const Geometry& geometry) { add(geometry.size, geometry.origin); }
     void put(const VolumeInfo& volume) { add(volume.extent, volume.description, volume.file_system, volume.geometry); }
     void put(const UnreadableRange& range) { add(range.run, range.cause); }
@@ -70,7 +71,8 @@ private:
 
 }  // namespace
 
-std::string seal_of(const Finding& finding, const MailSummary& mail, std::span<const Attachment> attachments) {
+std::string seal_of(const Finding& finding, const MailSummary& mail, std::span<const Attachment> attachments,
+                    const Proofs& proofs) {
     Form form;
     form.add(finding.evidence, finding.format, finding.carver, name_of(finding.integrity), name_of(finding.allocation),
              finding.deleted_in_client, finding.read, finding.runs, finding.sha256, finding.transform,
@@ -81,6 +83,7 @@ std::string seal_of(const Finding& finding, const MailSummary& mail, std::span<c
     form.add(finding.inside, finding.unpacked_sha256);
     form.add(mail.subject, mail.from, mail.to, mail.message_id, mail.date, mail.labels, attachments.size());
     for (const Attachment& attachment : attachments) form.add(attachment);
+    if (!proofs.empty()) form.add(proofs);
     return form.seal();
 }
 
@@ -108,7 +111,8 @@ std::string uid_of(const StoredFinding& stored) {
 }
 
 bool fits_seal(const StoredFinding& stored) {
-    return !stored.seal || stored.seal == seal_of(stored.finding, stored.mail, stored.attachments);
+    return !stored.seal ||
+           stored.seal == seal_of(stored.finding, stored.mail, stored.attachments, stored.proofs.value_or(Proofs()));
 }
 
 bool fits_seal(const StoredEvidence& stored) { return !stored.seal || stored.seal == seal_of(stored.record); }

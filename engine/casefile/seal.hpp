@@ -6,7 +6,8 @@
 // no key, so it does not stop a forger who computes it anew.
 namespace mailcarve {
 
-std::string seal_of(const Finding& finding, const MailSummary& mail, std::span<const Attachment> attachments);
+std::string seal_of(const Finding& finding, const MailSummary& mail, std::span<const Attachment> attachments,
+                    const Proofs& proofs);
 std::string seal_of(const EvidenceRecord& evidence);
 
 /// The same for the same finding in any case: a hash of its evidence's identity and its place.

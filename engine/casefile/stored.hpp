@@ -2,6 +2,7 @@
 
 #include "engine/casefile/records.hpp"
 #include "engine/mail/decoded.hpp"
+#include "engine/proofs/proof.hpp"
 
 // Records as a case gives them back: what was written, and what the case added.
 namespace mailcarve {
@@ -54,6 +55,7 @@ struct StoredFinding {
     std::string evidence_identity;        ///< the item's SHA-256, or without one its size and modification time
     std::optional<std::int64_t> date_order;
     std::optional<std::string> seal;  ///< see seal.hpp
+    std::optional<Proofs> proofs;     ///< none for a finding of format 1, which recorded none
 
     /// For ordering, filters and display: the Date header, or else the container's time, as for sent mail with no Date.
     const std::optional<std::string>& effective_date() const { return mail.date ? mail.date : finding.delivered; }

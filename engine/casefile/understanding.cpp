@@ -5,6 +5,7 @@
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/identity.hpp"
 #include "engine/mail/text/words.hpp"
+#include "engine/proofs/message_proofs.hpp"
 
 namespace mailcarve {
 namespace {
@@ -31,7 +32,16 @@ public:
         };
         const bool explained = (!options.gaps.empty() || has("start-not-found")) && !has("end-not-found");
         options.ends_early = finding_.integrity == Integrity::partial && !explained;
+        if (has("start-not-found") && !finding_.headless) options.gaps.insert(options.gaps.begin(), 0);
         return decode_mail(as_bytes(text_), headers_, options);
+    }
+
+    DecodedMail decode_and_prove(DecodeOptions options, Proofs& proofs) const {
+        if (const std::optional<Proof> proof = dkim()) proofs.push_back(*proof);
+        options.visit = [&](const DecodedPiece& piece) {
+            for (const Proof& proof : proofs_of(piece)) proofs.push_back(as_stored(proof));
+        };
+        return decode(std::move(options));
     }
 
     std::string comparable() const {
@@ -45,6 +55,34 @@ private:
         const std::size_t size = finding_.content.size();
         return slice(slice(finding_.content, 0, size - std::min<std::size_t>(finding_.framing.suffix, size)),
                      finding_.framing.prefix);
+    }
+
+    /// The carver may have taken the mailbox for another dialect, so the prover is first left to undo the quoting.
+    std::optional<Proof> dkim() const {
+        if (headers_.fields().empty()) return std::nullopt;
+        std::optional<Proof> proof = dkim_proof(as_text(inside_framing()));
+        if (!proof) return proof;
+        proof->offset += finding_.framing.prefix;
+        if (proof->holds || unquoted_.empty()) return proof;
+        const std::optional<Proof> unquoted = dkim_proof(text_);
+        return unquoted && unquoted->holds ? as_stored(*unquoted) : proof;
+    }
+
+    /// From a position in the message to one in the stored bytes. A quoting mark goes with the line that it opens.
+    std::uint64_t as_stored(std::uint64_t position) const {
+        const std::vector<std::uint32_t>& marks = finding_.framing.quote_marks;
+        position += finding_.framing.prefix;
+        const auto after = std::ranges::partition_point(marks, [&](const std::uint32_t& mark) {
+            return mark < position + static_cast<std::uint64_t>(&mark - marks.data());
+        });
+        return position + static_cast<std::uint64_t>(after - marks.begin());
+    }
+
+    Proof as_stored(Proof proof) const {
+        const std::uint64_t end = as_stored(proof.offset + proof.length);
+        proof.offset = as_stored(proof.offset);
+        proof.length = end - proof.offset;
+        return proof;
     }
 
     std::vector<std::size_t> gaps() const {
@@ -108,6 +146,10 @@ DecodedMail decode_finding(const Finding& finding, DecodeOptions options) {
     return Message(finding).decode(std::move(options));
 }
 
+DecodedMail decode_and_prove(const Finding& finding, DecodeOptions options, Proofs& proofs) {
+    return Message(finding).decode_and_prove(std::move(options), proofs);
+}
+
 std::string comparable_form(const Finding& finding) { return Message(finding).comparable(); }
 
 std::optional<std::int64_t> date_order_of(const Finding& finding, const MailSummary& mail) {
@@ -115,12 +157,14 @@ std::optional<std::int64_t> date_order_of(const Finding& finding, const MailSumm
     return date ? std::optional(date->utc()) : std::nullopt;
 }
 
-PreparedFinding prepare_for_case(Finding finding) {
+PreparedFinding prepare_for_case(Finding finding, std::optional<Proofs> known) {
     const Message message(finding);
     DecodedMail mail;
     std::string words;
+    Proofs proofs;
     try {
-        mail = message.decode({.searched_headers_only = true});
+        const DecodeOptions options{.searched_headers_only = true};
+        mail = known ? message.decode(options) : message.decode_and_prove(options, proofs);
         words = distinct_words(searched_texts(mail));
     } catch (const std::exception& error) {
         // One message must not cost a night's scan, and its bytes are kept all the same.
@@ -133,8 +177,8 @@ PreparedFinding prepare_for_case(Finding finding) {
         // A finding that comes from another case has it already.
         if (std::ranges::count(finding.anomalies, anomaly) == 0) finding.anomalies.push_back(std::move(anomaly));
     }
-    return {std::move(finding), std::move(mail.summary), std::move(mail.attachments), std::move(words),
-            std::move(keys)};
+    return {std::move(finding), std::move(mail.summary), std::move(mail.attachments),
+            std::move(words),   std::move(keys),         std::move(known).value_or(std::move(proofs))};
 }
 
 }  // namespace mailcarve

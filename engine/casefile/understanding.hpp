@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/mail/decoded.hpp"
+#include "engine/proofs/proof.hpp"
 
 // What a case works out from a finding's bytes.
 namespace mailcarve {
@@ -8,6 +9,9 @@ namespace mailcarve {
 /// Decodes the message without its framing, knowing where bytes are missing. For an index-only finding, it gives what
 /// the record says.
 DecodedMail decode_finding(const Finding& finding, DecodeOptions options = {});
+
+/// Likewise, and adds the proofs that the message carries, in the order of its parts.
+DecodedMail decode_and_prove(const Finding& finding, DecodeOptions options, Proofs& proofs);
 
 /// What copies have in common: see comparable_form().
 std::string comparable_form(const Finding& finding);
@@ -30,9 +34,11 @@ struct PreparedFinding {
     std::vector<Attachment> attachments;
     std::string words;  ///< for the search index
     GroupKeys keys;
+    Proofs proofs;
 };
 
-/// The slow half of storing a finding. Safe to call from many threads.
-PreparedFinding prepare_for_case(Finding finding);
+/// The slow half of storing a finding. Safe to call from many threads. Proofs that are `known` are not worked out
+/// again.
+PreparedFinding prepare_for_case(Finding finding, std::optional<Proofs> known = std::nullopt);
 
 }  // namespace mailcarve

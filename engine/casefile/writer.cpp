@@ -94,8 +94,9 @@ struct CaseWriter::State {
             ++position;
         }
         if (sealing == Sealing::seal) {
+            insert_proofs(database, id, finding.proofs);
             database.run("INSERT INTO finding_seals VALUES (?, ?)",
-                         {id, seal_of(found, finding.mail, finding.attachments)});
+                         {id, seal_of(found, finding.mail, finding.attachments, finding.proofs)});
         }
         regroup_due = true;
     }

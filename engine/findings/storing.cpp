@@ -10,6 +10,7 @@
 #include "engine/findings/attachments.hpp"
 #include "engine/findings/citations.hpp"
 #include "engine/findings/findings.hpp"
+#include "engine/proofs/message_proofs.hpp"
 #include "engine/recover/held_files.hpp"
 #include "engine/survey/provenance.hpp"
 
@@ -119,7 +120,12 @@ private:
     Read read(std::size_t message, const OriginReader& reader) const {
         try {
             std::optional<Finding> finding = finding_of(message, reader, survey_, mailboxes_, tools_.carvers);
-            if (finding) return {.prepared = prepare_for_case(std::move(*finding))};
+            if (finding) {
+                PreparedFinding prepared = prepare_for_case(std::move(*finding));
+                if (const std::optional<Proof> proof = mailbox_proof(prepared.finding, tools_.carvers))
+                    prepared.proofs.insert(prepared.proofs.begin(), *proof);
+                return {.prepared = std::move(prepared)};
+            }
             // Zeros in the place of sectors that have failed since the survey are no mail either.
             return {.is_unreadable = has_new_faults(reader.evidence(), origin_of(message).item->record)};
         } catch (const std::bad_alloc&) {

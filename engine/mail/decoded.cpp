@@ -1,6 +1,7 @@
 #include "engine/mail/decoded.hpp"
 
 #include <array>
+#include <set>
 #include <utility>
 
 #include "engine/base/hash.hpp"
@@ -13,6 +14,7 @@
 #include "engine/mail/inline_files.hpp"
 #include "engine/mail/multipart.hpp"
 #include "engine/mail/part.hpp"
+#include "engine/mail/positions.hpp"
 #include "engine/mail/rewritten_body.hpp"
 #include "engine/mail/structure.hpp"
 #include "engine/mail/text/charset.hpp"
@@ -28,22 +30,35 @@
 namespace mailcarve {
 namespace {
 
+/// None if the text has no gap. Uuencode has no checksum, so lines can be lost unnoticed.
+std::optional<std::set<std::string>> unbroken_uuencoded_files(const Positions& text) {
+    const std::vector<std::string_view> stretches = text.unbroken_stretches();
+    if (stretches.size() == 1) return std::nullopt;
+    std::set<std::string> files;
+    for (const std::string_view stretch : stretches) {
+        const std::string lines = with_lf_line_ends(std::string(stretch));
+        for (auto file = find_uuencoded(lines); file; file = find_uuencoded(lines, file->end)) {
+            if (!file->cut) files.insert(file->bytes);
+        }
+    }
+    return files;
+}
+
 /// Gathers the text and the attachments of one message.
 class Decoder {
 public:
     Decoder(std::string_view message, const DecodeOptions& options, DecodedMail& mail)
-        : message_(message), options_(options), mail_(mail) {}
+        : message_(message), options_(options), mail_(mail), positions_(message, options.gaps) {}
 
     void read(const Headers& headers, std::string_view fallback_charset) {
         adopt(fallback_charset);
         const Place place{.cut = options_.ends_early, .whole_message = true};
         if (!options_.headless) {
             read_part(headers, message_, place);
-        } else if (const Multipart found = split(message_, guess_delimiter(message_)); found.parts.empty()) {
-            read_text(text_of(message_), {}, place);
         } else {
-            read_text(text_of(found.preamble), {}, place);
-            read_parts(found, "multipart/mixed", place);
+            const Multipart found = split(message_, guess_delimiter(message_));
+            read_text(text_of(found.parts.empty() ? message_ : found.preamble), {}, place);
+            read_stray_parts(found, place);
         }
         for (const std::string& text : data_texts_) passages_.add(text, {});
         passages_.finish(mail_);
@@ -59,6 +74,12 @@ private:
         bool cut = false;            ///< its end was not seen
         bool whole_message = false;  ///< not a part of a multipart
         std::string_view default_type = "text/plain";
+    };
+
+    /// Where a part's content comes from.
+    struct Origin {
+        DecodedPiece piece;
+        std::size_t sound = std::string_view::npos;  ///< how many of its bytes come before a gap
     };
 
     void note(std::string_view code, std::string detail) {
@@ -122,12 +143,34 @@ private:
         return split_multipart(body, delimiter, parts_left() + 1);
     }
 
-    bool has_gap(std::string_view body) const {
-        const std::less<> before;
-        return std::ranges::any_of(options_.gaps, [&](std::size_t gap) {
-            const char* at = message_.data() + std::min(gap, message_.size());
-            return before(body.data(), at) && before(at, body.data() + body.size());
-        });
+    /// Parts whose multipart's headers are lost. Those of the multiparts around it may follow.
+    void read_stray_parts(Multipart found, const Place& place) {
+        while (!found.parts.empty()) {
+            Multipart outer = admit_level(place, found.epilogue.size()) && parts_left() > 0
+                                  ? split(found.epilogue, guess_delimiter(found.epilogue))
+                                  : Multipart();
+            if (!outer.parts.empty()) found.epilogue = {};
+            read_parts(found, "multipart/mixed", place);
+            found = std::move(outer);
+        }
+    }
+
+    /// A gap may have swallowed the end of this part and the start of a multipart. Takes that off the part's body.
+    Multipart take_stray_parts(Part& part, std::size_t gap, const Place& place) {
+        if (part.type.starts_with("message/") || !admit_level(place, part.body.size())) return {};
+        const std::string_view after_gap = part.body.substr(gap);
+        Multipart found = split(after_gap, guess_delimiter(after_gap));
+        if (!found.parts.empty()) part.body = part.body.substr(0, gap + std::exchange(found.preamble, {}).size());
+        return found;
+    }
+
+    DecodedPiece piece_at(std::string_view body, std::string_view encoding) const {
+        return {.encoding = encoding, .place = positions_.of(body), .encoded = positions_.is_exact() ? body : ""};
+    }
+
+    void visit(DecodedPiece piece, std::string_view bytes) const {
+        piece.bytes = bytes;
+        if (options_.visit) options_.visit(piece);
     }
 
     void read_part(const Headers& headers, std::string_view whole, Place place) {
@@ -139,15 +182,47 @@ private:
         if (part.type.starts_with("multipart/")) {
             if (!admit_level(place, part.body.size())) return passages_.add_unseen(to_utf8(admit_text(part.body)));
             const Multipart multipart = parts_of(part);
-            if (!multipart.parts.empty()) return read_parts(multipart, part.type, place);
+            if (!multipart.parts.empty()) {
+                visit({&headers, whole, {}, "none", positions_.of(part.body)}, part.body);
+                return read_parts(multipart, part.type, place);
+            }
             part.type = "text/plain";
         }
-        const bool gap = has_gap(part.body);
-        Content content = content_of(part, place.whole_message);
-        place.cut = gap || content.cut || (place.cut && !content.ended);
+        // The line end before a delimiter is no part of the body, but a gap there has taken the body's end.
+        constexpr std::size_t line_end = 2;
+        const std::size_t head_size = whole.size() - part.body.size();
+        const std::optional<std::size_t> any_gap = positions_.first_gap(whole, line_end);
+        const bool head_has_gap = any_gap && *any_gap < head_size;
+        std::optional<std::size_t> gap = positions_.first_gap(part.body, line_end);
+        if (head_has_gap && !headers.body_offset()) gap = 0;
+        const Multipart stray = any_gap ? take_stray_parts(part, gap.value_or(0), place) : Multipart();
+        // Headers with a gap may be those of two parts.
+        read_body(headers, whole, std::move(part), gap, head_has_gap && !place.whole_message, place);
+        read_stray_parts(stray, {.depth = place.depth + 1});
+    }
+
+    void read_body(const Headers& headers, std::string_view whole, Part part, std::optional<std::size_t> gap,
+                   bool is_doubted, Place place) {
+        const Content content = content_of(part, place.whole_message);
+        if (gap == part.body.size() && content.ended) gap.reset();
+        place.cut = gap || is_doubted || content.cut || (place.cut && !content.ended);
         if (content.rewritten && !part.type.starts_with("text/")) part.type = "text/plain";
 
-        read_content(part, content, attachment_of(headers, part, content, place), place);
+        const std::string_view data = part.body.substr(0, part.body.size() - content.footer.size());
+        Origin origin{piece_at(data, content.encoding)};
+        visit({&headers, whole, {}, content.encoding, origin.piece.place}, content.bytes);
+        std::optional<std::size_t> sound;
+        if (gap) {
+            Part start = part;
+            start.body = part.body.substr(0, *gap);
+            const std::string before = content_of(start, place.whole_message).bytes;
+            sound = origin.sound =
+                static_cast<std::size_t>(std::ranges::mismatch(before, content.bytes).in1 - before.begin());
+        }
+        Positions outer =
+            std::exchange(positions_, positions_.inside(data, content.bytes, content.encoding == "none", sound));
+        read_content(part, content, attachment_of(headers, part, content, place), origin, place);
+        positions_ = std::move(outer);
         if (content.footer.empty()) return;
         const std::string footer = with_lf_line_ends(text_of(content.footer));
         if (!place.whole_message) return passages_.add_unseen(footer);
@@ -166,24 +241,29 @@ private:
         return file;
     }
 
-    void read_content(const Part& part, const Content& content, Attachment file, const Place& place) {
+    void read_content(const Part& part, const Content& content, Attachment file, const Origin& origin,
+                      const Place& place) {
+        const std::string_view start = std::string_view(content.bytes).substr(0, origin.sound);
         if (part.type == "message/rfc822" || part.type == "message/news" || part.type == "message/global" ||
             is_unlabelled_message(part, file.name, content.bytes)) {
-            return read_attached_message(std::move(file), content.bytes, place);
+            return read_attached_message(std::move(file), content.bytes, start, place);
         }
         if (is_signed_data(content.bytes) && !part.type.ends_with("pkcs7-signature")) {
-            return read_signed_data(std::move(file), content.bytes, place);
+            return read_signed_data(std::move(file), start, place);
         }
         if (part.type.find("binhex") != std::string::npos) {
-            const std::string text = with_lf_line_ends(content.bytes);
-            if (const auto inner = find_binhex(text, 0, expansion_left_)) return add_inline(*inner, "binhex");
+            const std::string text = with_lf_line_ends(std::string(start));
+            if (const auto inner = find_binhex(text, 0, expansion_left_))
+                return add_inline(*inner, "binhex", origin.piece.place);
         }
         const std::optional<TextStyle> style = text_style_of(part);
         const bool attached = !content.rewritten && leading_token(part.disposition).starts_with("attachment");
         const bool is_calendar = part.type == "text/calendar" || part.type == "application/ics";
         const bool shown = style && (is_calendar || (!attached && (file.name.empty() || passages_.empty())));
-        if (!shown || !file.name.empty() || (style->is_data && !content.rewritten))
-            add_file(std::move(file), content.bytes);
+        if (!shown || !file.name.empty() || (style->is_data && !content.rewritten)) {
+            visit(origin.piece, start);
+            add_file(std::move(file), start);
+        }
         if (!shown) return;
         std::string charset = parameter_of(part.content_type, "charset");
         if (charset.empty()) charset = charset_in_html(content.bytes);
@@ -210,14 +290,14 @@ private:
         passages_.add_unseen(epilogue);
     }
 
-    void read_attached_message(Attachment file, std::string_view message, const Place& outer) {
+    void read_attached_message(Attachment file, std::string_view message, std::string_view start, const Place& outer) {
         const Headers headers = headers_of_part(message);
         TextCharsets charsets = charsets_of(message, headers);
         adopt(charsets.fallback);
         charsets.fallback = fallback_;
         const std::string subject = charsets.decode(headers.find("Subject").value_or(""));
         if (file.name.empty() && !subject.empty()) file.name = subject + ".eml";
-        add_attachment(std::move(file), message);
+        add_attachment(std::move(file), start);
         if (!admit_level(outer, 2 * message.size()) || !admit_part()) return;
         std::string heading = "----- Attached message -----\n";
         for (const std::string_view name : {"From", "To", "Cc", "Date", "Subject"}) {
@@ -238,14 +318,22 @@ private:
         const bool is_text = !headers.fields().empty() || is_utf8(*inner);
         const Place place{.depth = outer.depth + 1,
                           .default_type = is_text ? "text/plain" : "application/octet-stream"};
-        if (!inner->empty()) read_part(headers, *inner, place);
+        if (inner->empty()) return;
+        Positions around = std::exchange(positions_, positions_.inside(bytes, *inner, false, std::nullopt));
+        read_part(headers, *inner, place);
+        positions_ = std::move(around);
     }
 
     void read_text(std::string text, TextStyle style, const Place& place) {
         text = with_lf_line_ends(std::move(text));
         if (place.whole_message) take_detached_files(text);
         if (style.markup != Markup::html) {
-            take_inline_files(text, "uuencode", [&](std::size_t from) { return find_uuencoded(text, from); });
+            const std::optional<std::set<std::string>> unbroken = unbroken_uuencoded_files(positions_);
+            take_inline_files(text, "uuencode", [&](std::size_t from) {
+                std::optional<InlineFile> file = find_uuencoded(text, from);
+                if (file && unbroken && !unbroken->contains(file->bytes)) file->cut = true;
+                return file;
+            });
             take_inline_files(text, "binhex",
                               [&](std::size_t from) { return find_binhex(text, from, expansion_left_); });
         }
@@ -267,16 +355,18 @@ private:
     template <typename Find>
     void take_inline_files(std::string& text, std::string_view encoding, const Find& find) {
         std::string kept;
-        std::size_t done = 0;
+        std::size_t done = 0, located = 0;
         for (std::optional<InlineFile> file = find(0); file && admit_part(); file = find(done)) {
             kept.append(text, done, file->begin - done);
             done = file->end;
-            add_inline(*file, encoding);
+            add_inline(*file, encoding,
+                       positions_.of_lines(std::string_view(text).substr(file->begin, done - file->begin), located));
         }
         if (done > 0) text = kept.append(text, done);
     }
 
-    void add_inline(const InlineFile& file, std::string_view encoding) {
+    void add_inline(const InlineFile& file, std::string_view encoding, std::optional<Run> place) {
+        if (place) visit({.encoding = encoding, .place = *place}, file.bytes);
         expansion_left_ -= std::min(expansion_left_, file.bytes.size());
         if (file.checksum_fails) note("attachment-checksum-mismatch", "the CRC of " + file.name + " does not match");
         add_file(
@@ -300,6 +390,7 @@ private:
     std::string_view message_;
     const DecodeOptions& options_;
     DecodedMail& mail_;
+    Positions positions_;  ///< of the text that is being read
     std::string_view fallback_;
     Passages passages_;
     std::vector<std::string>

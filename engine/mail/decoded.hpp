@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "engine/base/finding.hpp"
@@ -27,7 +28,7 @@ struct Attachment {
     std::optional<std::string> content_id;
     std::uint64_t size = 0;
     std::string sha256;                      ///< empty for a detached file that was not found
-    bool cut = false;                        ///< only what survives is counted
+    bool cut = false;                        ///< only what survives is counted, up to the first gap
     Buffer bytes;                            ///< where they were asked for
     std::optional<std::string> stated_path;  ///< of a detached file, as the message gives it
     std::optional<DetachedFile> found;       ///< only a case knows this
@@ -48,12 +49,23 @@ struct DecodedMail {
     std::optional<std::string> guessed_charset;  ///< of text whose charset the message does not declare
 };
 
+/// A MIME part or an attachment, while it is being decoded.
+struct DecodedPiece {
+    const Headers* headers = nullptr;  ///< of a part; an attachment has none
+    std::string_view with_headers;     ///< all of a part, still encoded
+    std::string_view bytes;
+    std::string_view encoding;
+    Run place;                 ///< of its encoded bytes in the message, or of the encoded part that it lies in
+    std::string_view encoded;  ///< the text at `place`, where that is the piece's own
+};
+
 struct DecodeOptions {
     bool headless = false;  ///< the bytes start in the body
     bool attachment_bytes = false;
     bool searched_headers_only = false;
     bool ends_early = false;
     std::vector<std::size_t> gaps;  ///< where in the message bytes are missing
+    std::function<void(const DecodedPiece&)> visit;
 };
 
 /// Never fails on account of the message. Safe to call from many threads.

@@ -114,15 +114,21 @@ std::vector<BodyProver::Reading> BodyProver::ended() const {
     return std::move(rest.readings_);
 }
 
-BodyHash BodyProver::dkim_result() const {
-    if (!has_hash() || !readings_.front().dkim.has_hash()) return BodyHash::absent;
-    BodyHash best = BodyHash::fails;
+std::optional<DkimBody::Match> BodyProver::dkim_match() const {
+    std::optional<DkimBody::Match> best;
     for (const Reading& reading : ended()) {
         const std::optional<DkimBody::Match> match = reading.dkim.best_match();
-        if (match && match->is_whole) return BodyHash::holds;
-        if (match) best = BodyHash::holds_in_part;
+        if (match && match->is_whole) return match;
+        if (match && (!best || match->lines > best->lines)) best = match;
     }
     return best;
+}
+
+BodyHash BodyProver::dkim_result() const {
+    if (!has_hash() || !readings_.front().dkim.has_hash()) return BodyHash::absent;
+    const std::optional<DkimBody::Match> match = dkim_match();
+    if (!match) return BodyHash::fails;
+    return match->is_whole ? BodyHash::holds : BodyHash::holds_in_part;
 }
 
 BodyHash BodyProver::md5_result() const {

@@ -36,6 +36,7 @@ public:
     BodyHash result() const;
     BodyHash dkim_result() const;
     BodyHash md5_result() const;
+    std::optional<DkimBody::Match> dkim_match() const;
 
 private:
     /// The body as it was sent, if the mailbox is of one of these dialects. They part at the first line that they read

@@ -3,6 +3,7 @@
 #include "engine/base/text.hpp"
 #include "engine/casefile/seal.hpp"
 #include "engine/casefile/understanding.hpp"
+#include "engine/proofs/message_proofs.hpp"
 
 namespace mailcarve {
 namespace {
@@ -39,9 +40,14 @@ bool same_files(std::span<const Attachment> stored, std::span<const Attachment> 
 }
 
 /// Another version may have decoded the same bytes otherwise. Its seal then decides; without one, nothing can.
-void check_decoding(const StoredFinding& stored, bool same_version, const VerifyListener& say) {
+void check_decoding(const StoredFinding& stored, bool same_version, const CarverSet& carvers,
+                    const VerifyListener& say) {
     const Finding& finding = stored.finding;
-    const DecodedMail mail = decode_finding(finding, {.searched_headers_only = true});
+    Proofs proofs;
+    if (const std::optional<Proof> proof = mailbox_proof(finding, carvers)) proofs.push_back(*proof);
+    const DecodeOptions options{.searched_headers_only = true};
+    const DecodedMail mail =
+        stored.proofs ? decode_and_prove(finding, options, proofs) : decode_finding(finding, options);
     const auto disagrees = [&](bool every_version_agrees, const std::string& line) {
         if ((same_version && stored.seal) || every_version_agrees) return say(Verdict::differs, line);
         if (!stored.seal) say(Verdict::unchecked, line + "; the version that scanned it may have read it so");
@@ -65,12 +71,15 @@ void check_decoding(const StoredFinding& stored, bool same_version, const Verify
     if (stored.mail.labels != mail.summary.labels) disagrees(false, "its labels are not those that its bytes give");
     if (!same_files(stored.attachments, mail.attachments))
         disagrees(false, "its attachments are not those that its bytes give");
+    // No scan stores proofs without a seal.
+    if (stored.proofs && *stored.proofs != proofs)
+        disagrees(!stored.seal, "its proofs are not those that its bytes give");
 }
 
 }  // namespace
 
 void check_stored_finding(const StoredFinding& stored, const StoredScan& scan, std::string_view version,
-                          const VerifyListener& say) {
+                          const CarverSet& carvers, const VerifyListener& say) {
     bool differs = false;
     const VerifyListener note = [&](Verdict verdict, const std::string& line) {
         differs |= verdict == Verdict::differs;
@@ -81,7 +90,7 @@ void check_stored_finding(const StoredFinding& stored, const StoredScan& scan, s
     if (keeps_bytes && sha256(finding.content) != finding.content_sha256())
         return say(Verdict::differs, "the bytes kept in the case do not give its sha256");
     if (std::ranges::count(finding.anomalies, "not-decoded", &Anomaly::code) == 0)
-        check_decoding(stored, scan.info.version == version, note);
+        check_decoding(stored, scan.info.version == version, carvers, note);
     if (!differs && stored.date_order != date_order_of(finding, stored.mail))
         note(Verdict::differs, "its date_order does not fit its date");
     if (!stored.seal && !scan.is_of_format_1()) note(Verdict::differs, "its seal has been removed");

@@ -6,6 +6,6 @@ namespace mailcarve {
 
 /// Checks what a case says of a finding against the finding's own bytes and its seal, without the evidence.
 void check_stored_finding(const StoredFinding& stored, const StoredScan& scan, std::string_view version,
-                          const VerifyListener& say);
+                          const CarverSet& carvers, const VerifyListener& say);
 
 }  // namespace mailcarve

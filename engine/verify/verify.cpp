@@ -73,7 +73,8 @@ void check_detached(const CaseReader& reader, const StoredFinding& stored, const
 }  // namespace
 
 VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesystem::path> evidence,
-                        std::string_view version, std::vector<std::string> keys, const VerifyListener& listener) {
+                        std::string_view version, const CarverSet& carvers, std::vector<std::string> keys,
+                        const VerifyListener& listener) {
     VerifyTally tally;
     const auto about = [&](const std::string& subject) -> VerifyListener {
         return [&, subject](Verdict verdict, const std::string& line) {
@@ -144,7 +145,8 @@ VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesyste
             about("finding " + std::to_string(stored.id))(verdict, line);
         };
         if (open) checker.check(stored.finding, open, say);
-        if (verdicts.count(Verdict::differs) == 0) check_stored_finding(stored, scans[stored.scan_id], version, say);
+        if (verdicts.count(Verdict::differs) == 0)
+            check_stored_finding(stored, scans[stored.scan_id], version, carvers, say);
         check_detached(reader, stored, open, places, checker, say);
         ++(verdicts.contains(Verdict::differs) ? tally.findings_differing
            : open && verdicts.empty()          ? tally.findings_agreeing

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/casefile/reader.hpp"
+#include "engine/scan/carver_set.hpp"
 
 namespace mailcarve {
 
@@ -18,6 +19,7 @@ using VerifyListener = std::function<void(Verdict, const std::string&)>;
 
 /// Checks a case against its evidence, which is looked for as find_copies() does. `version` is this program's.
 VerifyTally verify_case(const CaseReader& reader, std::span<const std::filesystem::path> evidence,
-                        std::string_view version, std::vector<std::string> keys, const VerifyListener& listener);
+                        std::string_view version, const CarverSet& carvers, std::vector<std::string> keys,
+                        const VerifyListener& listener);
 
 }  // namespace mailcarve

@@ -14,8 +14,9 @@ ExportCounts export_attachments(const ExportRequest& request) {
                 ++counts.not_found;
                 continue;
             }
-            const std::string file = std::to_string(stored.id) + "/" +
-                                     names.claim_file(attachment.name.empty() ? "unnamed" : attachment.name);
+            const std::string file =
+                std::to_string(stored.id) + "/" +
+                names.claim_file(attachment.name.empty() ? "unnamed" : attachment.name, attachment.cut);
             destination.create(file, attachment.bytes);
             destination.record(stored, file, 0, attachment.bytes, &attachment);
             ++counts.written;

@@ -65,7 +65,7 @@ std::string UniqueNames::claim(const std::string& stem, const std::string& exten
     return name;
 }
 
-std::string UniqueNames::claim_file(std::string_view wanted) {
+std::string UniqueNames::claim_file(std::string_view wanted, bool is_cut) {
     wanted = trimmed(wanted.substr(wanted.find_last_of("/\\") + 1));
     const std::size_t dot = wanted.rfind('.');
     std::string extension;
@@ -74,7 +74,7 @@ std::string UniqueNames::claim_file(std::string_view wanted) {
         extension = without_unsafe_characters(wanted.substr(dot), longest_name);
         wanted = wanted.substr(0, dot);
     }
-    return claim(safe_name(wanted, longest_name), extension);
+    return claim(safe_name(wanted, longest_name) + (is_cut ? " (cut)" : ""), extension);
 }
 
 std::string FolderTree::path_of(std::string_view folder) {

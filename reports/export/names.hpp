@@ -14,8 +14,8 @@ class UniqueNames {
 public:
     /// `stem` and `extension`, with " (2)" or a later number between them if that is taken.
     std::string claim(const std::string& stem, const std::string& extension = {});
-    /// Claims a safe form of the last part of a path, keeping its extension.
-    std::string claim_file(std::string_view wanted);
+    /// Claims a safe form of the last part of a path, keeping its extension. A file that is cut says so before that.
+    std::string claim_file(std::string_view wanted, bool is_cut = false);
 
 private:
     std::map<std::string, std::uint64_t> last_number_;  ///< by folded name

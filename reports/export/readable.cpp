@@ -17,6 +17,7 @@
 #include "reports/export/entity.hpp"
 #include "reports/export/eudora_body.hpp"
 #include "reports/export/mime_encoding.hpp"
+#include "reports/export/names.hpp"
 
 namespace mailcarve {
 namespace {
@@ -81,7 +82,7 @@ public:
         if (!starts_with_ignoring_case(charsets.declared, "utf")) header_charset_ = charsets.declared;
     }
 
-    std::string mend(std::span<const Attachment> detached) && {
+    std::string mend(std::span<const Attachment> detached, const DecodedMail* survivors) && {
         const Line first = line_at(stored_, 0);
         const bool cr_only = first.ended && stored_[first.next - 1] == '\r';
         Entity message = Entity::of_message(cr_only ? with_line_ends(stored_, "\n") : stored_, finding_.headless);
@@ -91,9 +92,19 @@ public:
         move_stray_lines(message);
         supply_date(message);
         const std::size_t notes_before_mime = notes_.size();
-        undo_eudora(message);
+        std::vector<const Attachment*> files;
+        if (survivors != nullptr) {
+            keep_text_alone(message, *survivors);
+            for (const Attachment& file : survivors->attachments) {
+                if (!file.stated_path) files.push_back(&file);
+            }
+        } else {
+            undo_eudora(message);
+        }
         mend_charsets(message, 0);
-        attach(message, detached);
+        for (const Attachment& file : detached) files.push_back(&file);
+        attach(message, files);
+        note_detached(detached);
         if (notes_.empty()) return std::string(stored_);
         if (notes_.size() > notes_before_mime && message.value("MIME-Version").empty())
             message.add("MIME-Version", "1.0");
@@ -279,8 +290,37 @@ private:
         note("charset", "8-bit text had none that fits, so one was guessed");
     }
 
+    void keep_text_alone(Entity& message, const DecodedMail& mail) {
+        const std::string plain = "text/plain; charset=utf-8";
+        for (const std::string_view name : {"Content-Disposition", "Content-ID", "Content-MD5"})
+            message.set_aside(name);
+        std::string body = mail.text;
+        if (mail.html) {
+            const std::string boundary = "=_" + sha256(as_bytes(mail.text + *mail.html)).substr(0, 32);
+            body = fmt::format(
+                "--{0}\nContent-Type: {1}\nContent-Transfer-Encoding: 8bit\n\n{2}\n"
+                "--{0}\nContent-Type: text/html; charset=utf-8\nContent-Transfer-Encoding: 8bit\n\n{3}\n--{0}--\n",
+                boundary, plain, mail.text, *mail.html);
+            message.replace(content_type, "multipart/alternative; boundary=\"" + boundary + "\"");
+        } else {
+            message.replace(content_type, plain);
+        }
+        message.replace(transfer_encoding, "8bit");
+        message.body = with_line_ends(body, message.line_end);
+        note("parts", "bytes are missing, so the body was made anew from the text and files that survive");
+        if (std::ranges::any_of(mail.attachments, &Attachment::cut))
+            note("attachments-cut", "a file with (cut) in its name is only the start of one");
+    }
+
+    static std::string part_for(const Attachment& file) {
+        if (!file.cut) return attachment_part(file);
+        Attachment marked = file;
+        marked.name = UniqueNames().claim_file(file.name.empty() ? "unnamed" : file.name, true);
+        return attachment_part(marked);
+    }
+
     /// The message's body becomes the first part of a multipart.
-    void attach(Entity& message, std::span<const Attachment> files) {
+    static void attach(Entity& message, std::span<const Attachment* const> files) {
         if (files.empty()) return;
         Entity first{.blank_line = message.line_end, .body = std::move(message.body), .line_end = message.line_end};
         message.set_aside("Content-Length");
@@ -294,10 +334,14 @@ private:
         // No text holds its own hash.
         const std::string boundary = "=_" + sha256(as_bytes(first.text())).substr(0, 32);
         std::string rest;
-        for (const Attachment& file : files) rest += "\n--" + boundary + "\n" + attachment_part(file);
+        for (const Attachment* file : files) rest += "\n--" + boundary + "\n" + part_for(*file);
         message.body = "--" + boundary + message.line_end + first.text() +
                        with_line_ends(rest + "\n--" + boundary + "--\n", message.line_end);
         message.add(content_type, "multipart/mixed; boundary=\"" + boundary + "\"");
+    }
+
+    void note_detached(std::span<const Attachment> files) {
+        if (files.empty()) return;
         note("attachments", "files kept outside the message were put back");
         if (std::ranges::any_of(files, [](const Attachment& f) { return f.cut || (f.found && f.found->assumed); }))
             note("attachments-unproved", "one of them is cut short, or was read from assumed clusters");
@@ -313,8 +357,9 @@ private:
 
 }  // namespace
 
-std::string make_readable(std::string_view message, const Finding& finding, std::span<const Attachment> detached) {
-    return Mender(finding, message).mend(detached);
+std::string make_readable(std::string_view message, const Finding& finding, std::span<const Attachment> detached,
+                          const DecodedMail* survivors) {
+    return Mender(finding, message).mend(detached, survivors);
 }
 
 }  // namespace mailcarve

@@ -275,7 +275,7 @@ assert sorted(str(path) for path in pathlib.Path("m").glob("*/*")) == sorted("m/
 for row in rows:
     print(row["file"].replace("x" * 100, "LONG"), open("m/" + row["file"]).read(), row["cut"]))"),
               "1/cat.txt Cat False\n1/up.txt Dog False\n1/UP (2).TXT Dog False\n1/__ Dog False\n"
-              "1/a_x00_x1B_x0Ab Dog False\n1/_nul.txt Dog False\n1/LONG.doc Dog False\n2/unnamed GIF8 True\n");
+              "1/a_x00_x1B_x0Ab Dog False\n1/_nul.txt Dog False\n1/LONG.doc Dog False\n2/unnamed (cut) GIF8 True\n");
 }
 
 TEST_F(Export, WritesADetachedFileAndPutsItBackInItsMessage) {

@@ -53,7 +53,7 @@ TEST_F(Reading, JsonlHasEveryKey) {
             R"("effective_date":"1997-03-04T09:06:00","attachments":[],"copy_group":1,"thread":1,"labels":[],)"
             R"("uid":"141d42e0f461bee49137f38010b06565","content_sha256":")" +
             sample_finding("a").sha256 +
-            R"(","layers":[],"content_runs":[]})"
+            R"(","layers":[],"content_runs":[],"proofs":[]})"
             "\n"
             R"({"id":2,"evidence":"a","evidence_id":1,"format":"","carver":"","integrity":"partial",)"
             R"("allocation":"unknown","deleted_in_client":null,"read":null,"runs":[],"sha256":"","transform":null,)"
@@ -61,7 +61,8 @@ TEST_F(Reading, JsonlHasEveryKey) {
             R"("profile":null,"subject":null,"from":null,"to":null,"message_id":null,"date":null,)"
             R"("envelope_sender":null,"delivered":null,"properties":{},"index":null,"joins":[],"anomalies":[],)"
             R"("effective_date":null,"attachments":[],"copy_group":2,"thread":2,"labels":[],)"
-            R"("uid":"3cbbd0a9ad72a9628fe2460d1f712819","content_sha256":"","layers":[],"content_runs":[]})"
+            R"("uid":"3cbbd0a9ad72a9628fe2460d1f712819","content_sha256":"","layers":[],"content_runs":[],)"
+            R"("proofs":[]})"
             "\n");
 }
 

@@ -98,6 +98,14 @@ void select_lists(const sql::Database& database, std::int64_t id, Finding& findi
     }
 }
 
+Proofs select_proofs(const sql::Database& database, std::int64_t id) {
+    Proofs proofs;
+    sql::Rows rows =
+        database.query("SELECT kind, holds, offset, length FROM proofs WHERE finding_id = ? ORDER BY position", {id});
+    for (Proof proof; rows.next(proof.kind, proof.holds, proof.offset, proof.length);) proofs.push_back(proof);
+    return proofs;
+}
+
 std::optional<FileInfo> read_file(sql::Rows& row) {
     std::optional<std::int64_t> id;
     FileInfo file;
@@ -128,6 +136,9 @@ StoredFinding read_finding(const sql::Database& database, sql::Rows& row) {
     select_lists(database, stored.id, finding);
     mail.labels = select_texts(database, "SELECT label FROM labels WHERE finding_id = ? ORDER BY position", stored.id);
     stored.attachments = select_attachments(database, stored.id);
+    // Proofs and seals came with the same format.
+    if (Proofs proofs = select_proofs(database, stored.id); stored.seal || !proofs.empty())
+        stored.proofs = std::move(proofs);
     return stored;
 }
 
@@ -196,6 +207,14 @@ std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, 
 
 void insert_labels(sql::Database& database, std::int64_t id, std::span<const std::string> labels) {
     insert_texts(database, "INSERT INTO labels VALUES (?, ?, ?)", id, labels);
+}
+
+void insert_proofs(sql::Database& database, std::int64_t id, const Proofs& proofs) {
+    std::size_t position = 0;
+    for (const Proof& proof : proofs) {
+        database.run("INSERT INTO proofs VALUES (?, ?, ?, ?, ?, ?)",
+                     {id, position++, proof.kind, proof.holds, proof.offset, proof.length});
+    }
 }
 
 FindingIds select_incomplete_findings(const sql::Database& database) {

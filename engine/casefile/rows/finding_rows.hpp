@@ -29,6 +29,7 @@ void select_findings(const sql::Database& database, std::int64_t first, std::int
                      const std::function<void(const StoredFinding&)>& visit);
 
 void insert_labels(sql::Database& database, std::int64_t id, std::span<const std::string> labels);
+void insert_proofs(sql::Database& database, std::int64_t id, const Proofs& proofs);
 
 /// See CaseReader::incomplete_findings().
 FindingIds select_incomplete_findings(const sql::Database& database);

@@ -56,7 +56,7 @@ void delete_finding(sql::Database& database, std::int64_t id) {
           "DELETE FROM anomalies WHERE finding_id = ?", "DELETE FROM finding_properties WHERE finding_id = ?",
           "DELETE FROM labels WHERE finding_id = ?", "DELETE FROM attachments WHERE finding_id = ?",
           "DELETE FROM finding_places WHERE finding_id = ?", "DELETE FROM group_keys WHERE finding_id = ?",
-          "DELETE FROM finding_seals WHERE finding_id = ?"}) {
+          "DELETE FROM finding_seals WHERE finding_id = ?", "DELETE FROM proofs WHERE finding_id = ?"}) {
         database.run(statement, {id});
     }
     database.run("DELETE FROM finding_groups", {});
@@ -65,7 +65,7 @@ void delete_finding(sql::Database& database, std::int64_t id) {
 
 void delete_words(sql::Database& database, const StoredFinding& stored) {
     // The search index keeps no text, so it has to be told the words.
-    const PreparedFinding prepared = prepare_for_case(stored.finding);
+    const PreparedFinding prepared = prepare_for_case(stored.finding, Proofs());
     database.run("INSERT INTO words (words, rowid, text) VALUES ('delete', ?, ?)", {stored.id, prepared.words});
 }
 

@@ -67,7 +67,7 @@ TEST(Decoding, ACutAttachmentYieldsWhatSurvives) {
     EXPECT_EQ(files_of(decoded(mixed.substr(0, data + 7))), Texts{start + "01234|cut"});
     EXPECT_EQ(files_of(decoded(mixed.substr(0, data + 9))), Texts{start + "012345|cut"});
     EXPECT_EQ(files_of(decoded(mixed.substr(0, data + 18))), Texts{start + "0123456789"});
-    EXPECT_EQ(files_of(decoded(mixed, {.gaps = {data + 4}})), Texts{start + "0123456789|cut"});
+    EXPECT_EQ(files_of(decoded(mixed, {.gaps = {data + 4}})), Texts{start + "012|cut"});
     EXPECT_EQ(files_of(decoded(mixed.substr(mixed.find("--b \n") - 9), {.headless = true})),
               Texts{start + "0123456789"});
 }

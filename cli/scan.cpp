@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "carvers/all.hpp"
 #include "cli/case_argument.hpp"
@@ -20,13 +20,31 @@
 namespace mailcarve::cli {
 namespace {
 
+std::vector<std::string> names_in(const std::string& text) {
+    const std::string list = lowered(text) + ",";
+    std::vector<std::string> names;
+    for (std::size_t at = 0; at < list.size(); at = list.find(',', at) + 1)
+        names.emplace_back(trimmed(std::string_view(list).substr(at, list.find(',', at) - at)));
+    return names;
+}
+
+ProofsOff read_proofs_off(const Arguments& arguments) {
+    ProofsOff off;
+    if (!arguments.has("without-proofs")) return off;
+    const ProofsOff kinds{"dkim-body", "content-md5", "zip", "gzip", "png", "pdf", "jpeg"};
+    for (const std::string& name : names_in(arguments.text("without-proofs"))) {
+        if (name != "all" && !kinds.contains(name))
+            throw UsageError(fmt::format("--without-proofs takes {} or all, not '{}'", fmt::join(kinds, ", "), name));
+        off.insert(name);
+    }
+    return off.contains("all") ? kinds : off;
+}
+
 std::vector<std::string> read_hashes(const Arguments& arguments) {
     if (arguments.has("no-hash") && arguments.has("hash")) throw UsageError("--hash and --no-hash exclude each other");
     std::vector<std::string> hashes;
     if (arguments.has("no-hash")) return hashes;
-    const std::string list = lowered(arguments.optional_text("hash").value_or("sha256")) + ",";
-    for (std::size_t at = 0; at < list.size(); at = list.find(',', at) + 1) {
-        std::string name(trimmed(std::string_view(list).substr(at, list.find(',', at) - at)));
+    for (std::string& name : names_in(arguments.optional_text("hash").value_or("sha256"))) {
         std::erase(name, '-');
         if (!is_hash_algorithm(name)) throw UsageError("--hash takes sha256, md5 and sha1, not '" + name + "'");
         if (std::ranges::count(hashes, name) == 0) hashes.push_back(name);
@@ -36,7 +54,8 @@ std::vector<std::string> read_hashes(const Arguments& arguments) {
 
 ScanInfo describe_scan(const Arguments& arguments, const RecoverOptions& options) {
     ScanInfo scan{.version = MAILCARVE_VERSION, .command_line = arguments.command_line()};
-    for (const std::string_view name : {"scope", "dialect", "mcff-header-magic", "mcff-footer-magic"}) {
+    for (const std::string_view name :
+         {"scope", "dialect", "mcff-header-magic", "mcff-footer-magic", "without-proofs"}) {
         if (arguments.has(name)) scan.options[std::string(name)] = arguments.text(name);
     }
     if (!options.use_file_systems) scan.options["no-filesystem"] = "true";
@@ -131,6 +150,7 @@ ExitStatus run_scan(const Arguments& arguments) {
                                  .hashes = read_hashes(arguments),
                                  .keys = read_keys(arguments),
                                  .spool_folder = std::filesystem::absolute(case_path).parent_path(),
+                                 .proofs_off = read_proofs_off(arguments),
                                  .progress =
                                      [&](auto... state) {
                                          throw_if_interrupted();
@@ -193,6 +213,9 @@ Command scan_command() {
                      .value = "DIALECT",
                      .help = "read every mbox as this, instead of working it out",
                      .choices = {"mboxo", "mboxrd", "mboxcl", "mboxcl2"}},
+                    {.name = "without-proofs",
+                     .value = "LIST",
+                     .help = "rebuild fragments without these kinds of proof, or all, to measure what they add"},
                     key_file_option(),
                     header_magic_option(),
                     footer_magic_option(),

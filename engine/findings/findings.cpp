@@ -111,6 +111,10 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
             {"length-mismatch", finding.runs.back().end(), "a length stated for the message puts its end elsewhere"});
     }
     note_missing_bytes(shape, finding);
+    if (shape.out_of_budget) {
+        finding.anomalies.push_back({"search-budget", finding.runs.back().end(),
+                                     "the search for this message's pieces reached its limit before all were tried"});
+    }
     note_truncation(region.origin, finding);
     const bool is_nested = region.origin.source->nesting != nullptr;
     const std::size_t other_anomalies = finding.anomalies.size();

@@ -45,6 +45,19 @@ void add_length(const Trace& trace, const LengthClaim& claim, Join& join) {
     }
 }
 
+/// For the join before run `number`.
+void add_body_hash(const Trace& trace, const BodyCheck& hash, std::size_t number, Join& join) {
+    std::uint64_t position = 0;
+    for (std::size_t i = 0; i < number; ++i) position += trace.runs[i].length;
+    if (position >= hash.body) {
+        add(join, "body-hash", "Joined in this way, the body matches the hash in the message's headers.");
+    } else if (position > hash.signature && position - trace.runs[number - 1].length <= hash.signature &&
+               position + trace.runs[number].length >= hash.body) {
+        add(join, "body-hash",
+            "The body in the later piece matches a hash in the earlier one. The hash does not cover the headers.");
+    }
+}
+
 void add_succession(const Tracing& tracing, const MessageStart& start, const MessageStart& next, Join& join) {
     if (start.time == 0 || next.time < start.time || tracing.unclaimed.succession(start, next) <= 0) return;
     add(join, "separator-time",
@@ -90,6 +103,7 @@ std::vector<Join> explain_joins(const Tracing& tracing, const TraceRequest& requ
                                                 : "An unknown number of bytes is missing here.";
         }
         if (trace.checksum_matches) add(join, "checksum", "The record's checksum matches the joined bytes.");
+        if (trace.body_hash) add_body_hash(trace, *trace.body_hash, i, join);
         if (!join.gap && tracing.space.recorded_after(join.from) == join.to) {
             add(join, "deleted-file-map", "The record of a deleted file lists these clusters one after the other.");
         }

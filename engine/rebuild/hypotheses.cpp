@@ -29,7 +29,8 @@ std::uint32_t Hypotheses::without_last(std::uint32_t piece, std::uint64_t count)
 }
 
 void Hypotheses::add(const Ending& ending) {
-    if (ending.score < best_score_ - weights::hopeless_ending) return;
+    // A hash may yet speak for a whole one.
+    if (ending.score < best_score_ - (ending.whole ? weights::hopeless_path : weights::hopeless_ending)) return;
     best_score_ = std::max(best_score_, ending.score);
     endings_.push_back(ending);
 }
@@ -43,6 +44,53 @@ Runs Hypotheses::runs_of(std::uint32_t piece) const {
     }
     return {backwards.rbegin(), backwards.rend()};
 }
+
+std::vector<std::uint32_t> Hypotheses::whole_best_first() const {
+    std::vector<const Ending*> sorted;
+    for (const Ending& ending : endings_) {
+        if (ending.whole) sorted.push_back(&ending);
+    }
+    std::ranges::stable_sort(sorted, std::greater(), &Ending::score);
+    std::set<std::uint32_t> seen;
+    std::vector<std::uint32_t> pieces;
+    for (const Ending* ending : sorted) {
+        if (seen.insert(content_of(ending->piece)).second) pieces.push_back(ending->piece);
+    }
+    return pieces;
+}
+
+std::uint32_t Hypotheses::content_up_to(std::uint32_t piece, std::uint64_t position) const {
+    for (std::uint64_t end = total_length(runs_of(piece)); end - pieces_[piece].run.length > position;) {
+        end -= pieces_[piece].run.length;
+        piece = pieces_[piece].parent;
+    }
+    return content_of(piece);
+}
+
+void Hypotheses::add_evidence(std::uint32_t content, Bits evidence) {
+    for (Ending& ending : endings_) ending.score += ending.whole && content_of(ending.piece) == content ? evidence : 0;
+    find_best_score();
+}
+
+void Hypotheses::favour(std::uint32_t opening, const std::set<std::uint32_t>& contents, Bits evidence) {
+    std::vector<bool> opens_so(pieces_.size());
+    for (std::size_t piece = root + 1; piece < pieces_.size(); ++piece)
+        opens_so[piece] = pieces_[piece].content == opening || opens_so[pieces_[piece].parent];
+    double before = 0;
+    double after = 0;
+    for (Ending& ending : endings_) {
+        if (!opens_so[ending.piece]) continue;
+        before += std::exp2(static_cast<double>(ending.score - best_score_));
+        if (ending.whole && contents.contains(content_of(ending.piece))) ending.score += evidence;
+        after += std::exp2(static_cast<double>(ending.score - best_score_));
+    }
+    if (before == 0) return;
+    for (Ending& ending : endings_)
+        ending.score -= opens_so[ending.piece] ? static_cast<Bits>(std::log2(after / before)) : 0;
+    find_best_score();
+}
+
+void Hypotheses::find_best_score() { best_score_ = std::ranges::max_element(endings_, {}, &Ending::score)->score; }
 
 Hypotheses::Verdict Hypotheses::weigh(float certainty_needed) const {
     if (endings_.empty()) return {};

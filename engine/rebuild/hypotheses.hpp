@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "engine/rebuild/tracer.hpp"
 
 namespace mailcarve {
@@ -30,6 +32,16 @@ public:
     std::uint32_t content_of(std::uint32_t piece) const { return pieces_[piece].content; }
     Bits best_score() const { return best_score_; }
 
+    /// The last pieces of the whole endings, one for each content.
+    std::vector<std::uint32_t> whole_best_first() const;
+    /// The content of the branch that leads to `piece`, up to the end of the piece that holds its byte `position`.
+    std::uint32_t content_up_to(std::uint32_t piece, std::uint64_t position) const;
+    /// For or against the whole endings with that content.
+    void add_evidence(std::uint32_t content, Bits evidence);
+    /// Among the endings that open with the content `opening`, moves weight to the whole ones with these contents.
+    /// Together they weigh as much as before.
+    void favour(std::uint32_t opening, const std::set<std::uint32_t>& contents, Bits evidence);
+
     /// The whole message if one hypothesis outweighs the rest; else as much as nearly all of them share, and the end
     /// that nearly all of them come to, if there is one.
     struct Verdict {
@@ -45,6 +57,8 @@ private:
         std::uint32_t first = root;  // of the pieces that lie straight before this one
         std::uint32_t content = 0;   // CRC of all bytes up to here: two copies of a block are no rivals
     };
+
+    void find_best_score();
 
     std::vector<Piece> pieces_{1};
     std::vector<Ending> endings_;

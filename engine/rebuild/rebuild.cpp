@@ -16,7 +16,6 @@
 namespace mailcarve {
 namespace {
 
-constexpr float straight_certainty = 0.995F;
 constexpr float unbroken_certainty = 0.75F;
 constexpr std::array round_certainties = {0.995F, 0.95F, least_certainty};
 constexpr std::size_t batch_size = 1 << 15;
@@ -67,6 +66,7 @@ public:
           options_(options),
           language_(space, options.threads),
           lengths_(records, space.geometry),
+          hashes_(space, options.proofs_off),
           unclaimed_(space) {
         for (unsigned worker = 0; worker < options.threads; ++worker)
             scorers_.emplace_back(space, carvers, language_, options.threads);
@@ -93,7 +93,7 @@ public:
 
 private:
     Tracing tracing(unsigned worker = 0) {
-        return {space_, carvers_, unclaimed_, lengths_, scorers_[worker], candidates_[worker]};
+        return {space_, carvers_, unclaimed_, lengths_, hashes_, scorers_[worker], candidates_[worker]};
     }
 
     void begin_round() {
@@ -114,7 +114,8 @@ private:
     }
 
     std::vector<Attempt> trace_open() {
-        const std::vector<TraceRequest> requests = std::exchange(open_, {});
+        std::vector<TraceRequest> requests = std::exchange(open_, {});
+        for (TraceRequest& request : requests) request.most_joins = budget::joins_per_trace(requests.size());
         std::vector<Attempt> unchanged = std::exchange(unchanged_, {});
         if (unchanged.size() == requests.size()) return unchanged;
         return trace_all(requests, true);
@@ -161,7 +162,8 @@ private:
               .has_start = has_start,
               .has_end = trace.has_end,
               .has_gap = trace.gap_before.has_value(),
-              .contradicted = trace.contradicted});
+              .contradicted = trace.contradicted,
+              .out_of_budget = trace.out_of_budget});
     }
 
     /// Text from two mailboxes can read on perfectly where both break in like headers. A length, or the next
@@ -190,6 +192,7 @@ private:
                 if (!sure || enclosed || !ends_as_expected(attempt)) {
                     open_.push_back(attempt.request);
                 } else {
+                    if (!trace.body_hash) hashes_.learn_from(attempt.request.start, trace.runs, scorers_[0].pages());
                     keep(attempt);
                 }
             }
@@ -307,7 +310,8 @@ private:
                 Run first = trace.runs.front();
                 if (tied[i])
                     first.length = std::min(first.length, space_.geometry.next_boundary(first.offset) - first.offset);
-                trace = {.runs = {run_between(first.offset, taken_.first_taken(first))}};
+                trace = {.runs = {run_between(first.offset, taken_.first_taken(first))},
+                         .out_of_budget = trace.out_of_budget};
             }
             if (trace.runs.front().length > 0) keep(attempts[i]);
         }
@@ -317,20 +321,23 @@ private:
     /// Headers in no container. Each is traced only once it is clear that no message before it covers it.
     void settle_bare(Certainty certainty) {
         // Nothing but a break ends such a message, so a text full of headers could be read once for each of them.
-        const std::uint64_t budget = 2 * total_length(unclaimed_.free().runs()) + 16 * mebibyte;
+        const std::uint64_t allowance = 2 * total_length(unclaimed_.free().runs()) + 16 * mebibyte;
         std::uint64_t effort = 0;
         for (const MessageStart& start : space_.bare) {
             if (start.certainty != certainty || !unclaimed_.free().contains(start.offset)) continue;
             if (taken_.overlaps({{start.offset, 1}})) continue;
             Attempt attempt{{start}};
-            if (effort > budget) attempt.request.reach = 4 * kibibyte;
+            attempt.request.most_joins = budget::joins_per_trace(space_.bare.size());
+            if (effort > allowance) attempt.request.reach = 4 * kibibyte;
             attempt.trace = trace(tracing(), attempt.request, false);
             effort += attempt.trace.effort;
-            if (!attempt.trace.whole && effort <= budget) attempt.trace = trace(tracing(), attempt.request, true);
+            if (!attempt.trace.whole && effort <= allowance) attempt.trace = trace(tracing(), attempt.request, true);
+            const bool out_of_budget = attempt.trace.out_of_budget || (!attempt.trace.whole && effort > allowance);
             if (taken_.overlaps(attempt.trace.runs)) {
                 const Run first = attempt.trace.runs.front();
                 attempt.trace = {.runs = {run_between(first.offset, taken_.first_taken(first))}};
             }
+            attempt.trace.out_of_budget = out_of_budget;
             if (!attempt.trace.runs.empty()) keep(attempt);
         }
         begin_round();
@@ -356,6 +363,7 @@ private:
     const RebuildOptions& options_;
     const Language language_;
     const IndexLengths lengths_;
+    BodyHashes hashes_;
     Unclaimed unclaimed_;
     std::deque<JoinScorer> scorers_;
     std::deque<Candidates> candidates_;

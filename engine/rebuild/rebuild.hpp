@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/proofs/file_prover.hpp"
 #include "engine/rebuild/space.hpp"
 
 namespace mailcarve {
@@ -14,12 +15,14 @@ struct Rebuilt {
     bool has_headers = true;
     bool has_end = true;
     bool has_gap = false;
-    bool contradicted = false;  ///< a trusted length disagrees with it
+    bool contradicted = false;   ///< a trusted length disagrees with it
+    bool out_of_budget = false;  ///< the search for its pieces stopped before all were tried
 };
 
 struct RebuildOptions {
     unsigned threads = 1;
     bool tails = true;  ///< keep the ends of messages whose start is lost
+    ProofsOff proofs_off;
 };
 
 /// Every message in a space, by rising offset. No byte is in two of them. docs/rebuilding.md gives the method.

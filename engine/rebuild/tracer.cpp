@@ -346,9 +346,16 @@ private:
         return carver().start_at(as_bytes(std::string(fragment) + with_.scorer.after(block).text)).has_value();
     }
 
+    bool has_budget() {
+        out_of_budget_ = joins_ >= request_.most_joins;
+        return !out_of_budget_;
+    }
+
     void add_jumps(const Path& path, const std::vector<Goal>& goals, std::vector<Move>& moves) {
         const Runs used = hypotheses_.runs_of(path.piece);
-        for (const Candidate& candidate : expected_.candidates(path.at, path.parsed, goals)) {
+        const std::vector<Candidate> candidates = expected_.candidates(path.at, path.parsed, goals);
+        joins_ += candidates.size() + 1;
+        for (const Candidate& candidate : candidates) {
             const auto holds_candidate = [&](const Run& run) { return run.contains(candidate.offset); };
             if (candidate.offset == path.at || space_.geometry.phase(candidate.offset) != 0) continue;
             if (!with_.unclaimed.free().contains(candidate.offset) || std::ranges::any_of(used, holds_candidate))
@@ -380,8 +387,7 @@ private:
         const bool in_reach = behind < (expected_.claims(path.parsed).empty() ? weights::hopeless_search
                                                                               : weights::hopeless_search_with_length);
         const bool may_go_on = !seems_finished(path) || space_.recorded_after(path.at);
-        const bool worth_search =
-            jumps_ && continuity < weights::beyond_doubt && in_reach && may_go_on && ++branchings_ < 4096;
+        const bool worth_search = jumps_ && continuity < weights::beyond_doubt && in_reach && may_go_on && has_budget();
         const std::vector<Goal> goals = worth_search ? expected_.goals(path.parsed) : std::vector<Goal>();
         if (worth_search) add_jumps(path, goals, moves);
 
@@ -426,7 +432,15 @@ private:
         return survivors;
     }
 
+    bool hash_can_tell() const {
+        if (start_.length > 0) return false;
+        const Hypotheses::Verdict verdict = hypotheses_.weigh(straight_certainty);
+        return !verdict.ending.whole || hypotheses_.runs_of(verdict.ending.piece).size() > 1;
+    }
+
     Trace conclude() {
+        const auto holding = hash_can_tell() ? with_.hashes.reweigh(start_, hypotheses_, with_.scorer.pages())
+                                             : std::unordered_map<std::uint32_t, BodyCheck>();
         const auto [ending, certainty] = hypotheses_.weigh(request_.certainty_needed);
         Trace trace{.runs = hypotheses_.runs_of(ending.piece),
                     .whole = ending.whole,
@@ -434,10 +448,16 @@ private:
                     .certainty = certainty,
                     .score = ending.score,
                     .effort = effort_,
+                    .out_of_budget = out_of_budget_ && !ending.checksum_matches,
                     .length = ending.length,
                     .content_length_right = ending.content_length_right,
                     .contradicted = ending.contradicted,
                     .checksum_matches = ending.checksum_matches};
+        if (const auto held = holding.find(hypotheses_.content_of(ending.piece));
+            ending.whole && held != holding.end()) {
+            trace.body_hash = held->second;
+            if (held->second.signature < trace.runs.front().length) trace.score += weights::hash_from_first_piece;
+        }
         if (!ending.whole && ending.end && jumps_) add_tail(*ending.end, trace);
         if (trace.has_end && ending.end) trace.next = space_.start_at(*ending.end);
         return trace;
@@ -468,7 +488,8 @@ private:
     bool proven_ = false;
     std::uint64_t effort_ = 0;
     std::size_t checksums_ = 0;
-    std::size_t branchings_ = 0;
+    std::uint64_t joins_ = 0;
+    bool out_of_budget_ = false;
 };
 
 }  // namespace

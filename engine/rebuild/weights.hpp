@@ -113,6 +113,11 @@ constexpr Bits most_cut_separator = 3;
 constexpr Bits cut_separator_unmarked = -1;
 constexpr float contradiction = 0.05F;  ///< a length that is wrong less often than this is trusted
 
+// The hash of its body that a message carries. Only among the hypotheses that share the signature's block.
+constexpr Bits hash_covers_body = 40;
+constexpr Bits hash_spans_headers = 10;     ///< it does not cover the headers between the signature and the body
+constexpr Bits least_for_failed_hash = -3;  ///< however seldom one fails in sure messages
+
 // Ways for a message to be cut short
 constexpr Bits rest_is_lost = -3;    ///< given a break
 constexpr Bits cut_at_claimed = -3;  ///< at another's bytes, or at the end of its reach
@@ -147,7 +152,8 @@ constexpr Bits hopeless_overrun = -5;  ///< a path that is far longer than every
 
 // Rivals for the same bytes
 constexpr Bits clear_lead = 2;
-constexpr Bits in_one_run = 8;  ///< goes first
+constexpr Bits hash_from_first_piece = 20;  ///< the signature lies with the start, so the body is this message's
+constexpr Bits in_one_run = 8;              ///< goes first
 
 // What is worth stating as the reason for a join
 constexpr Bits telling_base64 = 4;

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 
+#include "engine/proofs/file_prover.hpp"
 #include "engine/scan/search.hpp"
 
 namespace mailcarve {
@@ -17,6 +18,7 @@ struct RecoverOptions {
     std::vector<std::string> hashes;
     std::vector<std::string> keys;       ///< for encrypted volumes; never written anywhere
     std::filesystem::path spool_folder;  ///< where archives are unpacked to
+    ProofsOff proofs_off;                ///< not to be used in rebuilding
     /// About how much reading an interruption may cost.
     std::chrono::seconds checkpoint_interval{10};
 

@@ -67,7 +67,7 @@ std::vector<Rebuilt> carve_messages(const ByteSource& source, CarvingArea area, 
         if (space.is_file || index.origin.source != region.origin.source) continue;
         for (const IndexRecord& record : index.index.records) records.push_back(&record);
     }
-    return rebuild(space, tools.carvers, records, {tools.options.threads, tails});
+    return rebuild(space, tools.carvers, records, {tools.options.threads, tails, tools.options.proofs_off});
 }
 
 void add_region(Region region, const SplitFile& split, std::uint64_t size, std::vector<Rebuilt> carved,

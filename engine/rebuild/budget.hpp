@@ -1,0 +1,25 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "engine/base/bytes.hpp"
+
+// How much work a rebuild may do. It is counted and not timed, so every computer gives the same findings.
+namespace mailcarve::budget {
+
+/// A round shares these among the messages that are still open, within the next two bounds.
+constexpr std::uint64_t joins_per_round = 2'000'000;
+constexpr std::uint64_t fewest_joins_per_trace = 2'000;
+constexpr std::uint64_t most_joins_per_trace = 200'000;
+
+constexpr std::size_t hashes_per_trace = 32;
+constexpr std::uint64_t bytes_hashed_per_trace = 16 * mebibyte;
+constexpr std::size_t signatures_per_hypothesis = 4;
+
+constexpr std::uint64_t joins_per_trace(std::uint64_t traces) {
+    return std::clamp(joins_per_round / std::max<std::uint64_t>(traces, 1), fewest_joins_per_trace,
+                      most_joins_per_trace);
+}
+
+}  // namespace mailcarve::budget

@@ -44,10 +44,11 @@ inline std::string zip_file(const std::vector<std::string>& contents, ZipStyle s
         const std::string crc = number_bytes(libdeflate_crc32(style.is_encrypted, content.data(), content.size()), 4);
         const unsigned width = style.is_zip64 ? 8 : 4;
         const std::string packed = number_bytes(data.size(), width), size = number_bytes(content.size(), width);
-        const std::string extra = style.is_zip64 ? number_bytes(0x100001, 4) + size + packed : "";
+        const std::string extra = style.is_zip64 ? fmt::format("{}{}{}", number_bytes(0x100001, 4), size, packed) : "";
         const std::string head = number_bytes(45, 2) + number_bytes(8 * style.has_descriptors + style.is_encrypted, 2) +
                                  number_bytes(style.is_deflated ? 8 : 0, 6);
-        const std::string facts = crc + (style.is_zip64 ? std::string(8, '\xff') : packed + size);
+        const std::string facts =
+            style.is_zip64 ? crc + std::string(8, '\xff') : fmt::format("{}{}{}", crc, packed, size);
         const std::string lengths = number_bytes(1, 2) + number_bytes(extra.size(), 2);
         directory += fmt::format("PK\1\2\x2d\3{}{}{}{}{}a{}", head, facts, lengths, std::string(10, '\0'),
                                  number_bytes(file.size(), 4), extra);

@@ -23,13 +23,14 @@ bool is_plain(const Headers& headers, std::string_view name) {
     return true;
 }
 
-/// A year of four digits, and no comment but a last one.
+/// A year of four digits, and a zone in figures that only a comment may follow.
 bool is_plain_date(std::string_view value) {
-    const std::string_view day = value.substr(0, value.find(':'));
+    constexpr std::size_t digits = 4;
+    const std::string_view date = trimmed(value.substr(0, value.find('(')));
+    const std::string_view day = date.substr(0, date.find(':')), zone = date.substr(date.rfind(' ') + 1);
     const auto same_kind = [](char c, char) { return is_digit(c); };
-    const std::size_t comment = value.find('(');
-    return std::search_n(day.begin(), day.end(), 4, '0', same_kind) != day.end() &&
-           (comment == std::string_view::npos || comment > value.rfind(':'));
+    return std::search_n(day.begin(), day.end(), digits, '0', same_kind) != day.end() && zone.size() == 1 + digits &&
+           (zone.front() == '+' || zone.front() == '-') && std::ranges::all_of(zone.substr(1), is_digit);
 }
 
 bool same_files(std::span<const Attachment> stored, std::span<const Attachment> decoded) {
@@ -64,7 +65,7 @@ void check_decoding(const StoredFinding& stored, bool same_version, const Carver
         const Text &kept = stored.mail.*column, &now = mail.summary.*column;
         if (kept == now) continue;
         const bool is_beyond_doubt = !has_doubled_line_ends && is_plain(headers, name) &&
-                                     (name != "Date" || is_plain_date(headers.find(name).value_or("1970")));
+                                     (name != "Date" || !headers.find(name) || is_plain_date(*headers.find(name)));
         disagrees(is_beyond_doubt,
                   "its " + std::string(name) + " is " + shown(kept) + " in the case, but its bytes give " + shown(now));
     }

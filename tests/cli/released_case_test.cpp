@@ -120,6 +120,17 @@ mailcarve verify case.db "$CORPUS/sample.E01")");
     EXPECT_PRED2(contains, result.out, "DIFFERS      finding 18: its Subject is 'Other' in the case");
 }
 
+TEST_F(ReleasedCase, IsNotCalledAlteredWhereItsReleaseMissedAZone) {
+    scratch.write("Inbox",
+                  "From ann@example.org Tue Mar  4 09:05:07 1997\nFrom: ann@example.org\n"
+                  "Date: Tue, 4 Mar 1997 09:05:07 (local time) -0800\nSubject: x\n\nhello\n\n");
+    EXPECT_PRED2(contains, output(R"(mailcarve scan Inbox --case old.db --quiet
+sqlite3 old.db "UPDATE scans SET version = '0.1.0'; DELETE FROM finding_seals; DELETE FROM evidence_seals;
+UPDATE findings SET date = '1997-03-04T09:05:07', date_order = date_order - 8 * 3600"
+mailcarve verify old.db)"),
+                 "Findings: 0 agree, 0 differ, 1 not checked");
+}
+
 TEST_F(ReleasedCase, GivesTheLabelsInItsMessages) {
     EXPECT_EQ(
         output(

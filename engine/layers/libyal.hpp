@@ -7,9 +7,8 @@
 
 #include "engine/base/source.hpp"
 
-// Without these, some of the libraries' headers hide the calls that take a libbfio handle. Include this file first.
+// Without this, libewf's header hides the calls that take a libbfio handle. Include this file first.
 #define LIBEWF_HAVE_BFIO 1
-#define LIBVSLVM_HAVE_BFIO 1
 
 // What the libyal libraries have in common. Each of their handles and errors is a pointer to intptr_t.
 namespace mailcarve::libyal {

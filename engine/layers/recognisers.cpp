@@ -71,6 +71,8 @@ bool is_pgp(Bytes head) {
 
 bool is_bitlocker_to_go(Bytes head) { return has_at(head, 424, "\x3B\xD6\x67\x49\x29\x2E\xD8\x4A"); }
 
+bool is_luks(Bytes head) { return FieldReader(head, ByteOrder::big).u16(6) != 0; }
+
 bool is_second_luks_header(Bytes sector) { return FieldReader(sector, ByteOrder::big).u64(256) == 16384; }
 
 bool is_apfs(Bytes head) {
@@ -165,7 +167,7 @@ constexpr Recogniser list[] = {
 
     {"bitlocker", "a BitLocker volume", encrypted_volume, 3, "-FVE-FS-"},
     {"bitlocker", "a BitLocker To Go volume", encrypted_volume, 3, "MSWIN4.1", is_bitlocker_to_go},
-    {"luks", "a LUKS volume", encrypted_volume, 0, "LUKS\xba\xbe"},
+    {"luks", "a LUKS volume", encrypted_volume, 0, "LUKS\xba\xbe", is_luks},
     {"luks", "a LUKS volume", encrypted_volume, 16384, "SKUL\xba\xbe\0\2"sv, is_second_luks_header},
     {"core-storage", "an Apple Core Storage volume, as FileVault uses", encrypted_volume, 88, "CS\1\0\0\0"sv},
 

@@ -262,6 +262,14 @@ Unread failure_row(const Decoded& decoded, const Packed& packed, Unread place, s
     return place;
 }
 
+std::uint64_t after_zeros(const ByteSource& bytes, std::uint64_t at) {
+    for (Buffer part; !(part = bytes.read({at, 4 * kibibyte})).empty(); at += part.size()) {
+        const auto other = std::ranges::find_if(part, [](std::uint8_t byte) { return byte != 0; });
+        if (other != part.end()) return at + (other - part.begin());
+    }
+    return at;
+}
+
 std::optional<std::string> utc_time(std::int64_t seconds) {
     const std::time_t time = seconds;
     std::tm parts{};

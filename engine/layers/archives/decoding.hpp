@@ -37,6 +37,9 @@ std::optional<std::uint64_t> doubt_in(const Decoded& decoded, Codec codec, const
 /// The row for a stream that is not whole. `what` starts its sentence: "a gzip file".
 Unread failure_row(const Decoded& decoded, const Packed& packed, Unread place, std::string_view what);
 
+/// The first byte from there on that is not zero, or the end.
+std::uint64_t after_zeros(const ByteSource& bytes, std::uint64_t at);
+
 /// ISO 8601, in UTC. None for 0, which packers write for no time.
 std::optional<std::string> utc_time(std::int64_t seconds);
 

@@ -83,14 +83,6 @@ bool starts_stream(const Format& format, const ByteSource& bytes, std::uint64_t 
     return as_text(start).starts_with(format.magic) || (format.codec == Codec::zstd && is_skippable);
 }
 
-std::uint64_t after_zeros(const ByteSource& bytes, std::uint64_t at) {
-    for (Buffer part; !(part = bytes.read({at, 4 * kibibyte})).empty(); at += part.size()) {
-        const auto other = std::ranges::find_if(part, [](std::uint8_t byte) { return byte != 0; });
-        if (other != part.end()) return at + (other - part.begin());
-    }
-    return at;
-}
-
 std::string without_suffix(const std::string& name) {
     for (const std::string_view suffix : {".tgz", ".taz", ".tbz", ".tbz2", ".tb2", ".txz", ".tzst"}) {
         if (ends_with_ignoring_case(name, suffix)) return name.substr(0, name.size() - suffix.size()) + ".tar";

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "engine/base/error.hpp"
+#include "engine/base/text.hpp"
 #include "engine/layers/archives/library_reader.hpp"
 #include "engine/layers/archives/unpackers.hpp"
 #include "engine/layers/archives/zip_headers.hpp"
@@ -52,9 +53,14 @@ public:
 
     /// From one local header to the next, for as long as they follow each other.
     Contents carve() && {
+        const std::optional<ZipEntry> first = read_local_header(bytes_, 0);
         while (const std::optional<ZipEntry> entry = read_local_header(bytes_, at_)) {
             if (!read_member(*entry)) break;
         }
+        // Programs that read zips hold the mark of a header too, with code after it.
+        const auto is_control = [](char c) { return static_cast<unsigned char>(c) < ' ' && !is_space(c); };
+        if (first && contents_.members.empty() && std::ranges::any_of(first->name, is_control))
+            throw Error("it is damaged at its start");
         return std::move(contents_);
     }
 
@@ -71,8 +77,11 @@ public:
             }
         }
         read_unlisted(directory.run.offset);
-        at_ = std::max(at_, directory.run.end());
+        const std::uint64_t end = at_ = std::max(at_, directory.run.end());
         read_unlisted(bytes_.size());
+        if (directory.is_whole && at_ == end && after_zeros(bytes_, at_) < bytes_.size())
+            add_row({}, run_between(at_, bytes_.size()),
+                    "other data after the end of a zip archive; it is only carved raw");
         if (overlapping > 0) {
             add_row({}, {0, bytes_.size()},
                     counted(overlapping, "member") + " of a zip archive, not unpacked for overlapping another");

@@ -1,5 +1,7 @@
 #include "engine/volumes/layout.hpp"
 
+#include <cstdlib>
+
 #include "engine/images/container.hpp"
 #include "engine/volumes/appearance.hpp"
 #include "engine/volumes/disk_mapper.hpp"
@@ -19,6 +21,22 @@ DiskLayout map_table(const ByteSource& disk, const PartitionTable& table) {
     DiskMapper mapper(disk);
     mapper.add_table(table);
     return std::move(mapper).finish();
+}
+
+/// Where the members end that follow each other from the start, if a tar archive lies there.
+std::uint64_t end_of_tar_members(const ByteSource& disk) {
+    std::uint64_t end = 0;
+    while (end < disk.size()) {
+        const Buffer header = disk.read({end, sector_size});
+        if (!as_text(slice(header, 257)).starts_with("ustar")) break;
+        // A size that is too large for octal digits is flagged, and binary.
+        const std::uint64_t size =
+            (header[124] & 0x80U) != 0
+                ? FieldReader(header, ByteOrder::big).u64(128)
+                : std::strtoull(std::string(as_text(slice(header, 124, 12))).c_str(), nullptr, 8);
+        end += sector_size + (std::min(size, disk.size()) + sector_size - 1) / sector_size * sector_size;
+    }
+    return end;
 }
 
 DiskLayout map_media(const ByteSource& disk, bool is_disk_image) {
@@ -45,6 +63,9 @@ DiskLayout map_media(const ByteSource& disk, bool is_disk_image) {
         start.may_have_table || is_disk_image || (disk.size() >= mebibyte && disk.size() % (64 * kibibyte) == 0);
     if (like_a_disk || (whole_sectors && disk.size() >= mebibyte)) {
         PartitionTable lost = find_lost_partitions(disk);
+        // A disk image in a tar archive starts a sector too, and is read as its member.
+        if (is_known && !lost.partitions.empty() && lost.partitions.front().extent.offset < end_of_tar_members(disk))
+            return whole;
         lost.stated_size = table.stated_size;
         if (DiskLayout layout = lost.partitions.empty() ? DiskLayout() : map_table(disk, lost);
             has_file_system(layout) || (!is_known && !layout.unread.empty())) {

@@ -4,42 +4,26 @@
 
 #include <set>
 
-#include "engine/base/text.hpp"
 #include "engine/mail/text/charset.hpp"
-#include "engine/survey/inner_sources.hpp"
-#include "engine/survey/origin_reader.hpp"
-#include "engine/survey/recognised.hpp"
+#include "engine/survey/file_containers.hpp"
+#include "engine/survey/stale_entries.hpp"
 #include "engine/volumes/probe.hpp"
 
 namespace mailcarve {
 namespace {
 
-std::string name_of(const std::string& path) { return path.substr(path.rfind('/') + 1); }
-
-/// From there through the free space after it, as a file is laid out that is written around live ones.
-Runs free_space_from(const Volume& volume, std::uint64_t offset, std::uint64_t most_bytes) {
-    constexpr std::size_t most_runs = 4096;
-    Runs runs;
-    if (!volume.unallocated.contains(offset)) runs.push_back(run_between(offset, volume.info.extent.end()));
-    for (const Run* free = runs.empty() ? volume.unallocated.run_from(offset) : nullptr;
-         free != nullptr && runs.size() < most_runs; free = volume.unallocated.run_from(free->end())) {
-        runs.push_back(run_between(std::max(offset, free->offset), free->end()));
-    }
-    return slice(runs, {0, most_bytes});
-}
-
 class Containers {
 public:
     Containers(const Source& source, const ByteSource& bytes, std::span<const KindSighting> sightings,
                const Descent& descent)
-        : source_(source), bytes_(bytes), sightings_(sightings), descent_(descent) {}
+        : source_(source), bytes_(bytes), sightings_(sightings), descent_(descent), scope_(scope_in(source, descent)) {}
 
     TakenByLayers read() && {
         for (const Unread& row : source_.layout.unread) read_volume(row);
         for (std::uint32_t volume = 0; volume < source_.layout.volumes.size(); ++volume) {
             const Origin origin{&descent_.item, &source_, volume};
             read_files(origin);
-            if (descent_.scope != Scope::allocated) read_space(origin);
+            if (scope_ != Scope::allocated) read_space(origin);
         }
         return std::move(taken_);
     }
@@ -54,11 +38,11 @@ private:
         const Origin origin{&descent_.item, &source_,
                             static_cast<std::uint32_t>(holder - source_.layout.volumes.begin() - 1)};
         const Unpacker* unpacker = row.path ? nullptr : unpacker_for(row.kind);
-        const bool is_recognised = !row.path && std::ranges::count(recognisers(), row.kind, &Recogniser::kind) > 0;
-        if (!is_recognised && unpacker == nullptr) return add_unread(origin, std::move(row), descent_.item);
+        const bool has_magic = !row.path && is_recognised(row.kind);
+        if (!has_magic && unpacker == nullptr) return add_unread(origin, std::move(row), descent_.item);
         if (unpacker != nullptr && unpacker->is_snapshot && descent_.scope == Scope::unallocated) return;
 
-        const Recogniser* kind = is_recognised ? recognise(bytes_, row.run) : nullptr;
+        const Recogniser* kind = has_magic ? recognise(bytes_, row.run) : nullptr;
         const bool is_the_item = !source_.nesting && row.run.length == bytes_.size();
         const bool is_a_file = is_the_item && kind != nullptr && !is_volume(*kind);
         InnerContainer container{.unpacker = unpacker,
@@ -90,21 +74,23 @@ private:
 
     std::vector<PackedPart> parts_of_item() const {
         const EvidenceInfo& info = descent_.item.record.info;
-        if (info.container != "l01") return {{name_of(to_utf8(info.path)), info.size}};
+        if (info.container != "l01") return {{file_name_of(to_utf8(info.path)), info.size}};
         std::vector<PackedPart> parts;
         std::error_code unknown;
         for (const std::string& segment : info.segments)
-            parts.push_back({name_of(to_utf8(segment)), std::filesystem::file_size(segment, unknown)});
+            parts.push_back({file_name_of(to_utf8(segment)), std::filesystem::file_size(segment, unknown)});
         return parts;
     }
 
     void read_files(Origin origin) {
-        const std::vector<Recognised> found = recognise_files(bytes_, volume_of(origin), sightings_, descent_.scope);
+        std::vector<Recognised> found =
+            recognise_files(bytes_, volume_of(origin), sightings_, scope_, descent_.tools.carvers);
+        drop_stale_entries(found, origin, descent_);
+        Companions companions(origin);
         std::vector<InnerContainer> containers;
-        std::set<const FileEntry*> parts_of_others;
         for (const Recognised& one : found) {
             origin.file = one.file;
-            add_companions(containers.emplace_back(container_in_file(origin, one)), parts_of_others);
+            companions.add_to(containers.emplace_back(container_in_file(origin, one)));
         }
         std::map<const FileEntry*, std::uint64_t> read_up_to;
         for (std::size_t i = 0; i < found.size(); ++i) {
@@ -112,7 +98,7 @@ private:
             if (file.info.deleted) {
                 for (const Extent& extent : file.extents) known_.push_back(extent.stored);
             }
-            if (parts_of_others.contains(&file) || found[i].offset < read_up_to[&file]) continue;
+            if (companions.is_part_of_another(file) || found[i].offset < read_up_to[&file]) continue;
             const InnerContainer& container = containers[i];
             const std::uint64_t end = open_or_list(container, *found[i].kind);
             read_up_to[&file] = found[i].offset + end;
@@ -120,62 +106,6 @@ private:
             if (packed.origin.file == nullptr)
                 std::ranges::copy(slice(packed.runs, {0, end}), std::back_inserter(known_));
         }
-    }
-
-    InnerContainer container_in_file(Origin origin, const Recognised& found) const {
-        const FileEntry& file = *found.file;
-        InnerContainer container{.unpacker = unpacker_for(found.kind->kind),
-                                 .what = std::string(found.kind->name),
-                                 .packed = {{origin, {run_between(found.offset, file.info.size)}}},
-                                 .path = file.info.path,
-                                 .is_carved = found.offset > 0 || !has_all_extents(file),
-                                 .is_deleted = file.info.deleted};
-        if (found.offset == 0) container.parts = {{name_of(file.info.path), file.info.size}};
-        if (!has_all_extents(file)) {
-            origin.file = nullptr;
-            container.packed = {
-                {origin, free_space_from(volume_of(origin), file.extents.front().stored.offset, file.info.size)}};
-        }
-        return container;
-    }
-
-    void add_companions(InnerContainer& container, std::set<const FileEntry*>& parts_of_others) {
-        if (container.unpacker == nullptr || container.unpacker->companions == nullptr || container.is_carved) return;
-        const Origin own = container.packed.front().origin;
-        if (files_by_path_.empty() || listed_volume_ != own.volume) {
-            files_by_path_.clear();
-            listed_volume_ = own.volume;
-            for (const FileEntry& file : volume_of(own).files) {
-                if (!file.extents.empty())
-                    files_by_path_.try_emplace({lowered(file.info.path), file.info.deleted}, &file);
-            }
-        }
-        const auto beside = [&](const std::string& path) -> std::optional<Origin> {
-            const std::filesystem::path whole = std::filesystem::path(own.file->info.path).parent_path() / path;
-            const auto found =
-                files_by_path_.find({lowered(whole.lexically_normal().string()), own.file->info.deleted});
-            if (found == files_by_path_.end() || found->second == own.file) return std::nullopt;
-            return Origin{own.item, own.source, own.volume, found->second};
-        };
-        const OpenBeside open = [&](const std::string& path) {
-            const std::optional<Origin> other = beside(path);
-            return other ? bytes_of(*other) : nullptr;
-        };
-        for (const Companion& companion :
-             container.unpacker->companions(*bytes_of(own), container.parts.front().name, open)) {
-            const std::optional<Origin> other = beside(companion.path);
-            if (!other || !can_be_joined(own, *other)) return;
-            container.packed.push_back({*other, {{0, other->file->info.size}}});
-            container.parts.push_back({companion.path, other->file->info.size});
-            if (!companion.is_a_disk && !parts_of_others.contains(own.file)) parts_of_others.insert(other->file);
-        }
-    }
-
-    /// One layer must be able to give both.
-    bool can_be_joined(const Origin& a, const Origin& b) const {
-        if (!is_in_archive(a)) return true;
-        const std::vector<Member>& members = source_.nesting->members;
-        return members[member_number(a)].layer.plain == members[member_number(b)].layer.plain;
     }
 
     void read_space(const Origin& origin) {
@@ -194,7 +124,7 @@ private:
             if (is_volume(*found.kind) && listed_volumes_.contains({origin.volume, found.kind->kind})) continue;
             const InnerContainer container{.unpacker = unpacker_for(found.kind->kind),
                                            .what = std::string(found.kind->name),
-                                           .packed = {{origin, free_space_from(volume, found.offset, UINT64_MAX / 2)}},
+                                           .packed = {{origin, free_space_from(volume, found.offset)}},
                                            .is_carved = true};
             const Runs read = slice(container.packed.front().runs, {0, open_or_list(container, *found.kind)});
             if (!read.empty()) read_up_to = read.back().end();
@@ -236,14 +166,17 @@ private:
     const ByteSource& bytes_;
     std::span<const KindSighting> sightings_;
     const Descent& descent_;
+    Scope scope_;
     TakenByLayers taken_;
     Runs known_;  ///< on the disk: what has been read or listed
     std::set<std::pair<std::uint32_t, std::string_view>> listed_volumes_;
-    std::map<std::pair<std::string, bool>, const FileEntry*> files_by_path_;  ///< in lower case, and whether deleted
-    std::uint32_t listed_volume_ = 0;
 };
 
 }  // namespace
+
+Scope scope_in(const Source& source, const Descent& descent) {
+    return source.nesting && !source.nesting->is_disk() ? Scope::allocated : descent.scope;
+}
 
 TakenByLayers read_containers(const Source& source, const ByteSource& bytes, std::span<const KindSighting> sightings,
                               const Descent& descent) {

@@ -21,6 +21,9 @@ struct Descent {
     const RunSet* barren = nullptr;  ///< what the pass has searched of the source, and sighted nothing in or near
 };
 
+/// What is searched of the source itself. An archive has only files, but a disk among them keeps the descent's scope.
+Scope scope_in(const Source& source, const Descent& descent);
+
 /// Surveys the sources inside this one, however deep. Sightings are in order.
 TakenByLayers read_containers(const Source& source, const ByteSource& bytes, std::span<const KindSighting> sightings,
                               const Descent& descent);

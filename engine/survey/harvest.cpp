@@ -4,6 +4,7 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/base/limits.hpp"
+#include "engine/base/text.hpp"
 #include "engine/layers/files/utf16_stretch.hpp"
 #include "engine/rebuild/geometry.hpp"
 #include "engine/rebuild/starts.hpp"
@@ -88,6 +89,19 @@ void add_region(Region region, const SplitFile& split, std::uint64_t size, std::
     for (; next != carved.end(); ++next) survey.messages.push_back({std::move(*next), number});
 }
 
+/// Outlook keeps a message's headers as a UTF-16 string of their own, and its body elsewhere.
+bool has_body(const ByteSource& text, const Rebuilt& message) {
+    if (total_length(message.runs) > limits::header_size) return true;
+    const Buffer bytes = text.read_joined(message.runs);
+    const std::string_view lines = trimmed(as_text(bytes));
+    for (std::size_t at = 0; at < lines.size();) {
+        const Line line = line_at(lines, at);
+        if (line.text.empty()) return true;
+        at = line.next;
+    }
+    return false;
+}
+
 /// Carves each stretch of UTF-16 in which mail was sighted as a text of its own.
 void carve_utf16(Origin origin, const ByteSource& source, const CarvingArea& area, const Tools& tools, Survey& survey) {
     std::uint64_t done = 0;
@@ -103,7 +117,10 @@ void carve_utf16(Origin origin, const ByteSource& source, const CarvingArea& are
         inside.sightings = tools.search.search(text, inside.open);
         Region region{.origin = origin};
         std::vector<Rebuilt> carved = carve_messages(text, std::move(inside), true, tools, survey, region);
-        for (Rebuilt& message : carved) message.has_end &= !stretch.is_cut || message.runs.back().end() < text.size();
+        for (Rebuilt& message : carved) {
+            const bool is_cut = stretch.is_cut && message.runs.back().end() >= text.size();
+            message.has_end &= !is_cut && has_body(text, message);
+        }
         add_region(region, {}, text.size(), std::move(carved), survey);
     }
 }
@@ -116,6 +133,11 @@ SplitFile split_file(const ByteSource& file, const CarverSet& carvers) {
         if (!messages.empty()) return {std::move(messages), static_cast<std::uint8_t>(carver)};
     }
     return {};
+}
+
+SplitFile split_file(const ByteSource& disk, const FileEntry& file, const CarverSet& carvers) {
+    const FileEntry dense = dense_start(file);
+    return split_file(FileContent(disk, dense), carvers);
 }
 
 bool harvest_index_file(const Origin& origin, const ByteSource& file, const CarverSet& carvers, Survey& survey) {

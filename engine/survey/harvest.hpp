@@ -13,6 +13,8 @@ struct SplitFile {
     bool is_read_as_utf16 = false;
 };
 SplitFile split_file(const ByteSource& file, const CarverSet& carvers);
+/// The same for a file of a volume, as far as holes do not make it absurdly long.
+SplitFile split_file(const ByteSource& disk, const FileEntry& file, const CarverSet& carvers);
 
 /// Adds the file's indexes to the survey, and says whether it is an index file.
 bool harvest_index_file(const Origin& origin, const ByteSource& file, const CarverSet& carvers, Survey& survey);

@@ -6,7 +6,9 @@
 #include "engine/base/limits.hpp"
 #include "engine/mail/text/charset.hpp"
 #include "engine/scan/pass.hpp"
+#include "engine/survey/packed_flaws.hpp"
 #include "engine/survey/provenance.hpp"
+#include "engine/survey/recognised.hpp"
 #include "engine/survey/source_survey.hpp"
 
 namespace mailcarve {
@@ -15,60 +17,8 @@ namespace {
 /// What opening one more container takes from the allowance, so that a great many tiny ones cannot cost hours.
 constexpr std::uint64_t cost_of_opening = 64 * kibibyte;
 
-/// The positions, among the joined bytes of `runs` of the origin, of those that lie in `unsound` of its disk or member.
-Runs positions_of(const Stretch& stretch, const RunSet& unsound) {
-    const Origin& origin = stretch.origin;
-    if (origin.file == nullptr || is_in_archive(origin)) return positions_in(stretch.runs, unsound);
-    Runs in_file;
-    for (const Extent& extent : origin.file->extents) {
-        for (const Run& run : positions_in({&extent.stored, 1}, unsound))
-            in_file.push_back({extent.file_offset + run.offset, run.length});
-    }
-    return positions_in(stretch.runs, RunSet(std::move(in_file)));
-}
-
-/// The clusters of a deleted file that are in use again.
-Runs overwritten_in(const Stretch& stretch) {
-    const FileEntry* file = stretch.origin.file;
-    if (file == nullptr || !file->info.deleted || file->compression_unit != 0) return {};
-    Runs kept;
-    for (const Extent& extent : file->extents) kept.push_back(extent.in_file());
-    return positions_in(stretch.runs, RunSet({{0, file->info.size}}).without(RunSet(std::move(kept))));
-}
-
-/// Of packed bytes: which could not be read, and from where on an outer layer doubts them.
-struct Flaws {
-    Runs lost;
-    Runs doubtful;
-};
-
-Flaws flaws_of(const std::vector<Stretch>& packed) {
-    Flaws flaws;
-    std::uint64_t start = 0;
-    const auto add = [&](Runs& to, const Runs& positions) {
-        for (const Run& run : positions) to.push_back({start + run.offset, run.length});
-    };
-    for (const Stretch& stretch : packed) {
-        const Origin& origin = stretch.origin;
-        const Nesting* nesting = origin.source->nesting.get();
-        Runs lost;
-        for (const UnreadableRange& range :
-             nesting != nullptr ? lost_in_layer(origin) : OriginReader(origin).evidence().unreadable())
-            lost.push_back(range.run);
-        if (!lost.empty()) add(flaws.lost, positions_of(stretch, RunSet(std::move(lost))));
-        add(flaws.lost, overwritten_in(stretch));
-        if (const auto from = nesting != nullptr ? nesting->members[member_number(origin)].doubtful_from : std::nullopt)
-            add(flaws.doubtful, positions_of(stretch, RunSet({run_between(*from, UINT64_MAX)})));
-        start += total_length(stretch.runs);
-    }
-    return flaws;
-}
-
-void inherit_doubt(Member& member, const RunSet& doubtful) {
-    const Runs inside = positions_in(member.layer.runs, doubtful);
-    if (inside.empty() || member.checksum == Checksum::matches) return;
-    member.doubtful_from =
-        member.layer.plain ? std::min(inside.front().offset, member.doubtful_from.value_or(UINT64_MAX)) : 0;
+std::string words_for(const Layer& layer, const std::string& name) {
+    return "the " + layer.kind + " layer" + (name.empty() ? "" : " " + name);
 }
 
 class Opener {
@@ -93,17 +43,15 @@ public:
             return fail("limit", "lies in an archive that unpacks to far more than ordinary data does");
         allowance.total -= cost_of_opening;
 
-        Survey& survey = descent_.survey;
-        const RecoverOptions& options = descent_.tools.options;
-        if (!survey.unpacking) survey.unpacking = std::make_shared<Unpacking>(options.keys, options.spool_folder);
-        const std::uint64_t spooled = survey.unpacking->spooled();
+        Unpacking& unpacking = unpacking_of(descent_);
+        const std::uint64_t spooled = unpacking.spooled();
         const Flaws flaws = flaws_of(container_.packed);
         UnpackRequest request{
             std::string(container_.unpacker->kind), container_.parts, container_.is_carved, {}, flaws.lost, allowance};
-        options.progress("Unpacking", 0, packed->size(), true);
+        descent_.tools.options.progress("Unpacking", 0, packed->size(), true);
         Unpacked unpacked;
         try {
-            unpacked = survey.unpacking->unpack(packed, request);
+            unpacked = unpacking.unpack(packed, request);
         } catch (const ItemLost&) {
             throw;
         } catch (const Error& error) {
@@ -119,7 +67,7 @@ public:
         const std::size_t rows = descent_.item.record.unread.size();
         read_contents(std::move(unpacked), allowance);
         if (descent_.allowance == nullptr) fold_limit_rows(rows);
-        if (descent_.item.inner.size() == kept) survey.unpacking->discard_from(spooled);
+        if (descent_.item.inner.size() == kept) unpacking.discard_from(spooled);
         return std::move(opening_);
     }
 
@@ -222,23 +170,30 @@ private:
         for (Volume& volume : source.layout.volumes) {
             for (FileEntry& file : volume.files) file.info.path.insert(0, prefix);
         }
+        const std::string subject = "in " + words_for(member.layer, prefix.empty() ? member.layer.name : prefix) + ": ";
         for (Unread& row : source.layout.unread) {
-            if (row.path) row.path->insert(0, prefix);
+            if (row.path) {
+                row.path->insert(0, prefix);
+            } else if (unpacker_for(row.kind) == nullptr && !is_recognised(row.kind)) {
+                row.reason.insert(0, subject);
+            }
         }
         // A snapshot's volume says again what the volume has said, and has the same snapshots.
         if (container_.unpacker->is_snapshot) {
             std::erase_if(source.layout.unread,
                           [&](const Unread& row) { return row.kind == container_.unpacker->kind; });
         }
-        const std::string subject =
-            fmt::format("in the {} layer {}: ", member.layer.kind, prefix.empty() ? member.layer.name : prefix);
         for (const std::string& warning : source.layout.warnings)
             descent_.item.own.layout.warnings.push_back(subject + warning);
-        const bool is_live = nesting->allocation == Allocation::allocated;
-        const Scope scope = container_.unpacker->is_snapshot ? Scope::allocated : is_live ? descent_.scope : Scope::all;
-        read_source(std::move(source), {descent_.item, descent_.tools, descent_.survey, scope, descent_.allowance},
-                    known_barren(member));
+        read_source(std::move(source), descent_into(*nesting, descent_.allowance), known_barren(member));
         return true;
+    }
+
+    /// All that lies in a layer that is not live is outside live files, whatever its own file system says.
+    Descent descent_into(const Nesting& nesting, Allowance* allowance) const {
+        const bool is_live = nesting.allocation == Allocation::allocated;
+        const Scope scope = container_.unpacker->is_snapshot ? Scope::allocated : is_live ? descent_.scope : Scope::all;
+        return {descent_.item, descent_.tools, descent_.survey, scope, allowance};
     }
 
     /// What need not be searched of a snapshot: it is as in the volume, where the search has found nothing.
@@ -267,7 +222,7 @@ private:
         volume.info.extent = {0, bytes->size()};
         Source source{.layout = {.volumes = {std::move(volume)}, .is_disk = true}, .bytes = bytes, .nesting = nesting};
         const Allowance before = allowance.reserve(bytes->size());
-        read_source(std::move(source), {descent_.item, descent_.tools, descent_.survey, Scope::allocated, &allowance});
+        read_source(std::move(source), descent_into(*nesting, &allowance));
         allowance.release(before);
     }
 
@@ -305,7 +260,7 @@ private:
                        {file != nullptr ? std::optional(file->info.path) : std::nullopt,
                         {packed.runs.front().offset, lost},
                         "unreadable",
-                        fmt::format("these bytes of the {} layer {} could not be read", layer.kind, layer.name)},
+                        "these bytes of " + words_for(layer, layer.name) + " could not be read"},
                        item);
         }
     }
@@ -319,6 +274,13 @@ private:
 };
 
 }  // namespace
+
+Unpacking& unpacking_of(const Descent& descent) {
+    const RecoverOptions& options = descent.tools.options;
+    std::shared_ptr<Unpacking>& unpacking = descent.survey.unpacking;
+    if (!unpacking) unpacking = std::make_shared<Unpacking>(options.keys, options.spool_folder);
+    return *unpacking;
+}
 
 Opening open_container(const InnerContainer& container, const Descent& descent) {
     return Opener(container, descent).open();

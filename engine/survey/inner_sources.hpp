@@ -23,6 +23,9 @@ struct Opening {
     std::uint64_t end = 0;          ///< of what is known to belong to it
 };
 
+/// One serves the whole survey, and is made when it is first needed.
+Unpacking& unpacking_of(const Descent& descent);
+
 /// Adds the mail in it to the survey, and what it could not read to the item.
 Opening open_container(const InnerContainer& container, const Descent& descent);
 

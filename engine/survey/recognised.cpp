@@ -3,6 +3,7 @@
 #include <set>
 
 #include "engine/layers/unpacker.hpp"
+#include "engine/survey/harvest.hpp"
 #include "engine/volumes/file_content.hpp"
 #include "engine/volumes/probe.hpp"
 
@@ -38,17 +39,21 @@ const Recogniser* recognise_whole(const FileEntry& file, const ByteSource& conte
     return is_readable(start) || start == DiskKind::partition_table ? &raw_disk : kind;
 }
 
-/// Of what cannot be carved, the first of each kind will do.
-void recognise_inside(const FileEntry& file, const ByteSource& content, std::span<const KindSighting> sightings,
-                      std::vector<Recognised>& found) {
+/// Of what cannot be carved, the first of each kind will do. What lies in a message is an attachment of it.
+void recognise_inside(const ByteSource& disk, const FileEntry& file, std::span<const KindSighting> sightings,
+                      const CarverSet& carvers, std::vector<Recognised>& found) {
+    const FileContent content(disk, file);
     std::set<std::string_view> listed;
+    std::optional<RunSet> messages;
     for (const Extent& extent : file.extents) {
         for (const KindSighting& sighting : within(sightings, extent.stored)) {
             const Recogniser& sighted = recognisers()[sighting.recogniser];
             if (listed.contains(sighted.kind) || !counts_outside_a_file(sighted)) continue;
             const std::uint64_t offset = extent.file_offset + sighting.offset - extent.stored.offset;
             const Recogniser* kind = recognise(content, run_between(offset, content.size()));
-            if (kind != nullptr && (can_be_carved(*kind) || listed.insert(kind->kind).second))
+            if (kind == nullptr) continue;
+            if (!messages) messages.emplace(split_file(disk, file, carvers).messages);
+            if (!messages->contains(offset) && (can_be_carved(*kind) || listed.insert(kind->kind).second))
                 found.push_back({kind, &file, offset});
         }
     }
@@ -56,19 +61,21 @@ void recognise_inside(const FileEntry& file, const ByteSource& content, std::spa
 
 }  // namespace
 
+bool is_recognised(std::string_view kind) { return std::ranges::count(recognisers(), kind, &Recogniser::kind) > 0; }
+
 std::vector<Recognised> recognise_files(const ByteSource& disk, const Volume& volume,
-                                        std::span<const KindSighting> sightings, Scope scope) {
+                                        std::span<const KindSighting> sightings, Scope scope,
+                                        const CarverSet& carvers) {
     std::vector<Recognised> found;
     for (const FileEntry& file : volume.files) {
         if (file.extents.empty() || scope == (file.info.deleted ? Scope::allocated : Scope::unallocated)) continue;
         const auto is_sighted = [&](const Extent& extent) { return !within(sightings, extent.stored).empty(); };
         const bool is_hidden = file.resident || file.compression_unit != 0 || has_size_of_disk(file);
         if (!is_hidden && std::ranges::none_of(file.extents, is_sighted)) continue;
-        const FileContent content(disk, file);
-        if (const Recogniser* kind = recognise_whole(file, content)) {
+        if (const Recogniser* kind = recognise_whole(file, FileContent(disk, file))) {
             found.push_back({kind, &file});
         } else if (!file.info.deleted && file.compression_unit == 0) {
-            recognise_inside(file, content, sightings, found);
+            recognise_inside(disk, file, sightings, carvers, found);
         }
     }
     return found;

@@ -57,8 +57,7 @@ public:
             const bool is_sighted = !file.info.deleted && std::ranges::any_of(file.extents, shows_signature);
             origin.file = &file;
             if (const auto unpacked = taken.in_files.find(&file); unpacked != taken.in_files.end()) {
-                harvest_around_layers(origin, FileContent(disk, file), unpacked->second, is_sighted, read_whole, tools,
-                                      survey);
+                harvest_around_layers(origin, disk, unpacked->second, is_sighted, read_whole, tools, survey);
                 continue;
             }
             const bool is_utf16_mailbox = has_all_extents(file) &&
@@ -101,13 +100,18 @@ public:
     }
 
 private:
-    /// What no layer took of a live file is carved here, and that of a deleted file with the free space.
-    static void harvest_around_layers(const Origin& origin, const FileContent& content, const Runs& taken,
-                                      bool is_sighted, Runs& read_whole, const Tools& tools, Survey& survey) {
+    /// What no layer took of a live file is read here, and that of a deleted file is carved with the free space.
+    static void harvest_around_layers(const Origin& origin, const ByteSource& disk, const Runs& taken, bool is_sighted,
+                                      Runs& read_whole, const Tools& tools, Survey& survey) {
+        const FileContent content(disk, *origin.file);
         if (origin.file->info.deleted) {
             for (const Run& run : taken) std::ranges::copy(content.locate(run).runs, std::back_inserter(read_whole));
         } else if (is_sighted) {
-            harvest_file(origin, content, {.taken = taken}, false, tools, survey);
+            SplitFile split = split_file(disk, *origin.file, tools.carvers);
+            split.taken = taken;
+            const RunSet unpacked(taken);
+            std::erase_if(split.messages, [&](Run message) { return unpacked.overlaps(message); });
+            harvest_file(origin, content, split, false, tools, survey);
         }
     }
 
@@ -142,7 +146,7 @@ private:
 
 SourceSurvey::SourceSurvey(Source& source, const ByteSource& bytes, const Descent& descent)
     : source_(source), bytes_(bytes), descent_(descent) {
-    for (const Volume& volume : source.layout.volumes) volumes_.emplace_back(volume, descent.scope);
+    for (const Volume& volume : source.layout.volumes) volumes_.emplace_back(volume, scope_in(source, descent));
 }
 
 SourceSurvey::~SourceSurvey() = default;
@@ -179,10 +183,13 @@ void SourceSurvey::harvest() {
     // What a held file has inside it is in the case, and is not paired again.
     const TakenByLayers taken =
         descent_.item.held ? TakenByLayers() : read_containers(source_, bytes_, recognised_.kinds, inward);
+    // The members of a live archive are live files. They were searched only for the disks among them.
+    const bool wants_files = descent_.scope != Scope::unallocated || scope_in(source_, descent_) == descent_.scope;
     // All files come first: an index on one volume can tell of mail on another.
     for (std::uint32_t i = 0; i < volumes_.size(); ++i) {
         tools.options.progress("Reading files", i, volumes_.size(), false);
-        volumes_[i].harvest_files({&descent_.item, &source_, i}, bytes_, taken, tools, descent_.survey);
+        if (wants_files)
+            volumes_[i].harvest_files({&descent_.item, &source_, i}, bytes_, taken, tools, descent_.survey);
         source_.deleted.push_back(volumes_[i].find_deleted_files());
     }
     for (std::uint32_t i = 0; i < volumes_.size(); ++i) {

@@ -69,7 +69,9 @@ void complete_record(Item& item, const RecoverOptions& options, const Checkpoint
     }
     const bool has_files = std::ranges::any_of(item.own.layout.volumes,
                                                [](const Volume& v) { return v.info.file_system || !v.files.empty(); });
-    if (options.scope == Scope::allocated && !has_files && item.inner.empty() && !item.folder) {
+    const bool has_layers = std::ranges::any_of(item.own.layout.unread,
+                                                [](const Unread& row) { return unpacker_for(row.kind) != nullptr; });
+    if (options.scope == Scope::allocated && !has_files && !has_layers && !item.folder) {
         record.warnings.emplace_back("it has no file system, so --scope allocated leaves nothing to scan");
     }
     for (const std::string& warning : record.warnings) options.warn(record.info.path + ": " + warning);

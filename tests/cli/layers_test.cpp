@@ -37,7 +37,7 @@ done)");
         EXPECT_EQ(listed("content_sha256"), hashes);
         EXPECT_EQ(reproduced(), hashes);
         EXPECT_EQ(query("SELECT group_concat(kind, ' ') FROM message_layers WHERE id = 2"), layers + "\n");
-        EXPECT_EQ(output("mailcarve verify case.db | grep Findings; mailcarve unread case.db"),
+        EXPECT_EQ(output("mailcarve verify case.db | grep Findings; sqlite3 case.db 'SELECT * FROM unread'"),
                   "Findings: 3 agree, 0 differ, 0 not checked\n");
     }
 
@@ -51,6 +51,87 @@ TEST_F(Layers, ARawDiskInAFileIsReadWithItsPathsAndItsOffsetsInTheEvidence) {
     EXPECT_EQ(query("SELECT min(offset) FROM messages"), std::to_string(start) + "\n");
     EXPECT_EQ(listed("sha256"), hashes);
     expect_sound("raw-disk");
+}
+
+TEST_F(Layers, ADiskInAnArchiveIsSearchedInTheScopeThatWasAskedFor) {
+    scratch.write("Trash", mbox_of({letter(4)}));
+    make(R"(mkfs.fat -C disk 1024; mcopy -i disk Inbox Trash ::; mdel -i disk ::Trash
+tar czf disk.tgz Inbox disk; zip disk.zip Inbox disk; tar cf disk.tar disk Inbox)");
+    for (const std::string archive : {"disk.tgz", "disk.zip", "disk.tar"}) {
+        const auto counts = [&](const std::string& scope) {
+            scan(archive + " --scope " + scope, "id");
+            return query("SELECT allocation, count(*) FROM messages GROUP BY 1; SELECT * FROM unread");
+        };
+        EXPECT_EQ(counts("all"), "allocated|6\ndeleted-file|1\n") << archive;
+        EXPECT_EQ(counts("allocated"), "allocated|6\n") << archive;
+        EXPECT_EQ(counts("unallocated"), "deleted-file|1\n") << archive;
+    }
+}
+
+TEST_F(Layers, AnArchiveWithNoMailIsOpenedWithoutAWarningWhenOnlyLiveFilesAreAskedFor) {
+    make("echo nothing >note; zip note.zip note");
+    EXPECT_EQ(scan("note.zip --scope allocated", "id"), "");
+}
+
+TEST_F(Layers, AWarningAndARowNameTheLayerThatTheyAreAbout) {
+    make("yes | head -c 1M >odd; qemu-img convert -O qcow2 odd odd.qcow2; zip odd.zip odd.qcow2");
+    const std::string words = "in the qcow2 layer odd.zip/odd.qcow2: it has no partition table";
+    EXPECT_PRED2(contains, shell("mailcarve scan odd.zip --case case.db").err, words);
+    EXPECT_PRED2(contains, query("SELECT kind, reason FROM unread"), "unknown-volume|" + words);
+}
+
+TEST_F(Layers, AnArchiveThatIsAttachedUnencodedLeavesItsMailboxWhole) {
+    make("seq 999 >numbers; zip numbers.zip numbers; gzip numbers");
+    for (const std::string archive : {"numbers.zip", "numbers.gz"}) {
+        scratch.write(
+            "Inbox", mbox_of({letter(1), letter(2, scratch.read(archive) + "\n", "Content-Transfer-Encoding: binary\n"),
+                              letter(3)}));
+        const std::string loose = scan("Inbox", "integrity, sha256");
+        make("rm -f disk; mkfs.fat -C disk 512; mcopy -i disk Inbox ::");
+        EXPECT_EQ(scan("disk", "integrity, sha256"), loose);
+        EXPECT_EQ(query("SELECT count(*) FROM messages WHERE integrity = 'verified'"), "3\n");
+    }
+}
+
+TEST_F(Layers, ADeletedArchiveIsNotTakenForTheOlderFileWhoseClustersItUsed) {
+    make("zip Inbox.zip Inbox; gzip -k Inbox");
+    for (const std::string archive : {"Inbox.zip", "Inbox.gz"}) {
+        for (const std::size_t size : {200, 9000}) {
+            scratch.write("old.jpg", noise(size));
+            make(
+                "rm -f disk; mkfs.fat -C disk 512; mmd -i disk d; mcopy -i disk old.jpg ::; mdel -i disk old.jpg\n"
+                "mcopy -i disk " +
+                archive + " ::d/packed-mail; mdel -i disk d/packed-mail");
+            EXPECT_EQ(scan("disk", "DISTINCT path, integrity"), "/d/packed-mail/Inbox|verified\n") << archive << size;
+            make("mcopy -i disk /dev/null ::d/takes-the-entry");
+            EXPECT_EQ(scan("disk", "DISTINCT substr(path, 1, 9), integrity"), "/$Carved/|verified\n")
+                << archive << size;
+            EXPECT_EQ(listed("content_sha256"), hashes);
+        }
+    }
+}
+
+TEST_F(Layers, ADeletedArchiveThatTwoEntriesLeadToIsReadOnce) {
+    make(R"(gzip -k Inbox; mkfs.fat -C disk 512; mmd -i disk d
+for name in first-copy d/later-copy; do mcopy -i disk Inbox.gz ::$name; mdel -i disk $name; done)");
+    scan("disk", "id");
+    expect_sound("gzip");
+}
+
+TEST_F(Layers, TheMarksThatAProgramHoldsAreNoArchiveOrVolume) {
+    using namespace std::string_literals;
+    const std::string mark = "PK\3\4\x0F\x84\x11\0\0\0"s + noise(16) + "\x09\0\0\0\x48\x8B\x05\x01\0\0\x41\x0F\xB7"s;
+    scratch.write("program", noise(512) + "LUKS\xba\xbe" + std::string(100, '\0') + mark + noise(999));
+    scan("program", "id");
+    EXPECT_EQ(query("SELECT * FROM unread"), "");
+}
+
+TEST_F(Layers, HeadersThatAreAUtf16StringOfTheirOwnArePartial) {
+    scratch.write("headers",
+                  "Return-Path: <ann@example.org>\r\nFrom: ann@example.org\r\nTo: bob@example.org\r\nSubject: plans\r\n"
+                  "Date: Tue, 4 Mar 1997 09:05:07 -0800\r\nMessage-ID: <1@example.org>\r\n\r\n");
+    make("{ head -c 512 /dev/zero; iconv -t UTF-16LE headers; head -c 99 /dev/zero; } >store");
+    EXPECT_EQ(scan("store", "subject, integrity"), "plans|partial\n");
 }
 
 TEST_F(Layers, NtfsCompressionIsReplayedAndReproduced) {

@@ -1,0 +1,98 @@
+#include "engine/survey/stale_entries.hpp"
+
+#include "engine/base/joined_source.hpp"
+#include "engine/survey/file_containers.hpp"
+#include "engine/survey/origin_reader.hpp"
+
+namespace mailcarve {
+namespace {
+
+enum class Fit : std::uint8_t { wrong, unknown, exact };
+
+/// Where its last member ends, if it unpacks without a fault.
+std::optional<std::uint64_t> sound_end(const Stretch& stretch, std::string_view kind, bool is_carved,
+                                       const Descent& descent) {
+    const std::shared_ptr<const ByteSource> packed = join_runs(bytes_of(stretch.origin), stretch.runs);
+    Unpacking& unpacking = unpacking_of(descent);
+    const std::uint64_t spooled = unpacking.spooled();
+    UnpackRequest request{
+        .kind = std::string(kind),
+        .is_carved = is_carved,
+        .allowance = descent.allowance != nullptr ? *descent.allowance : Allowance::for_archive(packed->size())};
+    Contents contents;
+    try {
+        contents = unpacking.unpack(packed, request).contents;
+    } catch (const ItemLost&) {
+        throw;
+    } catch (const Error&) {
+        return std::nullopt;
+    }
+    unpacking.discard_from(spooled);
+    if (descent.allowance != nullptr) *descent.allowance = request.allowance;
+    if (!contents.unread.empty() || contents.members.empty()) return std::nullopt;
+    return contents.members.back().layer.runs.back().end();
+}
+
+/// Judges the deleted files that start at one place.
+class Claims {
+public:
+    Claims(const Recognised& first, Origin volume, const Descent& descent)
+        : volume_(std::move(volume)), descent_(descent) {
+        volume_.file = nullptr;
+        const Runs space =
+            free_space_from(volume_.source->layout.volumes[volume_.volume], first.file->extents.front().stored.offset);
+        if (unpacker_for(first.kind->kind)->carves)
+            carved_end_ = sound_end({volume_, space}, first.kind->kind, true, descent);
+    }
+
+    /// What is broken as a file, and whole in the free space, is not that file.
+    Fit fit_of(const Recognised& claim, bool is_alone) const {
+        const FileEntry& file = *claim.file;
+        if (carved_end_ == file.info.size) return Fit::exact;
+        if (!carved_end_ && (is_alone || !has_all_extents(file))) return Fit::unknown;
+        // After its members a zip has only its directory, which repeats their headers, and a comment.
+        if (carved_end_ && !has_all_extents(file) && file.info.size > 3 * *carved_end_ + 64 * kibibyte)
+            return Fit::wrong;
+        Origin origin = volume_;
+        origin.file = &file;
+        if (sound_end(container_in_file(origin, claim).packed.front(), claim.kind->kind, false, descent_))
+            return Fit::exact;
+        return carved_end_ ? Fit::wrong : Fit::unknown;
+    }
+
+private:
+    Origin volume_;
+    const Descent& descent_;
+    std::optional<std::uint64_t> carved_end_;
+};
+
+}  // namespace
+
+void drop_stale_entries(std::vector<Recognised>& found, const Origin& volume, const Descent& descent) {
+    std::map<std::uint64_t, std::vector<const Recognised*>> by_start;
+    for (const Recognised& one : found) {
+        const FileEntry& file = *one.file;
+        if (file.info.deleted && !file.resident && file.compression_unit == 0 &&
+            unpacker_for(one.kind->kind) != nullptr)
+            by_start[file.extents.front().stored.offset].push_back(&one);
+    }
+    std::set<const FileEntry*> stale;
+    for (auto& [start, rivals] : by_start) {
+        std::ranges::stable_sort(rivals, std::greater(),
+                                 [](const Recognised* one) { return one->file->info.times.modified; });
+        const Claims claims(*rivals.front(), volume, descent);
+        const FileEntry* best = nullptr;
+        Fit best_fit = Fit::wrong;
+        for (const Recognised* rival : rivals) {
+            stale.insert(rival->file);
+            const Fit fit = best_fit == Fit::exact ? Fit::wrong : claims.fit_of(*rival, rivals.size() == 1);
+            if (fit <= best_fit) continue;
+            best = rival->file;
+            best_fit = fit;
+        }
+        stale.erase(best);
+    }
+    std::erase_if(found, [&](const Recognised& one) { return stale.contains(one.file); });
+}
+
+}  // namespace mailcarve

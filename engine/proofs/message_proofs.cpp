@@ -72,7 +72,7 @@ Proofs file_proofs(const DecodedPiece& file) {
 }  // namespace
 
 std::optional<Proof> dkim_proof(std::string_view message) {
-    BodyProver prover(message, {std::string(content_md5_kind)});
+    BodyProver prover(message, ProofsOff{std::string(content_md5_kind)});
     if (!prover.has_hash()) return std::nullopt;
     const std::string_view body = message.substr(prover.body_offset());
     prover.feed(body);

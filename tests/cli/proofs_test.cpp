@@ -47,9 +47,9 @@ protected:
 };
 
 TEST_F(ProofsOfMail, TheBodyHashAgreesWithDkimpy) {
-    for (const std::string line_end : {"lf", "crlf", "cr"}) {
-        const std::string expected =
-            output("/usr/bin/python3 " + shell_quoted(tests_folder + "/cli/write_signed_mail.py") + " box " + line_end);
+    const std::string write = "/usr/bin/python3 " + shell_quoted(tests_folder + "/cli/write_signed_mail.py") + " box ";
+    for (const char* line_end : {"lf", "crlf", "cr"}) {
+        const std::string expected = output(write + line_end);
         ASSERT_PRED2(contains, expected, "1\n0\n");
         EXPECT_EQ(scan("box", "DISTINCT integrity, anomaly_count"), "verified|0\n");
         EXPECT_EQ(query("SELECT holds FROM message_proofs WHERE kind = 'dkim-body' ORDER BY id"), expected) << line_end;

@@ -99,10 +99,10 @@ TEST_F(Reading, EvidenceTextStaysText) {
 TEST_F(Reading, ShowGivesProvenanceAndThenTheMessage) {
     write_sample();
     const std::string page = shell("mailcarve show case.db 1").out;
-    EXPECT_TRUE(contains(page, "Run 2:             51 bytes at offset 4\n"));
-    EXPECT_TRUE(contains(page, "80 to 4 (index, 0 bytes missing): the index places both runs\n"));
-    EXPECT_TRUE(contains(page, "odd at offset 61: something\n"));
-    EXPECT_TRUE(contains(page, "Priority:          high\n"));
+    EXPECT_TRUE(contains(page, "Run 2:              51 bytes at offset 4\n"));
+    EXPECT_TRUE(contains(page, "Gap:                0 bytes missing. the index places both runs (index)\n"));
+    EXPECT_TRUE(contains(page, "odd:                something (offset 61)\n"));
+    EXPECT_TRUE(contains(page, "Priority:           high\n"));
     EXPECT_TRUE(page.ends_with("\nMessage\nFrom: ann@example.org\nSubject: café\n\nFrom here\n"));
     EXPECT_TRUE(shell("mailcarve show case.db 1 --raw").out.ends_with("\nMessage\n" + std::string(sample_message)));
 }

@@ -45,7 +45,7 @@ public:
 
         Unpacking& unpacking = unpacking_of(descent_);
         const std::uint64_t spooled = unpacking.spooled();
-        const Flaws flaws = flaws_of(container_.packed);
+        const PackedFlaws flaws = flaws_of(container_.packed);
         UnpackRequest request{
             std::string(container_.unpacker->kind), container_.parts, container_.is_carved, {}, flaws.lost, allowance};
         descent_.tools.options.progress("Unpacking", 0, packed->size(), true);

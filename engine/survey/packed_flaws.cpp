@@ -29,8 +29,8 @@ Runs overwritten_in(const Stretch& stretch) {
 
 }  // namespace
 
-Flaws flaws_of(const std::vector<Stretch>& packed) {
-    Flaws flaws;
+PackedFlaws flaws_of(const std::vector<Stretch>& packed) {
+    PackedFlaws flaws;
     std::uint64_t start = 0;
     const auto add = [&](Runs& to, const Runs& positions) {
         for (const Run& run : positions) to.push_back({start + run.offset, run.length});

@@ -6,12 +6,12 @@
 namespace mailcarve {
 
 /// Its offsets count in the packed bytes, joined.
-struct Flaws {
+struct PackedFlaws {
     Runs lost;      ///< unreadable, or overwritten since their file was deleted
     Runs doubtful;  ///< an outer layer fails a check
 };
 
-Flaws flaws_of(const std::vector<Stretch>& packed);
+PackedFlaws flaws_of(const std::vector<Stretch>& packed);
 
 /// A member that is made from doubtful bytes is doubtful too, unless its own checksum matches.
 void inherit_doubt(Member& member, const RunSet& doubtful);

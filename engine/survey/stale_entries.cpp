@@ -7,7 +7,7 @@
 namespace mailcarve {
 namespace {
 
-enum class Fit : std::uint8_t { wrong, unknown, exact };
+enum class EntryFit : std::uint8_t { wrong, unknown, exact };
 
 /// Where its last member ends, if it unpacks without a fault.
 std::optional<std::uint64_t> sound_end(const Stretch& stretch, std::string_view kind, bool is_carved,
@@ -46,18 +46,18 @@ public:
     }
 
     /// What is broken as a file, and whole in the free space, is not that file.
-    Fit fit_of(const Recognised& claim, bool is_alone) const {
+    EntryFit fit_of(const Recognised& claim, bool is_alone) const {
         const FileEntry& file = *claim.file;
-        if (carved_end_ == file.info.size) return Fit::exact;
-        if (!carved_end_ && (is_alone || !has_all_extents(file))) return Fit::unknown;
+        if (carved_end_ == file.info.size) return EntryFit::exact;
+        if (!carved_end_ && (is_alone || !has_all_extents(file))) return EntryFit::unknown;
         // After its members a zip has only its directory, which repeats their headers, and a comment.
         if (carved_end_ && !has_all_extents(file) && file.info.size > 3 * *carved_end_ + 64 * kibibyte)
-            return Fit::wrong;
+            return EntryFit::wrong;
         Origin origin = volume_;
         origin.file = &file;
         if (sound_end(container_in_file(origin, claim).packed.front(), claim.kind->kind, false, descent_))
-            return Fit::exact;
-        return carved_end_ ? Fit::wrong : Fit::unknown;
+            return EntryFit::exact;
+        return carved_end_ ? EntryFit::wrong : EntryFit::unknown;
     }
 
 private:
@@ -82,10 +82,11 @@ void drop_stale_entries(std::vector<Recognised>& found, const Origin& volume, co
                                  [](const Recognised* one) { return one->file->info.times.modified; });
         const Claims claims(*rivals.front(), volume, descent);
         const FileEntry* best = nullptr;
-        Fit best_fit = Fit::wrong;
+        EntryFit best_fit = EntryFit::wrong;
         for (const Recognised* rival : rivals) {
             stale.insert(rival->file);
-            const Fit fit = best_fit == Fit::exact ? Fit::wrong : claims.fit_of(*rival, rivals.size() == 1);
+            const EntryFit fit =
+                best_fit == EntryFit::exact ? EntryFit::wrong : claims.fit_of(*rival, rivals.size() == 1);
             if (fit <= best_fit) continue;
             best = rival->file;
             best_fit = fit;

@@ -371,7 +371,7 @@ TEST_F(Layouts, PartitionsThatAreNotReadAreListedUnlessTheyAreBlankOrReserved) {
     make_gpt(
         "2048,1024\\n3072,1024\\n4096,1024\\n5120,1024\\n6144,1024\\n7168,1024,S\\n"
         "8192,1024,21686148-6449-6E6F-744E-656564454649\\n9216,1024,E3C9E316-0B5C-4DB8-817D-F92DF00215AE");
-    patch("disk", 2048 * 512, "LUKS\xba\xbe");
+    patch("disk", 2048 * 512, std::string("LUKS\xba\xbe\0\1", 8));
     patch("disk", 3072 * 512 + 65600, "_BHRfS_M");
     patch("disk", 4096 * 512, noise(512 * kibibyte));
     for (const std::uint64_t sector : {5900, 7200, 8200, 9300}) patch("disk", sector * 512, note);

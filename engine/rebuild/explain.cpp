@@ -107,6 +107,12 @@ std::vector<Join> explain_joins(const Tracing& tracing, const TraceRequest& requ
         if (!join.gap && tracing.space.recorded_after(join.from) == join.to) {
             add(join, "deleted-file-map", "The record of a deleted file lists these clusters one after the other.");
         }
+        if (const auto within = trace.attachment_joins.find(join.to);
+            !join.gap && within != trace.attachment_joins.end() && !within->second.empty()) {
+            add(join, "attachment-check",
+                fmt::format("The join falls in an attachment, and that file's own checks ({}) hold across it.",
+                            within->second));
+        }
         if (request.second_block == join.to) {
             add(join, "split-framing", "The join falls in the message's opening framing, and makes it well-formed.");
         }

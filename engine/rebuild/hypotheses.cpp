@@ -17,6 +17,30 @@ std::uint32_t Hypotheses::extend(std::uint32_t piece, std::uint64_t offset, std:
     return pieces_.size() - 1;
 }
 
+std::uint32_t Hypotheses::extend(std::uint32_t piece, const AttachmentWay& way) {
+    // Even a way with no whole block gets a piece, by which its last jump is known.
+    const Runs runs = way.runs.empty() ? Runs{{pieces_[piece].run.end(), 0}} : way.runs;
+    for (const Run& run : runs) {
+        const std::uint32_t first = pieces_[piece].run.end() == run.offset ? pieces_[piece].first : pieces_.size();
+        const std::uint64_t telling = &run == &runs.back() ? way.content : run.length;
+        pieces_.push_back({piece, run, first, libdeflate_crc32(content_of(piece), &telling, sizeof telling)});
+        piece = pieces_.size() - 1;
+    }
+    ways_[piece] = way;
+    return piece;
+}
+
+std::map<std::uint64_t, std::string_view> Hypotheses::attachment_joins(std::uint32_t piece) const {
+    std::map<std::uint64_t, std::string_view> joins;
+    for (; piece != root && !ways_.empty(); piece = pieces_[piece].parent) {
+        const auto found = ways_.find(piece);
+        if (found == ways_.end()) continue;
+        for (const Run& run : found->second.runs) joins[run.offset] = found->second.proof;
+        joins[found->second.last_block] = found->second.proof;
+    }
+    return joins;
+}
+
 std::uint32_t Hypotheses::without_last(std::uint32_t piece, std::uint64_t count) {
     while (piece != root && pieces_[piece].run.length <= count) {
         count -= pieces_[piece].run.length;

@@ -24,11 +24,15 @@ public:
 
     /// Adds the bytes at `offset` after a piece, and gives the new piece.
     std::uint32_t extend(std::uint32_t piece, std::uint64_t offset, std::string_view bytes);
+    /// Likewise for the runs of an attachment, whose bytes need not be at hand.
+    std::uint32_t extend(std::uint32_t piece, const AttachmentWay& way);
     /// A piece like that one, but for its last bytes.
     std::uint32_t without_last(std::uint32_t piece, std::uint64_t count);
     void add(const Ending& ending);
 
     Runs runs_of(std::uint32_t piece) const;
+    /// By the offset of each run that a jump within an attachment led to: the kind of prover that confirms it, or "".
+    std::map<std::uint64_t, std::string_view> attachment_joins(std::uint32_t piece) const;
     std::uint32_t content_of(std::uint32_t piece) const { return pieces_[piece].content; }
     Bits best_score() const { return best_score_; }
 
@@ -61,6 +65,7 @@ private:
     void find_best_score();
 
     std::vector<Piece> pieces_{1};
+    std::map<std::uint32_t, AttachmentWay> ways_;  // by their last pieces
     std::vector<Ending> endings_;
     Bits best_score_ = -1e9F;
 };

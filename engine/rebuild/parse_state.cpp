@@ -33,7 +33,9 @@ Bits ParseState::feed(std::string_view bytes) {
             after_cr_ = bytes[end] == '\r';
             const bool had_body = in_body();
             if (!line_.empty()) keep(line_, bytes.substr(0, end));
-            evidence += end_line(line_.empty() ? bytes.substr(0, end) : line_);
+            const std::string_view line = line_.empty() ? bytes.substr(0, end) : line_;
+            evidence += end_line(line);
+            follow_parts(line, length_ + end);
             if (!had_body && last_line_blank_) body_ = length_ + used;
             line_.clear();
         } else {
@@ -50,6 +52,27 @@ Bits ParseState::feed(std::string_view bytes) {
 std::optional<std::uint64_t> ParseState::stated_end() const {
     if (!body_ || !content_length_ || !body_as_sent_) return std::nullopt;
     return *body_ + *content_length_;
+}
+
+void ParseState::follow_parts(std::string_view line, std::uint64_t end) {
+    constexpr std::size_t most_delimiters = 16;
+    constexpr std::string_view encoding = "Content-Transfer-Encoding:", parameter = "boundary";
+    if (line.empty()) {
+        base64_ = base64_ == Base64::declared || base64_ == Base64::next_line ? Base64::next_line : Base64::none;
+    } else if (base64_ == Base64::next_line) {
+        base64_ = Base64::lines;
+        base64_start_ = end - line.size();
+    } else if (base64_ == Base64::lines) {
+        if (line.front() == '-') base64_ = Base64::none;
+    } else if (starts_with_ignoring_case(line, encoding)) {
+        if (starts_with_ignoring_case(trimmed(line.substr(encoding.size())), "base64")) base64_ = Base64::declared;
+    } else if ((is_blank(line.front()) || starts_with_ignoring_case(line, "Content-Type:")) &&
+               known_delimiters_.size() < most_delimiters && line.find('=') != std::string_view::npos) {
+        const std::size_t at = lowered(line).find(parameter);
+        if (at == std::string::npos) return;
+        std::string delimiter = multipart_delimiter("multipart/mixed; " + std::string(line.substr(at)));
+        if (!delimiter.empty()) known_delimiters_.push_back(std::move(delimiter));
+    }
 }
 
 Bits ParseState::end_line(std::string_view line) {

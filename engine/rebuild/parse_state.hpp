@@ -29,9 +29,22 @@ public:
     std::uint64_t delimiters() const { return delimiters_; }
     /// Where Content-Length says that the body ends, in the stored message.
     std::optional<std::uint64_t> stated_end() const;
+    /// Where in the stored message the base64 part starts whose lines are coming, once the first of them has ended.
+    std::optional<std::uint64_t> base64_start() const {
+        return base64_ == Base64::lines ? std::optional(base64_start_) : std::nullopt;
+    }
+    /// Passes over whole lines of it.
+    void skip(std::uint64_t length) { length_ += length; }
+    /// Takes the rest of the part as any other text.
+    void leave_base64() { base64_ = Base64::none; }
+    /// Those of the multiparts at all levels.
+    const std::vector<std::string>& known_delimiters() const { return known_delimiters_; }
     const std::string& subject() const { return subject_; }
 
 private:
+    enum class Base64 : std::uint8_t { none, declared, next_line, lines };
+
+    void follow_parts(std::string_view line, std::uint64_t end);
     Bits end_line(std::string_view line);
     Bits header_line(std::string_view line);
     Bits body_line(std::string_view line);
@@ -57,6 +70,10 @@ private:
     bool opened_ = false;
     bool closed_ = false;
     std::uint64_t unopened_lines_ = 0;
+
+    std::vector<std::string> known_delimiters_;
+    Base64 base64_ = Base64::none;
+    std::uint64_t base64_start_ = 0;
 };
 
 }  // namespace mailcarve

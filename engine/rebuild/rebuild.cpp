@@ -67,7 +67,8 @@ public:
           language_(space, options.threads),
           lengths_(records, space.geometry),
           hashes_(space, options.proofs_off),
-          unclaimed_(space) {
+          unclaimed_(space),
+          attachments_(space, unclaimed_.free(), options.proofs_off, options.threads) {
         for (unsigned worker = 0; worker < options.threads; ++worker)
             scorers_.emplace_back(space, carvers, language_, options.threads);
         begin_round();
@@ -93,7 +94,7 @@ public:
 
 private:
     Tracing tracing(unsigned worker = 0) {
-        return {space_, carvers_, unclaimed_, lengths_, hashes_, scorers_[worker], candidates_[worker]};
+        return {space_, carvers_, unclaimed_, lengths_, hashes_, scorers_[worker], candidates_[worker], attachments_};
     }
 
     void begin_round() {
@@ -106,7 +107,7 @@ private:
 
     std::vector<Attempt> trace_all(const std::vector<TraceRequest>& requests, bool jumps) {
         std::vector<Attempt> attempts(requests.size());
-        for_each_parallel(requests.size(), options_.threads, 32, [&](std::size_t i, unsigned worker) {
+        for_each_parallel(requests.size(), options_.threads, jumps ? 1 : 32, [&](std::size_t i, unsigned worker) {
             attempts[i] = {requests[i], trace(tracing(worker), requests[i], jumps)};
         });
         std::erase_if(attempts, [](const Attempt& attempt) { return attempt.trace.runs.empty(); });
@@ -118,6 +119,7 @@ private:
         for (TraceRequest& request : requests) request.most_joins = budget::joins_per_trace(requests.size());
         std::vector<Attempt> unchanged = std::exchange(unchanged_, {});
         if (unchanged.size() == requests.size()) return unchanged;
+        attachments_.begin_round();
         return trace_all(requests, true);
     }
 
@@ -323,6 +325,7 @@ private:
         // Nothing but a break ends such a message, so a text full of headers could be read once for each of them.
         const std::uint64_t allowance = 2 * total_length(unclaimed_.free().runs()) + 16 * mebibyte;
         std::uint64_t effort = 0;
+        if (!space_.bare.empty()) attachments_.begin_round();
         for (const MessageStart& start : space_.bare) {
             if (start.certainty != certainty || !unclaimed_.free().contains(start.offset)) continue;
             if (taken_.overlaps({{start.offset, 1}})) continue;
@@ -365,6 +368,7 @@ private:
     const IndexLengths lengths_;
     BodyHashes hashes_;
     Unclaimed unclaimed_;
+    AttachmentSearch attachments_;
     std::deque<JoinScorer> scorers_;
     std::deque<Candidates> candidates_;
     Taken taken_;

@@ -22,6 +22,7 @@ struct Space {
     std::vector<MessageStart> bare;
     std::vector<MessageEnd> ends;
     std::vector<RecordedRun> recorded;
+    Runs base64;           ///< sectors that open with it
     bool is_file = false;  ///< the source is one file, so zeros in it are a hole and not the end of a file
 
     /// The framed starts in `run`.

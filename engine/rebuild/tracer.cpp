@@ -1,6 +1,7 @@
 #include "engine/rebuild/tracer.hpp"
 
 #include <cmath>
+#include <deque>
 
 #include "engine/base/text.hpp"
 #include "engine/rebuild/expectations.hpp"
@@ -405,10 +406,52 @@ private:
         }
     }
 
+    Path along(Path path, const AttachmentWay& way, std::size_t period) {
+        const std::uint64_t length = total_length(way.runs);
+        const Runs open_line = slice(way.runs, {length - length % period, period});
+        path.parsed.skip(length - length % period);
+        path.parsed.feed(as_text(space_.source.read_joined(open_line)));
+        path.piece = hypotheses_.extend(path.piece, way);
+        path.at = way.runs.empty() ? path.at : way.runs.back().end();
+        path.crossed = true;
+        effort_ += length;
+        return path;
+    }
+
+    /// In base64 the text says nothing, so the path takes the ways that the attachment's own search finds. False if it
+    /// is in none.
+    bool follow_attachment(Path& path, std::deque<Path>& followers, std::vector<Move>& moves) {
+        const std::optional<std::uint64_t> start = start_.length > 0 ? std::nullopt : path.parsed.base64_start();
+        if (!start) return false;
+        path.parsed.leave_base64();
+        const Runs runs = slice(hypotheses_.runs_of(path.piece), run_between(*start, path.parsed.length()));
+        const std::optional<AttachmentWays> ways =
+            with_.attachments.follow({runs.front().offset, std::string(as_text(space_.source.read_joined(runs))),
+                                      path.at, path.parsed.known_delimiters()},
+                                     jumps_);
+        if (!ways) return false;
+        out_of_budget_ |= ways->ran_out;
+        float total = std::exp2(weights::rest_is_lost);
+        for (const AttachmentWay& way : ways->whole) total += std::exp2(way.odds);
+        path.score -= std::log2(total);
+        for (const AttachmentWay& way : ways->whole) {
+            if (path.parsed.length() + total_length(way.runs) >= request_.reach) continue;
+            moves.push_back(
+                {&followers.emplace_back(along(path, way, ways->period)), way.last_block, path.score + way.odds});
+        }
+        AttachmentWay sure = ways->sure;
+        sure.runs = slice(sure.runs, {0, request_.reach - std::min(request_.reach, path.parsed.length())});
+        end_cut(along(path, sure, ways->period), weights::rest_is_lost);
+        return true;
+    }
+
     std::vector<Path> step(std::vector<Path>& beam) {
         with_.scorer.trim_cache();
         std::vector<Move> moves;
-        for (Path& path : beam) branch(path, moves);
+        std::deque<Path> followers;
+        for (Path& path : beam) {
+            if (!follow_attachment(path, followers, moves)) branch(path, moves);
+        }
         std::ranges::stable_sort(moves, std::greater(), &Move::score);
 
         // A checksum cannot be fooled, so more is worth trying.
@@ -452,7 +495,8 @@ private:
                     .length = ending.length,
                     .content_length_right = ending.content_length_right,
                     .contradicted = ending.contradicted,
-                    .checksum_matches = ending.checksum_matches};
+                    .checksum_matches = ending.checksum_matches,
+                    .attachment_joins = hypotheses_.attachment_joins(ending.piece)};
         if (const auto held = holding.find(hypotheses_.content_of(ending.piece));
             ending.whole && held != holding.end()) {
             trace.body_hash = held->second;

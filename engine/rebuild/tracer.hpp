@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/base/limits.hpp"
+#include "engine/rebuild/attachments/attachment_search.hpp"
 #include "engine/rebuild/body_hashes.hpp"
 #include "engine/rebuild/budget.hpp"
 #include "engine/rebuild/candidates.hpp"
@@ -39,6 +40,7 @@ struct Trace {
     std::optional<bool> content_length_right;
     bool contradicted = false;  ///< a trusted length says otherwise
     bool checksum_matches = false;
+    std::map<std::uint64_t, std::string_view> attachment_joins;  ///< see Hypotheses::attachment_joins()
 };
 
 /// Everything that a trace is made from.
@@ -50,6 +52,7 @@ struct Tracing {
     const BodyHashes& hashes;
     JoinScorer& scorer;
     Candidates& candidates;
+    const AttachmentSearch& attachments;
 };
 
 /// Weighs the ways in which a message can go on from its start. Without `jumps`, only straight ahead.

@@ -150,6 +150,16 @@ constexpr Bits hopeless_search_with_length = 22;
 constexpr Bits hopeless_fit = -10;     ///< a join whose words are not worth comparing
 constexpr Bits hopeless_overrun = -5;  ///< a path that is far longer than every length stated for it
 
+// The way through an attachment
+constexpr Bits attachment_proved = 14;  ///< by its own checks, or by running straight to its message's delimiter
+constexpr Bits straight_to_an_end = 7;  ///< where nothing tells whose end that is
+constexpr Bits straight_to_a_foreign_end = -2;  ///< no delimiter of the message follows
+constexpr Bits own_last_piece = 4;              ///< it fits the line, and the message's delimiter follows it
+constexpr Bits nearest_piece = -3;              ///< that the next piece is the nearest one ahead
+constexpr Bits piece_behind = -2;
+constexpr Bits hidden_break = -6;   ///< the neighbour on the disk fits the line by chance
+constexpr Bits hopeless_way = -22;  ///< jumps that nothing confirms are not followed beyond this
+
 // Rivals for the same bytes
 constexpr Bits clear_lead = 2;
 constexpr Bits hash_from_first_piece = 20;  ///< the signature lies with the start, so the body is this message's

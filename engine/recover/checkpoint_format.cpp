@@ -54,14 +54,16 @@ void carry(Stream& stream, Value& value, Rest&... rest) {
     } else if constexpr (std::is_same_v<Value, IndexSighting>) {
         auto& [offset, kind, carver] = value;
         carry(stream, offset, kind, carver);
+    } else if constexpr (std::is_same_v<Value, Run>) {
+        carry(stream, value.offset, value.length);
     } else if constexpr (std::is_same_v<Value, KindSighting>) {
         carry(stream, value.offset, value.recogniser);
     } else if constexpr (std::is_same_v<Value, UnreadableRange>) {
         carry(stream, value.run.offset, value.run.length, value.cause);
     } else if constexpr (std::is_same_v<Value, Checkpoint>) {
         auto& [state, found, unreadable, bytes_read] = value;
-        carry(stream, state.offset, state.hashes, found.starts, found.ends, found.indexes, found.kinds, unreadable,
-              bytes_read);
+        carry(stream, state.offset, state.hashes, found.starts, found.ends, found.indexes, found.kinds, found.base64,
+              unreadable, bytes_read);
     } else {
         value.resize(stream.length(value.size()));
         for (auto& element : value) carry(stream, element);

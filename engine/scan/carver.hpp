@@ -83,6 +83,7 @@ struct Sightings {
     std::vector<MessageEnd> ends;
     std::vector<IndexSighting> indexes;
     std::vector<KindSighting> kinds;
+    Runs base64;  ///< sectors that open with it
 };
 
 class Carver {

@@ -8,6 +8,7 @@
 #include "engine/base/error.hpp"
 #include "engine/base/sorted.hpp"
 #include "engine/layers/recognisers.hpp"
+#include "engine/scan/base64_sectors.hpp"
 
 namespace mailcarve {
 namespace {
@@ -119,6 +120,7 @@ SignatureSearch::~SignatureSearch() = default;
 void SignatureSearch::search(Bytes window, std::uint64_t origin, Run owned, Sightings& found) const {
     if (window.empty()) return;
     sight_kinds(window, origin, owned, found.kinds);
+    sight_base64(window, origin, owned, found.base64);
     for (const Match& match : state_->match(window)) {
         const Pattern& pattern = state_->patterns[match.pattern];
         const std::size_t at = match.end - pattern.signature.length;

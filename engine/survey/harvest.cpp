@@ -61,6 +61,7 @@ std::vector<Rebuilt> carve_messages(const ByteSource& source, CarvingArea area, 
     add_starts(area.sightings.starts, space);
     area.sightings.starts = {};
     space.ends = std::move(area.sightings.ends);
+    space.base64 = std::move(area.sightings.base64);
     region.geometry = space.geometry = infer_geometry(space, area.geometry);
 
     std::vector<const IndexRecord*> records;

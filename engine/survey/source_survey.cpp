@@ -39,6 +39,9 @@ public:
             if (area_.open.contains(end.offset - 1)) area_.sightings.ends.push_back(end);
         }
         for (const IndexSighting& index : found.indexes) route(index, index.offset, area_.sightings.indexes);
+        for (const Run& run : found.base64) {
+            if (area_.open.overlaps(run)) append(area_.sightings.base64, run);
+        }
     }
 
     /// Reads the files that showed a signature, and those whose bytes the pass could not see.

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <mutex>
+
+#include "engine/proofs/file_prover.hpp"
+#include "engine/rebuild/attachments/base64_blocks.hpp"
+
+// Follows one base64 attachment to its end. The lines' width rules out most blocks, and the file's own checks the rest.
+namespace mailcarve {
+
+/// An attachment as far as a block boundary.
+struct AttachmentStart {
+    std::uint64_t offset = 0;  ///< of its first byte
+    std::string text;
+    std::uint64_t boundary = 0;
+    std::vector<std::string> delimiters;  ///< of the multiparts that it may lie in; one of them must follow it
+};
+
+/// One way in which it goes on from the boundary.
+struct AttachmentWay {
+    Runs runs;                     ///< whole blocks, with nothing but its lines
+    std::uint64_t last_block = 0;  ///< in which it ends
+    Bits odds = 0;
+    std::uint32_t content = 0;  ///< the same for copies
+    std::string_view proof;     ///< the kind of prover that confirms every join, if one does
+};
+
+struct AttachmentWays {
+    std::vector<AttachmentWay> whole;
+    AttachmentWay sure;  ///< what is left if there is no such way; it has no last block
+    std::size_t period = 1;
+    bool ran_out = false;  ///< of budget
+};
+
+/// Shared by the threads of a rebuild.
+class AttachmentSearch {
+public:
+    AttachmentSearch(const Space& space, const RunSet& free, ProofsOff off, unsigned threads)
+        : space_(space), free_(free), off_(std::move(off)), threads_(threads) {}
+
+    /// Call it when `free` has changed, and before any search with jumps.
+    void begin_round();
+
+    /// None if the text is not base64 in lines of one width. Without `jumps`, only straight ahead.
+    std::optional<AttachmentWays> follow(const AttachmentStart& start, bool jumps) const;
+
+private:
+    using Key = std::tuple<std::uint64_t, std::uint64_t, std::vector<std::string>>;
+
+    const Space& space_;
+    const RunSet& free_;
+    ProofsOff off_;
+    unsigned threads_;
+    std::optional<Base64Blocks> blocks_;
+    mutable std::mutex mutex_;
+    mutable std::map<Key, AttachmentWays> known_;
+};
+
+}  // namespace mailcarve

@@ -203,7 +203,7 @@ private:
 
     void read_body(const Headers& headers, std::string_view whole, Part part, std::optional<std::size_t> gap,
                    bool is_doubted, Place place) {
-        const Content content = content_of(part, place.whole_message);
+        const PartContent content = content_of(part, place.whole_message);
         if (gap == part.body.size() && content.ended) gap.reset();
         place.cut = gap || is_doubted || content.cut || (place.cut && !content.ended);
         if (content.rewritten && !part.type.starts_with("text/")) part.type = "text/plain";
@@ -229,7 +229,7 @@ private:
         passages_.add(footer, {});
     }
 
-    Attachment attachment_of(const Headers& headers, const Part& part, const Content& content, const Place& place) {
+    Attachment attachment_of(const Headers& headers, const Part& part, const PartContent& content, const Place& place) {
         const std::string declared = parameter_of(part.content_type, "charset");
         const std::string_view naming = is_ascii(part.disposition) ? part.content_type : part.disposition;
         if (const auto guess = is_detected(fallback_) ? std::nullopt : guess_charset(naming, declared)) adopt(*guess);
@@ -241,7 +241,7 @@ private:
         return file;
     }
 
-    void read_content(const Part& part, const Content& content, Attachment file, const Origin& origin,
+    void read_content(const Part& part, const PartContent& content, Attachment file, const Origin& origin,
                       const Place& place) {
         const std::string_view start = std::string_view(content.bytes).substr(0, origin.sound);
         if (part.type == "message/rfc822" || part.type == "message/news" || part.type == "message/global" ||

@@ -73,7 +73,7 @@ bool is_unlabelled_message(const Part& part, std::string_view name, std::string_
     return found >= (is_named_so ? 1 : 3);
 }
 
-Content content_of(const Part& part, bool whole_message) {
+PartContent content_of(const Part& part, bool whole_message) {
     const std::string encoding = leading_token(part.transfer_encoding);
     const bool is_text = part.type.starts_with("text/");
     // Only a whole message keeps its headers when it is stored decoded.

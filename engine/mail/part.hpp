@@ -23,7 +23,7 @@ std::string_view field_with_parameters(const Headers& headers, std::string_view 
 /// Whether a file is a message, though its type does not say so.
 bool is_unlabelled_message(const Part& part, std::string_view name, std::string_view bytes);
 
-struct Content {
+struct PartContent {
     std::string bytes;
     std::string encoding;     ///< the one that was undone, or "none"
     std::string name;         ///< where the encoding carries one
@@ -33,7 +33,7 @@ struct Content {
     std::string_view footer;  ///< plain text after the encoded data
 };
 
-Content content_of(const Part& part, bool whole_message);
+PartContent content_of(const Part& part, bool whole_message);
 
 struct TextStyle {
     Markup markup = Markup::plain;

@@ -4,6 +4,7 @@
 
 #include <deque>
 #include <queue>
+#include <utility>
 
 #include "engine/base/text.hpp"
 #include "engine/rebuild/weights.hpp"

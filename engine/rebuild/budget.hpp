@@ -13,6 +13,9 @@ constexpr std::uint64_t joins_per_round = 2'000'000;
 constexpr std::uint64_t fewest_joins_per_trace = 2'000;
 constexpr std::uint64_t most_joins_per_trace = 200'000;
 
+/// Looked at once, to list them by the signatures and times in them.
+constexpr std::size_t header_blocks = 200'000;
+
 constexpr std::size_t hashes_per_trace = 32;
 constexpr std::uint64_t bytes_hashed_per_trace = 16 * mebibyte;
 constexpr std::size_t signatures_per_hypothesis = 4;

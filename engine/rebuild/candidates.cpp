@@ -38,7 +38,8 @@ const std::vector<Candidate>& Candidates::ahead_of(std::uint64_t boundary) {
     if (!is_new) return candidates;
     const std::optional<LineEnd> line_end = scorer_.before(boundary).line_end;
     std::uint64_t at = boundary;
-    for (std::size_t blocks = 0; blocks < most_blocks && candidates.size() < most_candidates; ++blocks) {
+    for (std::size_t blocks = 0; blocks < breadth_ * most_blocks && candidates.size() < breadth_ * most_candidates;
+         ++blocks) {
         const Run* run = unclaimed_.free().run_from(at + space_.geometry.size);
         if (run == nullptr) break;
         at = space_.geometry.next_boundary(std::max(at + 1, run->offset) - 1);

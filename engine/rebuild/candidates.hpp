@@ -14,8 +14,8 @@ struct Candidate {
 /// Lists the few blocks worth trying after a break, so that no search compares all pairs. Lives for one round.
 class Candidates {
 public:
-    Candidates(const Space& space, const Unclaimed& unclaimed, JoinScorer& scorer)
-        : space_(space), unclaimed_(unclaimed), scorer_(scorer) {}
+    Candidates(const Space& space, const Unclaimed& unclaimed, JoinScorer& scorer, bool is_wide)
+        : space_(space), unclaimed_(unclaimed), scorer_(scorer), breadth_(is_wide ? 4 : 1) {}
 
     /// What it costs to say that this block does not follow its neighbour on the disk.
     Bits entry_cost(std::uint64_t boundary);
@@ -38,6 +38,7 @@ private:
     const Space& space_;
     const Unclaimed& unclaimed_;
     JoinScorer& scorer_;
+    std::size_t breadth_;
     std::unordered_map<std::uint64_t, std::vector<Candidate>> ahead_;
     std::unordered_map<std::uint64_t, std::vector<Candidate>> behind_;
     std::unordered_map<std::uint64_t, std::uint64_t> sure_starts_;

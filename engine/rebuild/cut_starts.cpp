@@ -1,5 +1,6 @@
 #include "engine/rebuild/cut_starts.hpp"
 
+#include "engine/base/sorted.hpp"
 #include "engine/rebuild/weights.hpp"
 #include "engine/scan/text_shape.hpp"
 
@@ -22,7 +23,8 @@ bool is_cut_start(const Tracing& tracing, const MessageStart& previous, std::uin
     return tracing.carvers.messages[previous.carver]->could_start(as_bytes(view.text), previous.style);
 }
 
-std::vector<std::uint64_t> continuation_blocks(const Space& space, const Unclaimed& unclaimed) {
+std::vector<std::uint64_t> continuation_blocks(const Space& space, const Unclaimed& unclaimed,
+                                               const HeaderBlocks& header_blocks) {
     std::vector<std::uint64_t> blocks;
     for (const MessageStart& start : space.bare) {
         const std::uint64_t block = space.block_start(start.offset);
@@ -31,6 +33,11 @@ std::vector<std::uint64_t> continuation_blocks(const Space& space, const Unclaim
         if (near && unclaimed.free().contains(block) && (blocks.empty() || blocks.back() != block))
             blocks.push_back(block);
     }
+    for (const std::uint64_t block : header_blocks.openings()) {
+        if (unclaimed.free().contains(block)) blocks.push_back(block);
+    }
+    std::ranges::sort(blocks);
+    drop_repeats(blocks);
     return blocks;
 }
 

@@ -14,7 +14,8 @@ struct CutStart {
 bool is_cut_start(const Tracing& tracing, const MessageStart& previous, std::uint64_t end);
 
 /// Free blocks that hold headers near their start, as the one after a cut start does.
-std::vector<std::uint64_t> continuation_blocks(const Space& space, const Unclaimed& unclaimed);
+std::vector<std::uint64_t> continuation_blocks(const Space& space, const Unclaimed& unclaimed,
+                                               const HeaderBlocks& header_blocks);
 
 /// The whole start that a cut one makes with the one block that fits it, if one does.
 std::optional<TraceRequest> join_cut_start(const Tracing& tracing, const CutStart& cut,

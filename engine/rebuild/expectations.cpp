@@ -84,6 +84,15 @@ std::vector<Candidate> Expectations::candidates(std::uint64_t boundary, const Pa
             if (likely || candidate.prior == weights::leads_to_goal) found.push_back(candidate);
         }
     }
+    const float disorder = with_.scorer.disorder().at(boundary);
+    for (Candidate& candidate : found) {
+        if (candidate.prior > weights::leads_to_goal) continue;
+        candidate.prior += disorder * (candidate.prior == weights::leads_to_goal ? weights::goal_in_disorder
+                                                                                 : weights::nearby_in_disorder);
+    }
+    for (const std::uint64_t block :
+         with_.header_blocks.akin_to(with_.scorer.before(boundary).headers, with_.unclaimed.free()))
+        found.push_back({block, weights::found_by_headers});
     std::ranges::sort(found, {},
                       [](const Candidate& candidate) { return std::pair(candidate.offset, -candidate.prior); });
     drop_repeats(found, &Candidate::offset);

@@ -75,9 +75,14 @@ void add_content(const Tracing& tracing, Join& join) {
                         tracing.scorer.before(join.from).base64_width));
     }
     if (fit.headers > 0) add(join, "header-grammar", "The headers go on across the join without a malformed line.");
-    if (fit.relay_times > 0) {
+    if (fit.token_width > weights::telling_width)
+        add(join, "header-grammar",
+            "The join falls in a signature, and the two parts of its line add up to the usual width.");
+    if (fit.signatures > 0)
+        add(join, "header-grammar", "The headers on both sides quote the same signature or body hash.");
+    if (fit.relay_times > weights::telling_times) {
         add(join, "relay-times",
-            "The times that mail servers wrote on the two sides are in order, and within an hour.");
+            "The times that mail servers wrote on the two sides are as close as those within one message.");
     }
     if (fit.spelling > weights::telling_spelling) {
         const std::string& before = tracing.scorer.before(join.from).text;

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "engine/mail/headers/date.hpp"
 #include "engine/mail/headers/headers.hpp"
 #include "engine/mail/text/lines.hpp"
 #include "engine/rebuild/weights.hpp"
@@ -24,22 +23,6 @@ bool is_base64(std::string_view text) {
                                [](char c) { return is_letter(c) || is_digit(c) || c == '+' || c == '/' || c == '='; });
 }
 
-bool is_header_line(std::string_view line) {
-    return !line.empty() && (is_blank(line.front()) || !field_name(line).empty());
-}
-
-bool marks_headers(std::string_view line) {
-    const std::string_view name = field_name(line);
-    return mail_field(name) != 0 || name.starts_with("X-") || name.starts_with("List-") || name.starts_with("Content-");
-}
-
-/// A line of a signature or token that is folded into a header, as DKIM's are. It has no spelling and no words.
-bool is_signature_line(std::string_view line) {
-    constexpr std::size_t shortest = 40;
-    const std::string_view token = line.substr(line.find_last_of(" \t") + 1);
-    return is_header_line(line) && token.size() >= shortest && is_base64(token) && std::ranges::any_of(token, is_digit);
-}
-
 /// Fills in what the whole lines show. They come nearest first.
 void describe(const std::vector<std::string_view>& lines, Side& side) {
     side.lines = lines.size();
@@ -48,18 +31,6 @@ void describe(const std::vector<std::string_view>& lines, Side& side) {
         is_base64(lines[1])) {
         side.base64_width = lines[0].size();
     }
-    side.has_signature = std::ranges::count_if(lines, is_signature_line) >= 2;
-    const auto headers_end = std::ranges::find_if_not(lines, is_header_line);
-    side.in_headers = headers_end - lines.begin() >= 2 && std::any_of(lines.begin(), headers_end, marks_headers);
-}
-
-/// The lines from `at` on that have an end.
-std::vector<std::string_view> whole_lines(std::string_view text, std::size_t at) {
-    std::vector<std::string_view> lines;
-    lines.reserve(16);
-    for (Line line = mail_line_at(text, at); line.ended; line = mail_line_at(text, line.next))
-        lines.push_back(line.text);
-    return lines;
 }
 
 /// How many bytes at the end of the text may be the beginning of a CRLF, or of a CR CR LF.
@@ -73,34 +44,6 @@ std::optional<LineEnd> last_line_end(std::string_view text) {
     const std::size_t at = text.find_last_of("\r\n");
     if (at == std::string_view::npos || at == 0) return std::nullopt;
     return text[at] == '\r' ? LineEnd::cr : text[at - 1] == '\r' ? LineEnd::crlf : LineEnd::lf;
-}
-
-/// The times in the Received and Date fields of these header lines, in order.
-std::vector<std::int64_t> relay_times(std::string_view text) {
-    constexpr std::size_t longest_date = 48;
-    std::vector<std::int64_t> times;
-    bool in_received = false;
-    for (Line line = mail_line_at(text, mail_line_at(text, 0).next); line.ended && !line.text.empty();
-         line = mail_line_at(text, line.next)) {
-        const std::string_view name = field_name(line.text);
-        if (!name.empty()) in_received = name == "Received";
-        const std::size_t mark = name == "Date" ? name.size()
-                                 : in_received  ? line.text.rfind(';')
-                                                : std::string_view::npos;
-        if (mark == std::string_view::npos) continue;
-        const auto date = parse_date(trimmed(text.substr(line.text.data() - text.data() + mark + 1, longest_date)));
-        if (date && date->zone) times.push_back(date->utc());
-    }
-    return times;
-}
-
-/// Each server puts its line on top, so the times fall through a message's headers, and by little.
-Bits fit_relay_times(const Side& before, const Side& after) {
-    constexpr std::int64_t hour = 3600;
-    if (!before.relayed || !after.relayed) return 0;
-    const std::int64_t fall = *before.relayed - *after.relayed;
-    if (fall >= -hour / 4 && fall <= hour) return weights::relayed_within_hour;
-    return fall >= -9 * hour && fall <= 72 * hour ? 0 : weights::relayed_out_of_order;
 }
 
 Bits fit_line_ends(const Side& before, const Side& after) {
@@ -149,26 +92,48 @@ std::string straddling_line(const Side& before, const Side& after) {
            after.text.substr(0, after.cut_length);
 }
 
-/// Such lines are as wide as their neighbours, but for a field's first and last.
-Bits fit_signature(const Side& before, const Side& after, std::string_view line) {
-    const auto has_like_line = [&](std::string_view text) {
-        return std::ranges::any_of(whole_lines(text, mail_line_at(text, 0).next), [&](std::string_view other) {
-            return other.size() == line.size() && is_signature_line(other);
-        });
-    };
-    return has_like_line(before.text) || has_like_line(after.text) ? weights::signature_width : 0;
-}
-
 Bits fit_headers(const CarverSet& carvers, const Side& before, const Side& after, std::string_view line,
                  const Line& next) {
-    if (before.in_headers) {
+    if (before.headers.in_headers) {
         if (line.empty()) return 0;
         const bool goes_on = is_header_line(line) && (!next.ended || next.text.empty() || is_header_line(next.text));
         return goes_on ? weights::headers_go_on : weights::headers_break_off;
     }
     // Headers follow headers, or what introduces them: a separator, a MIME boundary, a blank line.
-    if (!after.in_headers || before.lines < 3 || line.empty() || is_delimiter(carvers, line)) return 0;
+    if (!after.headers.in_headers || before.lines < 3 || line.empty() || is_delimiter(carvers, line)) return 0;
+    const bool opens_field = !field_name(line).empty();
+    if (after.headers.is_sure && !opens_field) return weights::sure_headers_from_nowhere;
     return is_header_line(line) ? 0 : weights::headers_from_nowhere;
+}
+
+/// For a join that cuts this header line.
+void fit_habits(const HeaderHabits& habits, const HeaderSide& before, const HeaderSide& after, std::string_view line,
+                Fit& fit) {
+    const std::string_view name = field_name(line);
+    const std::string_view field = !name.empty() ? name : before.field ? std::string_view(*before.field) : "";
+    if (before.cut_line.size() < name.size() / 2) {
+        if (before.field) fit.field_order = habits.order(*before.field, name);
+    } else if (!field.empty() && after.field) {
+        fit.field_order = habits.order(field, *after.field);
+    }
+    if (!is_in_token(line, before.cut_line.size())) return;
+    fit.token_width = habits.width({field, !name.empty(), !after.is_folded}, line.size());
+    if (std::ranges::count(before.token_widths, line.size()) + std::ranges::count(after.token_widths, line.size()) > 1)
+        fit.token_width = std::max(fit.token_width, weights::like_width);
+    // A token has no spelling.
+    const bool goes_on = is_in_token(before.cut_line, before.cut_line.size()) && is_in_token(after.cut_line, 0);
+    if (goes_on || fit.token_width > 0) fit.spelling = std::max(fit.spelling, 0.0F);
+}
+
+/// Tokens are all different, which says nothing against a join.
+std::string without_tokens(std::string_view text) {
+    std::string kept;
+    for (std::size_t at = 0; at < text.size();) {
+        const std::size_t end = std::min(text.find_first_of(" \t\r\n@.", at), text.size() - 1) + 1;
+        if (!has_token(text.substr(at, end - at))) kept += text.substr(at, end - at);
+        at = end;
+    }
+    return kept;
 }
 
 Bits fit_line_length(const Side& before, const Side& after, std::string_view line) {
@@ -180,10 +145,19 @@ Bits fit_line_length(const Side& before, const Side& after, std::string_view lin
 
 }  // namespace
 
-JoinScorer::JoinScorer(const Space& space, const CarverSet& carvers, const Language& language, unsigned threads)
+Bits Fit::total(Bits words) const {
+    const Bits seam = line_ends + base64 + headers + field_order + token_width + line_length + spelling;
+    const Bits kinship = signatures + relay_times + words;
+    if (!in_headers) return seam + kinship;
+    return seam + std::min(kinship, std::max(0.0F, weights::kinship_alone + weights::kinship_per_bit * seam));
+}
+
+JoinScorer::JoinScorer(const Space& space, const CarverSet& carvers, const Language& language, const Disorder& disorder,
+                       unsigned threads)
     : space_(space),
       carvers_(carvers),
       language_(language),
+      disorder_(disorder),
       sharers_(std::max(threads, 2U)),
       pages_(space, page_cache_size / sharers_),
       openings_(std::min(block_number(space.source.size()), most_scores / sharers_)),
@@ -218,12 +192,10 @@ Side JoinScorer::read_before(std::uint64_t boundary) {
     std::vector<std::string_view> lines = whole_lines(text, mail_line_at(text, 0).next);
     std::ranges::reverse(lines);
     describe(lines, side);
-    // Too soon after a start for its fields to show it.
-    side.in_headers |= side.passage.length == side.text.size() && space_.start_at(side.passage.offset) != nullptr &&
-                       mail_line_at(text, 0).ended && std::ranges::all_of(lines, is_header_line);
-    if (side.in_headers) {
-        const std::vector<std::int64_t> times = relay_times(pages_.view(side.passage).text);
-        if (!times.empty()) side.relayed = times.back();
+    if (lines.empty() || is_header_line(lines.front())) {
+        const Pages::View passage =
+            pages_.view({side.passage.offset, side.passage.length - (side.text.size() - text.size())});
+        side.headers = headers_before(passage.text, space_.start_at(side.passage.offset) != nullptr);
     }
     return side;
 }
@@ -251,10 +223,7 @@ Side JoinScorer::read_after(std::uint64_t boundary) {
     const Line cut = mail_line_at(text, 0);
     side.cut_length = cut.text.size();
     describe(whole_lines(text, cut.next), side);
-    if (side.in_headers) {
-        const std::vector<std::int64_t> times = relay_times(pages_.view(side.passage).text);
-        if (!times.empty()) side.relayed = times.front();
-    }
+    side.headers = headers_after(pages_.view(side.passage).text);
     return side;
 }
 
@@ -270,7 +239,8 @@ Fit JoinScorer::fit(std::uint64_t from, std::uint64_t to) {
     }
     if (left.text.empty() || right.text.empty()) return {.spelling = impossible};
 
-    const std::string line = straddling_line(left, right);
+    const std::string line =
+        left.headers.in_headers ? left.headers.cut_line + right.headers.cut_line : straddling_line(left, right);
     const std::string_view own = std::string_view(right.text).substr(0, right.passage.length);
     const Line next = mail_line_at(own, mail_line_at(own, 0).next);
     Fit fit{.line_ends = fit_line_ends(left, right)};
@@ -279,12 +249,16 @@ Fit JoinScorer::fit(std::uint64_t from, std::uint64_t to) {
         return fit;
     }
     fit.headers = fit_headers(carvers_, left, right, line, next);
-    fit.relay_times = fit_relay_times(left, right);
-    if (!left.in_headers) fit.line_length = fit_line_length(left, right, line);
     fit.spelling = language_.reads_on(left.text, right.text);
-    if (is_signature_line(line)) {
-        fit.base64 = fit_signature(left, right, line);
-        fit.spelling = std::max(fit.spelling, 0.0F);
+    if (!left.headers.in_headers) {
+        fit.line_length = fit_line_length(left, right, line);
+    } else if (fit.headers >= 0) {
+        fit.in_headers = true;
+        if (!line.empty()) fit_habits(language_.headers(), left.headers, right.headers, line, fit);
+        if (left.headers.relayed && right.headers.relayed)
+            fit.relay_times = language_.headers().fall_in_time(*left.headers.relayed - *right.headers.relayed);
+        if (std::ranges::find_first_of(left.headers.marks, right.headers.marks) != left.headers.marks.end())
+            fit.signatures = weights::shared_signature;
     }
     return fit;
 }
@@ -293,24 +267,22 @@ Bits JoinScorer::same_words(std::uint64_t from, std::uint64_t to) {
     const auto words = [&](Side& of) -> const Language::Words& {
         if (!of.words) {
             const Pages::View view = pages_.view(of.passage);
-            of.words = Language::words_of(view.text.substr(0, text_length(view.text, of.passage.offset)));
+            const std::string_view text = view.text.substr(0, text_length(view.text, of.passage.offset));
+            of.words = of.headers.in_headers ? Language::words_of(without_tokens(text)) : Language::words_of(text);
         }
         return *of.words;
     };
     Side& left = side(from, false);
     Side& right = side(to, true);
     if (left.base64_width > 0 || right.base64_width > 0) return 0;
-    const Bits evidence = language_.same_words(words(left), words(right));
-    // Signatures are all different, which says nothing against a join.
-    const bool is_signed = left.has_signature || right.has_signature;
-    return is_signed ? std::max(evidence, 0.0F) : evidence;
+    return language_.same_words(words(left), words(right));
 }
 
 Bits JoinScorer::join(std::uint64_t from, std::uint64_t to) {
     const std::uint64_t place = (from * 0x9E3779B97F4A7C15 >> 40) + block_number(to);
     return joins_.get(place, {from, to}, [&] {
-        const Bits total = fit(from, to).total();
-        return total < weights::hopeless_fit ? impossible : total + same_words(from, to);
+        const Fit found = fit(from, to);
+        return found.total() < weights::hopeless_fit ? impossible : found.total(same_words(from, to));
     });
 }
 
@@ -332,10 +304,14 @@ Bits JoinScorer::neighbour_odds() const {
 
 Bits JoinScorer::measure_continuity(std::uint64_t boundary) {
     Bits continuity = neighbour_odds();
-    if (const auto recorded = space_.recorded_after(boundary))
+    if (const auto recorded = space_.recorded_after(boundary)) {
         continuity += recorded == boundary ? weights::file_record : -weights::file_record;
-    continuity += fit(boundary, boundary).total();
-    return std::abs(continuity) < weights::beyond_doubt ? continuity + same_words(boundary, boundary) : continuity;
+    } else {
+        continuity = std::lerp(continuity, weights::neighbour_in_disorder, disorder_.at(boundary));
+    }
+    const Fit found = fit(boundary, boundary);
+    const bool is_plain = std::abs(continuity + found.total()) >= weights::beyond_doubt;
+    return continuity + found.total(is_plain ? 0 : same_words(boundary, boundary));
 }
 
 void JoinScorer::trim_cache() {

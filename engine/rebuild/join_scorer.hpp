@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "engine/rebuild/disorder.hpp"
 #include "engine/rebuild/language.hpp"
 #include "engine/rebuild/memo.hpp"
 
@@ -16,10 +17,8 @@ struct Side {
     std::size_t lines = 0;  ///< whole lines in `text`
     std::size_t longest_line = 0;
     std::size_t base64_width = 0;  ///< where the whole lines nearest the boundary are base64
-    bool in_headers = false;
-    bool has_signature = false;           ///< base64 that is folded into a header
-    std::optional<std::int64_t> relayed;  ///< in headers: the nearest time that a server or the sender wrote
-    bool at_start = false;                ///< a message starts right at the boundary
+    HeaderSide headers;
+    bool at_start = false;  ///< a message starts right at the boundary
     std::optional<Language::Words> words;
 };
 
@@ -28,11 +27,17 @@ struct Fit {
     Bits line_ends = 0;
     Bits base64 = 0;
     Bits headers = 0;
+    Bits field_order = 0;
+    Bits token_width = 0;
+    Bits signatures = 0;
     Bits relay_times = 0;
     Bits line_length = 0;
     Bits spelling = 0;
 
-    Bits total() const { return line_ends + base64 + headers + relay_times + line_length + spelling; }
+    bool in_headers = false;
+
+    /// All of it together, with the evidence of the words on both sides if they were compared.
+    Bits total(Bits words = 0) const;
 };
 
 /// Judges whether one block's text carries on another's. One per thread.
@@ -41,8 +46,10 @@ public:
     static constexpr Bits impossible = -40;
 
     /// The more threads there are, the less each may cache.
-    JoinScorer(const Space& space, const CarverSet& carvers, const Language& language, unsigned threads);
+    JoinScorer(const Space& space, const CarverSet& carvers, const Language& language, const Disorder& disorder,
+               unsigned threads);
 
+    const Disorder& disorder() const { return disorder_; }
     Pages& pages() { return pages_; }
     const Side& before(std::uint64_t boundary) { return side(boundary, false); }
     const Side& after(std::uint64_t boundary) { return side(boundary, true); }
@@ -76,6 +83,7 @@ private:
     const Space& space_;
     const CarverSet& carvers_;
     const Language& language_;
+    const Disorder& disorder_;
     std::size_t sharers_;
     Pages pages_;
     std::unordered_map<std::uint64_t, Side> sides_;

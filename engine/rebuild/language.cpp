@@ -79,12 +79,14 @@ Language::Language(const Space& space, unsigned threads) {
     for (const Run& piece : sample.pieces) pieces.emplace_back(sample.text.data() + piece.offset, piece.length);
     characters_ = static_cast<float>(sample.text.size());
     table_bits_ = std::clamp<unsigned>(std::bit_width(sample.text.size()) + 1, 12, 20);
-    for_each_parallel(lengths.size() + 1, sample.text.size() < mebibyte ? 1 : threads, 1,
+    for_each_parallel(lengths.size() + 2, sample.text.size() < mebibyte ? 1 : threads, 1,
                       [&](std::size_t job, unsigned) {
                           if (job == 0) {
                               count_words(pieces);
+                          } else if (job == 1) {
+                              headers_ = HeaderHabits(pieces);
                           } else {
-                              count_sequences(lengths.size() - job, pieces);
+                              count_sequences(lengths.size() + 1 - job, pieces);
                           }
                       });
 }

@@ -2,12 +2,10 @@
 
 #include <array>
 
+#include "engine/rebuild/header_habits.hpp"
 #include "engine/rebuild/space.hpp"
 
 namespace mailcarve {
-
-/// Evidence in bits: log2 of how much likelier what is seen is if two things belong together than if they do not.
-using Bits = float;
 
 /// Counts hashes in fixed memory. It may forget a rare one, but does not take one for another.
 class HashCounts {
@@ -51,6 +49,8 @@ public:
     /// Whether two texts share uncommon words, as parts of one message do.
     Bits same_words(const Words& before, const Words& after) const;
 
+    const HeaderHabits& headers() const { return headers_; }
+
 private:
     static constexpr std::array<std::size_t, 8> lengths = {1, 2, 3, 4, 5, 6, 11, 12};
 
@@ -63,6 +63,7 @@ private:
     float characters_ = 0;
     std::array<HashCounts, lengths.size()> sequences_;
     HashCounts words_;
+    HeaderHabits headers_;
 };
 
 }  // namespace mailcarve

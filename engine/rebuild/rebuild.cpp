@@ -70,16 +70,22 @@ public:
           unclaimed_(space),
           attachments_(space, unclaimed_.free(), options.proofs_off, options.threads) {
         for (unsigned worker = 0; worker < options.threads; ++worker)
-            scorers_.emplace_back(space, carvers, language_, options.threads);
+            scorers_.emplace_back(space, carvers, language_, disorder_, options.threads);
+        disorder_ = Disorder(space, scorers_[0]);
         begin_round();
     }
 
     std::vector<Rebuilt> run() {
         messages_.reserve(space_.framed.size());
         settle_straight();
+        if (!open_.empty() || !cut_starts_.empty())
+            header_blocks_ = HeaderBlocks(space_, unclaimed_.free(), scorers_[0]);
         for (const float certainty : round_certainties) {
             join_cut_starts();
+            // Few messages are left after the first round, and can afford a wider search.
+            const bool widens = !std::exchange(is_wide_, true);
             settle_joined(certainty);
+            if (widens) unchanged_.clear();
         }
         settle_unbroken();
         settle_by_ends();
@@ -94,13 +100,14 @@ public:
 
 private:
     Tracing tracing(unsigned worker = 0) {
-        return {space_, carvers_, unclaimed_, lengths_, hashes_, scorers_[worker], candidates_[worker], attachments_};
+        return {space_,         carvers_,         unclaimed_,          lengths_,    hashes_,
+                header_blocks_, scorers_[worker], candidates_[worker], attachments_};
     }
 
     void begin_round() {
         unclaimed_.begin_round(taken_.release());
         candidates_.clear();
-        for (JoinScorer& scorer : scorers_) candidates_.emplace_back(space_, unclaimed_, scorer);
+        for (JoinScorer& scorer : scorers_) candidates_.emplace_back(space_, unclaimed_, scorer, is_wide_);
         std::erase_if(open_,
                       [&](const TraceRequest& request) { return !unclaimed_.free().contains(request.start.offset); });
     }
@@ -151,6 +158,8 @@ private:
         if (framed && trace.whole && trace.content_length_right) {
             unclaimed_.note_content_length(request.start.style, *trace.content_length_right);
         }
+        if (framed && trace.whole && trace.certainty >= straight_certainty)
+            hashes_.learn_from(request.start, trace.runs, scorers_[0].pages());
         const std::uint64_t end = trace.runs.back().end();
         if (framed && trace.has_end && trace.next == nullptr && is_cut_start(tracing(), request.start, end)) {
             cut_starts_.push_back({end, request.start});
@@ -194,7 +203,6 @@ private:
                 if (!sure || enclosed || !ends_as_expected(attempt)) {
                     open_.push_back(attempt.request);
                 } else {
-                    if (!trace.body_hash) hashes_.learn_from(attempt.request.start, trace.runs, scorers_[0].pages());
                     keep(attempt);
                 }
             }
@@ -279,7 +287,7 @@ private:
     void join_cut_starts() {
         const std::vector<CutStart> cut_starts = std::exchange(cut_starts_, {});
         const std::vector<std::uint64_t> continuations =
-            cut_starts.empty() ? std::vector<std::uint64_t>() : continuation_blocks(space_, unclaimed_);
+            cut_starts.empty() ? std::vector<std::uint64_t>() : continuation_blocks(space_, unclaimed_, header_blocks_);
         std::vector<std::optional<TraceRequest>> requests(cut_starts.size());
         for_each_parallel(cut_starts.size(), options_.threads, 1, [&](std::size_t i, unsigned worker) {
             requests[i] = join_cut_start(tracing(worker), cut_starts[i], continuations);
@@ -369,8 +377,11 @@ private:
     BodyHashes hashes_;
     Unclaimed unclaimed_;
     AttachmentSearch attachments_;
+    Disorder disorder_;
+    HeaderBlocks header_blocks_;
     std::deque<JoinScorer> scorers_;
     std::deque<Candidates> candidates_;
+    bool is_wide_ = false;
     Taken taken_;
     std::vector<TraceRequest> open_;
     std::vector<Attempt> unchanged_;  // of a round that settled nothing, which the next would only repeat

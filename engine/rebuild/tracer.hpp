@@ -5,6 +5,7 @@
 #include "engine/rebuild/body_hashes.hpp"
 #include "engine/rebuild/budget.hpp"
 #include "engine/rebuild/candidates.hpp"
+#include "engine/rebuild/header_blocks.hpp"
 #include "engine/rebuild/lengths.hpp"
 
 namespace mailcarve {
@@ -50,6 +51,7 @@ struct Tracing {
     const Unclaimed& unclaimed;
     const IndexLengths& lengths;
     const BodyHashes& hashes;
+    const HeaderBlocks& header_blocks;
     JoinScorer& scorer;
     Candidates& candidates;
     const AttachmentSearch& attachments;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/rebuild/language.hpp"
+#include "engine/rebuild/bits.hpp"
 
 // Every weight of the rebuild. Most are log-odds in bits: above zero speaks for a hypothesis, below zero against it.
 // docs/rebuilding.md says how they are checked.
@@ -13,6 +13,16 @@ constexpr Bits beyond_doubt = 12;         ///< a continuity that needs no second
 constexpr Bits firm = 10;                 ///< a block that continues its neighbour so well does not start a piece
 constexpr Bits sure = 5.5F;               ///< enough to add a block to a tail
 constexpr Bits left_over_neighbours = 2;  ///< what neighbourhood still says among the pieces that are left over
+
+// Disorder: the share of nearby boundaries at which text follows mail, and plainly breaks
+constexpr Bits plain_break = -2;
+constexpr Bits break_for_geometry = -9;         ///< plain enough to show where clusters end
+constexpr float boundaries_taken_as_sound = 2;  ///< added to those seen, so that a few prove nothing
+constexpr float breaks_in_order = 0.4F;         ///< up to this share, there is no disorder
+constexpr float breaks_in_disorder = 0.65F;     ///< from this on it is complete, as not every break is plain
+constexpr Bits neighbour_in_disorder = -9;      ///< that neighbours then belong together
+constexpr Bits nearby_in_disorder = -5;         ///< further, for a block that is tried because it is near
+constexpr Bits goal_in_disorder = -2;           ///< further, for one that leads to where the message may end
 
 // Line ends across a join
 constexpr Bits same_line_ends = 0.5F;
@@ -37,10 +47,30 @@ constexpr Bits base64_broken_line = -16;    ///< neither a whole line nor a last
 // Headers across a join
 constexpr Bits headers_go_on = 1.5F;
 constexpr Bits headers_break_off = -8;
-constexpr Bits headers_from_nowhere = -5;  ///< nothing introduces them
-constexpr Bits signature_width = 3;        ///< a line of a signature is as wide as its neighbours
+constexpr Bits headers_from_nowhere = -5;        ///< nothing introduces them
+constexpr Bits sure_headers_from_nowhere = -10;  ///< likewise, and there are too many for lines of a body
+constexpr Bits like_width = 3;                   ///< a line of a signature is as wide as its neighbours
+constexpr Bits shared_signature = 10;            ///< both sides quote the same signature or body hash
+
+// Headers across a join, by the habits of the other mail
+constexpr float order_share = 0.8F;  ///< of the evidence in one field's following another
+constexpr float unseen_orders = 4;   ///< the count that stands for orders not yet seen
+constexpr Bits least_order = -6;
+constexpr Bits most_order = 5;
+constexpr float width_by_chance = 0.015F;  ///< that two strange parts of a line add up to a given width
+constexpr float unseen_widths = 4;
+constexpr Bits least_width = -7;
+constexpr Bits least_last_width = -2;
+constexpr Bits least_fall = -8;  ///< from the last time before the join to the first after it
+constexpr Bits most_fall = 8;
+constexpr float falls_to_learn_from = 200;  ///< with so many, they count as much as the next two
 constexpr Bits relayed_within_hour = 3.5F;
 constexpr Bits relayed_out_of_order = -6;
+
+// Signatures, times and words show that two blocks of headers are one message's, but not that they are neighbours in
+// it. So they count for no more than this, and so many times what speaks for the join itself.
+constexpr Bits kinship_alone = 4;
+constexpr float kinship_per_bit = 2;
 
 // Spelling across a join
 constexpr float spelling_for = 0.9F;  ///< the counts overstate, so only this share of their evidence is taken
@@ -65,11 +95,12 @@ constexpr Bits boundary_declared_again = -12;
 constexpr Bits endless_preamble = -4;
 
 // That a block is the one at which a broken message goes on, before its content is looked at
-constexpr Bits recorded_next = 10;    ///< a deleted file's record lists it next
-constexpr Bits leads_to_goal = -2;    ///< it leads straight to where the message may end
-constexpr Bits first_ahead = -3;      ///< the first free text after the break
-constexpr Bits first_behind = -4.5F;  ///< the first other piece before where the message may end
-constexpr Bits before_break = -2.5F;  ///< further, for a piece before the break
+constexpr Bits recorded_next = 10;      ///< a deleted file's record lists it next
+constexpr Bits leads_to_goal = -2;      ///< it leads straight to where the message may end
+constexpr Bits first_ahead = -3;        ///< the first free text after the break
+constexpr Bits first_behind = -4.5F;    ///< the first other piece before where the message may end
+constexpr Bits before_break = -2.5F;    ///< further, for a piece before the break
+constexpr Bits found_by_headers = -10;  ///< anywhere on the disk, by a signature or a time
 constexpr Bits per_doubled_rank = -1.3F;
 
 // The separator that a message leads up to
@@ -116,7 +147,7 @@ constexpr float contradiction = 0.05F;  ///< a length that is wrong less often t
 // The hash of its body that a message carries. Only among the hypotheses that share the signature's block.
 constexpr Bits hash_covers_body = 40;
 constexpr Bits hash_spans_headers = 10;     ///< it does not cover the headers between the signature and the body
-constexpr Bits least_for_failed_hash = -3;  ///< however seldom one fails in sure messages
+constexpr Bits least_for_failed_hash = -4;  ///< however seldom one fails in sure messages
 
 // Ways for a message to be cut short
 constexpr Bits rest_is_lost = -3;    ///< given a break
@@ -167,6 +198,8 @@ constexpr Bits in_one_run = 8;              ///< goes first
 
 // What is worth stating as the reason for a join
 constexpr Bits telling_base64 = 4;
+constexpr Bits telling_width = 2;
+constexpr Bits telling_times = 2;
 constexpr Bits telling_spelling = 1;
 constexpr Bits telling_words = 2;
 

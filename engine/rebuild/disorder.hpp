@@ -21,7 +21,9 @@ public:
 
 private:
     std::vector<std::uint64_t> boundaries_;
-    std::vector<std::uint32_t> breaks_before_;  // for each of them, and for their end
+    // Running counts, before each of them and after the last.
+    std::vector<std::uint32_t> breaks_{0};
+    std::vector<std::uint32_t> sound_{0};
 };
 
 }  // namespace mailcarve

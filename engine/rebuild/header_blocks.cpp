@@ -7,33 +7,34 @@
 namespace mailcarve {
 
 HeaderBlocks::HeaderBlocks(const Space& space, const RunSet& free, JoinScorer& scorer) {
-    // The search sights where headers begin; more blocks of headers may lie straight after those.
-    std::vector<std::uint64_t> seeds;
+    // The search sights only headers with several well-known fields, but the others lie among those.
+    constexpr std::uint64_t reach = 64 * kibibyte;
+    Runs near_mail;
     for (const std::vector<MessageStart>* starts : {&space.framed, &space.bare}) {
         for (const MessageStart& start : *starts) {
-            seeds.push_back(space.block_start(start.offset));
-            seeds.push_back(space.geometry.next_boundary(start.offset));
+            if (free.contains(start.offset) || (start.offset > 0 && free.contains(start.offset - 1)))
+                near_mail.push_back(run_between(start.offset - std::min(start.offset, reach), start.offset + reach));
         }
     }
-    std::ranges::sort(seeds);
-    std::uint64_t at = 0;
+    const RunSet searched(std::move(near_mail));
     std::size_t looked_at = 0;
-    for (const std::uint64_t seed : seeds) {
-        if (seed < at) continue;
-        for (at = seed; free.contains(at) && ++looked_at <= budget::header_blocks;
-             at = space.geometry.next_boundary(at)) {
-            scorer.trim_cache();
-            const HeaderSide& headers = scorer.after(at).headers;
-            if (!headers.in_headers) break;
-            if (at > 0 && free.contains(at - 1) && scorer.continuity(at) >= weights::beyond_doubt) continue;
-            for (const std::uint64_t mark : headers.marks) by_mark_.emplace_back(mark, at);
-            if (headers.relayed) by_time_.emplace_back(*headers.relayed, at);
-            if (headers.field && !headers.field->empty()) openings_.push_back(at);
+    for (const Run& run : searched.runs()) {
+        for (std::uint64_t at = space.block_start(run.offset); at < run.end(); at = space.geometry.next_boundary(at)) {
+            if (free.contains(at) && ++looked_at <= budget::header_blocks) add(at, free, scorer);
         }
-        ++at;
     }
     std::ranges::sort(by_mark_);
     std::ranges::sort(by_time_);
+}
+
+void HeaderBlocks::add(std::uint64_t block, const RunSet& free, JoinScorer& scorer) {
+    scorer.trim_cache();
+    const HeaderSide& headers = scorer.after(block).headers;
+    if (!headers.in_headers) return;
+    if (block > 0 && free.contains(block - 1) && scorer.continuity(block) >= weights::beyond_doubt) return;
+    for (const std::uint64_t mark : headers.marks) by_mark_.emplace_back(mark, block);
+    if (headers.relayed) by_time_.emplace_back(*headers.relayed, block);
+    if (headers.field && !headers.field->empty()) openings_.push_back(block);
 }
 
 std::vector<std::uint64_t> HeaderBlocks::akin_to(const HeaderSide& headers, const RunSet& free) const {

@@ -35,7 +35,7 @@ std::size_t token_end(std::string_view line, std::size_t at) {
 
 bool marks_headers(std::string_view line) {
     const std::string_view name = field_name(line);
-    if (name.empty()) return has_token(line);
+    if (name.empty()) return is_token_line(line);
     return mail_field(name) != 0 || starts_with_ignoring_case(name, "X-") || name.starts_with("List-") ||
            name.starts_with("Content-") || name.starts_with("ARC-");
 }
@@ -70,7 +70,7 @@ void describe(std::span<const std::string_view> lines, bool is_after, HeaderSide
     side.is_sure |= lines.size() >= plenty && marked >= 3;
     for (std::size_t i = 0; i < lines.size() && (i < near_lines || !side.field); ++i) {
         const std::string_view line = lines[is_after ? i : lines.size() - 1 - i];
-        if (i < near_lines && has_token(line)) side.token_widths.push_back(line.size());
+        if (i < near_lines && is_token_line(line)) side.token_widths.push_back(line.size());
         if (!side.field && !is_blank(line.front())) side.field = field_name(line);
     }
     if (!side.in_headers) return;
@@ -99,6 +99,16 @@ bool is_in_token(std::string_view line, std::size_t position) {
     std::size_t first = std::min(position, line.size());
     while (first > 0 && is_token_character(line[first - 1])) --first;
     return is_random(line.substr(first, token_end(line, first) - first));
+}
+
+bool ends_with_token(std::string_view line, std::size_t position) {
+    const std::size_t end = token_end(line, position);
+    return (end == line.size() || line.substr(end) == ";") && is_in_token(line, position);
+}
+
+bool is_token_line(std::string_view line) {
+    const std::size_t first = line.find_first_not_of(" \t");
+    return first != none && first > 0 && ends_with_token(line, first);
 }
 
 bool has_token(std::string_view line) {

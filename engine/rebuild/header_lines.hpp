@@ -18,6 +18,10 @@ bool is_header_line(std::string_view line);
 
 /// Whether the character at `position` is in or at the edge of a signature or other random token.
 bool is_in_token(std::string_view line, std::size_t position);
+/// Likewise, and that token closes the line.
+bool ends_with_token(std::string_view line, std::size_t position);
+/// Whether it is a folded line with nothing but a token.
+bool is_token_line(std::string_view line);
 bool has_token(std::string_view line);
 
 /// The times at which servers or the sender dated these header lines, in order.
@@ -33,7 +37,7 @@ struct HeaderSide {
     bool is_folded = false;                 ///< after the boundary: the cut line's field goes on in another line
     std::optional<std::int64_t> relayed;    ///< the nearest time
     std::vector<std::uint64_t> marks;       ///< how signatures and body hashes open, which other fields repeat; sorted
-    std::vector<std::size_t> token_widths;  ///< of the nearest lines with a token
+    std::vector<std::size_t> token_widths;  ///< of the nearest token lines
 };
 
 /// `text` ends at the boundary, but for part of a line end. `from_start` if it opens with a message's separator.

@@ -118,7 +118,9 @@ void fit_habits(const HeaderHabits& habits, const HeaderSide& before, const Head
     }
     if (!is_in_token(line, before.cut_line.size())) return;
     fit.token_width = habits.width({field, !name.empty(), !after.is_folded}, line.size());
-    if (std::ranges::count(before.token_widths, line.size()) + std::ranges::count(after.token_widths, line.size()) > 1)
+    if (!ends_with_token(line, before.cut_line.size())) fit.token_width = std::min(fit.token_width, 0.0F);
+    if (is_token_line(line) &&
+        std::ranges::count(before.token_widths, line.size()) + std::ranges::count(after.token_widths, line.size()) > 1)
         fit.token_width = std::max(fit.token_width, weights::like_width);
     // A token has no spelling.
     const bool goes_on = is_in_token(before.cut_line, before.cut_line.size()) && is_in_token(after.cut_line, 0);

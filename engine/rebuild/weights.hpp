@@ -16,13 +16,16 @@ constexpr Bits left_over_neighbours = 2;  ///< what neighbourhood still says amo
 
 // Disorder: the share of nearby boundaries at which text follows mail, and plainly breaks
 constexpr Bits plain_break = -2;
-constexpr Bits break_for_geometry = -9;         ///< plain enough to show where clusters end
-constexpr float boundaries_taken_as_sound = 2;  ///< added to those seen, so that a few prove nothing
-constexpr float breaks_in_order = 0.4F;         ///< up to this share, there is no disorder
-constexpr float breaks_in_disorder = 0.65F;     ///< from this on it is complete, as not every break is plain
-constexpr Bits neighbour_in_disorder = -9;      ///< that neighbours then belong together
-constexpr Bits nearby_in_disorder = -5;         ///< further, for a block that is tried because it is near
-constexpr Bits goal_in_disorder = -2;           ///< further, for one that leads to where the message may end
+constexpr Bits break_for_geometry = -9;      ///< plain enough to show where clusters end
+constexpr float boundaries_in_doubt = 2;     ///< added to those seen, so that a few prove nothing
+constexpr float breaks_in_order = 0.4F;      ///< up to this share, there is no disorder
+constexpr float breaks_in_disorder = 0.65F;  ///< from this on it is complete, as not every break is plain
+constexpr Bits plainly_sound = 8;
+constexpr float sound_in_order = 0.14F;  ///< likewise for the share that plainly goes on
+constexpr float sound_in_disorder = 0.07F;
+constexpr Bits neighbour_in_disorder = -9;  ///< that neighbours then belong together
+constexpr Bits nearby_in_disorder = -5;     ///< further, for a block that is tried because it is near
+constexpr Bits goal_in_disorder = -2;       ///< further, for one that leads to where the message may end
 
 // Line ends across a join
 constexpr Bits same_line_ends = 0.5F;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 
 #include "engine/base/bytes.hpp"
@@ -10,7 +9,7 @@ namespace mailcarve::budget {
 
 /// A round shares these among the messages that are still open, within the next two bounds.
 constexpr std::uint64_t joins_per_round = 2'000'000;
-constexpr std::uint64_t fewest_joins_per_trace = 2'000;
+constexpr std::uint64_t fewest_joins_per_trace = 8'000;
 constexpr std::uint64_t most_joins_per_trace = 200'000;
 
 /// Looked at once, to list them by the signatures and times in them.
@@ -19,10 +18,5 @@ constexpr std::size_t header_blocks = 200'000;
 constexpr std::size_t hashes_per_trace = 32;
 constexpr std::uint64_t bytes_hashed_per_trace = 16 * mebibyte;
 constexpr std::size_t signatures_per_hypothesis = 4;
-
-constexpr std::uint64_t joins_per_trace(std::uint64_t traces) {
-    return std::clamp(joins_per_round / std::max<std::uint64_t>(traces, 1), fewest_joins_per_trace,
-                      most_joins_per_trace);
-}
 
 }  // namespace mailcarve::budget

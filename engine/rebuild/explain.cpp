@@ -74,16 +74,16 @@ void add_content(const Tracing& tracing, Join& join) {
             fmt::format("The join falls in a base64 line, and its two parts add up to the {} characters of the others.",
                         tracing.scorer.before(join.from).base64_width));
     }
+    if (fit.relay_times > weights::telling_times) {
+        add(join, "relay-times",
+            "The times that mail servers wrote on the two sides are as close as those within one message.");
+    }
     if (fit.headers > 0) add(join, "header-grammar", "The headers go on across the join without a malformed line.");
     if (fit.token_width > weights::telling_width)
         add(join, "header-grammar",
             "The join falls in a signature, and the two parts of its line add up to the usual width.");
     if (fit.signatures > 0)
         add(join, "header-grammar", "The headers on both sides quote the same signature or body hash.");
-    if (fit.relay_times > weights::telling_times) {
-        add(join, "relay-times",
-            "The times that mail servers wrote on the two sides are as close as those within one message.");
-    }
     if (fit.spelling > weights::telling_spelling) {
         const std::string& before = tracing.scorer.before(join.from).text;
         add(join, "straddling-line",

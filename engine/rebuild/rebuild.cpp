@@ -121,9 +121,14 @@ private:
         return attempts;
     }
 
+    std::uint64_t joins_per_trace(std::uint64_t traces) const {
+        const std::uint64_t share = budget::joins_per_round / std::max<std::uint64_t>(traces, 1);
+        return std::min(std::max(share, budget::fewest_joins_per_trace), options_.most_joins);
+    }
+
     std::vector<Attempt> trace_open() {
         std::vector<TraceRequest> requests = std::exchange(open_, {});
-        for (TraceRequest& request : requests) request.most_joins = budget::joins_per_trace(requests.size());
+        for (TraceRequest& request : requests) request.most_joins = joins_per_trace(requests.size());
         std::vector<Attempt> unchanged = std::exchange(unchanged_, {});
         if (unchanged.size() == requests.size()) return unchanged;
         attachments_.begin_round();
@@ -338,7 +343,7 @@ private:
             if (start.certainty != certainty || !unclaimed_.free().contains(start.offset)) continue;
             if (taken_.overlaps({{start.offset, 1}})) continue;
             Attempt attempt{{start}};
-            attempt.request.most_joins = budget::joins_per_trace(space_.bare.size());
+            attempt.request.most_joins = joins_per_trace(space_.bare.size());
             if (effort > allowance) attempt.request.reach = 4 * kibibyte;
             attempt.trace = trace(tracing(), attempt.request, false);
             effort += attempt.trace.effort;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/proofs/file_prover.hpp"
+#include "engine/rebuild/budget.hpp"
 #include "engine/rebuild/space.hpp"
 
 namespace mailcarve {
@@ -23,6 +24,7 @@ struct RebuildOptions {
     unsigned threads = 1;
     bool tails = true;  ///< keep the ends of messages whose start is lost
     ProofsOff proofs_off;
+    std::uint64_t most_joins = budget::most_joins_per_trace;  ///< to weigh for one message in one round
 };
 
 /// Every message in a space, by rising offset. No byte is in two of them. docs/rebuilding.md gives the method.

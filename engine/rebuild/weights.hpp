@@ -25,7 +25,7 @@ constexpr float sound_in_order = 0.14F;  ///< likewise for the share that plainl
 constexpr float sound_in_disorder = 0.07F;
 constexpr Bits neighbour_in_disorder = -9;  ///< that neighbours then belong together
 constexpr Bits nearby_in_disorder = -5;     ///< further, for a block that is tried because it is near
-constexpr Bits goal_in_disorder = -2;       ///< further, for one that leads to where the message may end
+constexpr Bits goal_in_disorder = -6;       ///< further, for one that leads to where the message may end
 
 // Line ends across a join
 constexpr Bits same_line_ends = 0.5F;
@@ -48,7 +48,7 @@ constexpr Bits base64_other_width = -12;    ///< the other side has another widt
 constexpr Bits base64_broken_line = -16;    ///< neither a whole line nor a last one
 
 // Headers across a join
-constexpr Bits headers_go_on = 1.5F;
+constexpr Bits headers_go_on = 1;
 constexpr Bits headers_break_off = -8;
 constexpr Bits headers_from_nowhere = -5;        ///< nothing introduces them
 constexpr Bits sure_headers_from_nowhere = -10;  ///< likewise, and there are too many for lines of a body
@@ -149,7 +149,7 @@ constexpr float contradiction = 0.05F;  ///< a length that is wrong less often t
 
 // The hash of its body that a message carries. Only among the hypotheses that share the signature's block.
 constexpr Bits hash_covers_body = 40;
-constexpr Bits hash_spans_headers = 10;     ///< it does not cover the headers between the signature and the body
+constexpr Bits hash_spans_headers = 7;      ///< it does not cover the headers between the signature and the body
 constexpr Bits least_for_failed_hash = -4;  ///< however seldom one fails in sure messages
 
 // Ways for a message to be cut short

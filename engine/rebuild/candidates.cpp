@@ -31,28 +31,38 @@ bool Candidates::is_candidate(std::uint64_t boundary, std::optional<LineEnd> lin
     return scorer_.opens_with_text(boundary, line_end) && entry_cost(boundary) < weights::firm;
 }
 
+const Run* Candidates::base64_at(std::uint64_t block) const {
+    const auto run = std::ranges::upper_bound(space_.base64, block, {}, &Run::end);
+    return run != space_.base64.end() && run->offset <= block && run->end() - block > sector_size ? &*run : nullptr;
+}
+
 const std::vector<Candidate>& Candidates::ahead_of(std::uint64_t boundary) {
     if (ahead_.size() > most_cached) ahead_.clear();
     const auto [entry, is_new] = ahead_.try_emplace(boundary);
     std::vector<Candidate>& candidates = entry->second;
     if (!is_new) return candidates;
     const std::optional<LineEnd> line_end = scorer_.before(boundary).line_end;
+    const bool in_base64 = scorer_.may_be_in_base64(boundary);
     std::uint64_t at = boundary;
     for (std::size_t blocks = 0; blocks < breadth_ * most_blocks && candidates.size() < breadth_ * most_candidates;
          ++blocks) {
         const Run* run = unclaimed_.free().run_from(at + space_.geometry.size);
         if (run == nullptr) break;
         at = space_.geometry.next_boundary(std::max(at + 1, run->offset) - 1);
-        if (run->contains(at) && is_candidate(at, line_end))
+        if (const Run* base64 = in_base64 ? nullptr : base64_at(at)) {
+            at = space_.block_start(base64->end() - 1);
+        } else if (run->contains(at) && is_candidate(at, line_end)) {
             candidates.push_back({at, nth_prior(weights::first_ahead, candidates.size())});
+        }
     }
     return candidates;
 }
 
-const std::vector<Candidate>& Candidates::walk_back(std::uint64_t end, LineEnd line_end, bool leads_to_end) {
+const std::vector<Candidate>& Candidates::walk_back(std::uint64_t end, LineEnd line_end, bool in_base64,
+                                                    bool leads_to_end) {
     if (behind_.size() > most_cached) behind_.clear();
     const auto [entry, is_new] =
-        behind_.try_emplace(end * 8 + (leads_to_end ? 4 : 0) + static_cast<unsigned>(line_end));
+        behind_.try_emplace(end * 16 + (in_base64 ? 8 : 0) + (leads_to_end ? 4 : 0) + static_cast<unsigned>(line_end));
     std::vector<Candidate>& candidates = entry->second;
     if (!is_new || end == 0) return candidates;
     const Runs& runs = unclaimed_.free().runs();
@@ -66,6 +76,12 @@ const std::vector<Candidate>& Candidates::walk_back(std::uint64_t end, LineEnd l
         const std::uint64_t block = space_.block_start(std::min(at, run.end()) - 1);
         leads_to_end &= run.end() >= at && run.contains(block) && space_.starts_in(run_between(block, at)).empty();
         at = block;
+        if (const Run* base64 = in_base64 ? nullptr : base64_at(at)) {
+            at = std::min(at, space_.geometry.next_boundary(std::max<std::uint64_t>(base64->offset, 1) - 1));
+            leads_to_end = false;
+            ++blocks;
+            continue;
+        }
         if (run.contains(at) && is_candidate(at, line_end)) {
             candidates.push_back(
                 {at, leads_to_end ? weights::leads_to_goal : nth_prior(weights::first_behind, pieces++)});

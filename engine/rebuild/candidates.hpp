@@ -22,16 +22,20 @@ public:
     /// Free text after a boundary, where an allocator would have looked next.
     const std::vector<Candidate>& ahead_of(std::uint64_t boundary);
     /// Free text before a message's end: first the blocks that lead straight to it, then earlier pieces.
-    const std::vector<Candidate>& behind(std::uint64_t end, LineEnd line_end) { return walk_back(end, line_end, true); }
+    const std::vector<Candidate>& behind(std::uint64_t end, LineEnd line_end, bool in_base64) {
+        return walk_back(end, line_end, in_base64, true);
+    }
     /// Free text before a block, where an allocator that has started again from the front would have looked.
-    const std::vector<Candidate>& before(std::uint64_t block, LineEnd line_end) {
-        return walk_back(block, line_end, false);
+    const std::vector<Candidate>& before(std::uint64_t block, LineEnd line_end, bool in_base64) {
+        return walk_back(block, line_end, in_base64, false);
     }
     /// Where the free text that surely leads up to `end` begins. `trailer` bytes of framing close it.
     std::uint64_t sure_start(std::uint64_t end, std::uint64_t trailer);
 
 private:
-    const std::vector<Candidate>& walk_back(std::uint64_t end, LineEnd line_end, bool leads_to_end);
+    const std::vector<Candidate>& walk_back(std::uint64_t end, LineEnd line_end, bool in_base64, bool leads_to_end);
+    /// The stretch of base64 that fills the start of that block, if any does. Other text cannot go on there.
+    const Run* base64_at(std::uint64_t block) const;
     std::uint64_t find_sure_start(std::uint64_t end, std::uint64_t trailer);
     bool is_candidate(std::uint64_t boundary, std::optional<LineEnd> line_end);
 

@@ -70,17 +70,31 @@ std::vector<Candidate> Expectations::candidates(std::uint64_t boundary, const Pa
     const Space& space = with_.space;
     std::vector<Candidate> found = with_.candidates.ahead_of(boundary);
     if (const auto recorded = space.recorded_after(boundary)) found.push_back({*recorded, weights::recorded_next});
+    const bool in_base64 = with_.scorer.may_be_in_base64(boundary);
     const LineEnd line_end = with_.scorer.before(boundary).line_end.value_or(start_.line_end);
-    for (const Candidate& candidate : with_.candidates.before(space.block_start(boundary - 1), line_end)) {
+    for (const Candidate& candidate : with_.candidates.before(space.block_start(boundary - 1), line_end, in_base64)) {
         found.push_back({candidate.offset, candidate.prior + weights::before_break});
+    }
+    const PartOpenings* openings = in_base64 ? nullptr : with_.attachments.openings();
+    const auto add_text_before = [&](std::span<const std::uint64_t> parts) {
+        for (const std::uint64_t part : parts) {
+            if (!with_.unclaimed.free().contains(part)) continue;
+            for (const Candidate& candidate : with_.candidates.behind(part + 1, line_end, false)) {
+                if (candidate.prior == weights::leads_to_goal || part == parts.front()) found.push_back(candidate);
+            }
+        }
+    };
+    for (const std::string& delimiter : parsed.known_delimiters()) {
+        if (openings != nullptr) add_text_before(openings->with(delimiter));
     }
     std::size_t rank = 0;
     for (const Goal& goal : goals) {
         const std::uint64_t left = goal.length - parsed.length();
         if (goal.claim && goal.end >= left) found.push_back({goal.end - left, weights::leads_to_goal});
         if (goal.claim && left <= space.geometry.size) continue;
+        if (openings != nullptr && !parsed.in_body()) add_text_before(openings->closed_before(goal.end));
         const bool likely = goal.claim || ++rank <= 2;
-        for (const Candidate& candidate : with_.candidates.behind(goal.end, line_end)) {
+        for (const Candidate& candidate : with_.candidates.behind(goal.end, line_end, in_base64)) {
             if (likely || candidate.prior == weights::leads_to_goal) found.push_back(candidate);
         }
     }

@@ -54,6 +54,8 @@ public:
     const Side& before(std::uint64_t boundary) { return side(boundary, false); }
     const Side& after(std::uint64_t boundary) { return side(boundary, true); }
 
+    /// Whether base64 runs up to the boundary, or a part was just announced that would start with it.
+    bool may_be_in_base64(std::uint64_t boundary);
     /// Whether the block starts with text whose line ends, if it shows any, are those.
     bool opens_with_text(std::uint64_t boundary, std::optional<LineEnd> line_end);
     /// Of the block that ends at `from` followed by the one that starts at `to`.

@@ -291,6 +291,7 @@ bool is_settled(const AttachmentWays& ways) {
 
 void AttachmentSearch::begin_round() {
     if (!blocks_) blocks_.emplace(space_, free_, threads_);
+    if (!openings_) openings_.emplace(space_, free_);
     blocks_->begin_round(free_);
     std::erase_if(known_, [&](const auto& entry) {
         if (!is_settled(entry.second)) return true;

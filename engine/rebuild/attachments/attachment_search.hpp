@@ -4,6 +4,7 @@
 
 #include "engine/proofs/file_prover.hpp"
 #include "engine/rebuild/attachments/base64_blocks.hpp"
+#include "engine/rebuild/attachments/part_openings.hpp"
 
 // Follows one base64 attachment to its end. The lines' width rules out most blocks, and the file's own checks the rest.
 namespace mailcarve {
@@ -44,6 +45,9 @@ public:
     /// None if the text is not base64 in lines of one width. Without `jumps`, only straight ahead.
     std::optional<AttachmentWays> follow(const AttachmentStart& start, bool jumps) const;
 
+    /// Null before the first round.
+    const PartOpenings* openings() const { return openings_ ? &*openings_ : nullptr; }
+
 private:
     using Key = std::tuple<std::uint64_t, std::uint64_t, std::vector<std::string>>;
 
@@ -52,6 +56,7 @@ private:
     ProofsOff off_;
     unsigned threads_;
     std::optional<Base64Blocks> blocks_;
+    std::optional<PartOpenings> openings_;
     mutable std::mutex mutex_;
     mutable std::map<Key, AttachmentWays> known_;
 };

@@ -1,6 +1,6 @@
-# -DGROUP_SOURCES=ON compiles several sources as one, which is about three times as quick. The sanitizers' builds and
-# clang-tidy use it. The product is built file by file, so a missing #include still shows.
-option(GROUP_SOURCES "Compile several sources as one" OFF)
+# Several sources are compiled, and checked by clang-tidy, as one, which is about three times as quick. With
+# -DGROUP_SOURCES=OFF each is compiled alone, so that a small change rebuilds less.
+option(GROUP_SOURCES "Compile several sources as one" ON)
 
 function(group_sources target)
     if(NOT GROUP_SOURCES)
@@ -19,4 +19,6 @@ function(group_sources target)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
     # One file's local variable may now have the name of another's constant.
     target_compile_options(${target} PRIVATE -Wno-shadow)
+    # GCC takes an included source for a header, whose types must not use those of an unnamed namespace.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 endfunction()

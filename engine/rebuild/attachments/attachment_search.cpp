@@ -69,16 +69,16 @@ bool holds(const Cursor& cursor, std::uint64_t block) {
     return cursor.piece.contains(block);
 }
 
-enum class Closing : std::uint8_t { own_delimiter, unknown, other_delimiter };
+enum class Delimited : std::uint8_t { own_delimiter, unknown, other_delimiter };
 
-Closing closing_of(std::string_view after_end, const std::vector<std::string>& delimiters) {
+Delimited delimited_by(std::string_view after_end, const std::vector<std::string>& delimiters) {
     after_end.remove_prefix(std::min(after_end.find_first_not_of("\r\n"), after_end.size()));
-    if (delimiters.empty()) return Closing::unknown;
+    if (delimiters.empty()) return Delimited::unknown;
     for (const std::string& delimiter : delimiters) {
-        if (after_end.starts_with(delimiter)) return Closing::own_delimiter;
-        if (delimiter.starts_with(after_end)) return Closing::unknown;
+        if (after_end.starts_with(delimiter)) return Delimited::own_delimiter;
+        if (delimiter.starts_with(after_end)) return Delimited::unknown;
     }
-    return Closing::other_delimiter;
+    return Delimited::other_delimiter;
 }
 
 class Search {
@@ -103,11 +103,11 @@ public:
             // Lines that change their width, or text that a list has added, are for the caller to judge.
             const bool fits_in_part = Base64Lines(cursor.lines).feed(view.text.substr(0, result_.period), nullptr).fits;
             if (!view.text.empty() && (step.fits || fits_in_part)) {
-                const Closing closing =
-                    after_end ? closing_of(*after_end, start_.delimiters) : Closing::other_delimiter;
-                const Bits odds = closing == Closing::own_delimiter ? weights::attachment_proved
-                                  : closing == Closing::unknown     ? weights::straight_to_an_end
-                                                                    : weights::straight_to_a_foreign_end;
+                const Delimited closing =
+                    after_end ? delimited_by(*after_end, start_.delimiters) : Delimited::other_delimiter;
+                const Bits odds = closing == Delimited::own_delimiter ? weights::attachment_proved
+                                  : closing == Delimited::unknown     ? weights::straight_to_an_end
+                                                                      : weights::straight_to_a_foreign_end;
                 result_.whole.push_back({runs_of(cursor), block, odds, cursor.content});
             }
             break;
@@ -169,7 +169,7 @@ private:
         effort_ += step.fits ? view.text.size() : sector_size;
         if (!step.fits || (!step.after_end && view.text.size() < space_.geometry.size)) return Entered::failed;
         if (step.after_end) {
-            end(cursor, closing_of(*step.after_end, start_.delimiters));
+            end(cursor, delimited_by(*step.after_end, start_.delimiters));
             return Entered::ended;
         }
         cursor.lines = lines;
@@ -179,14 +179,14 @@ private:
     }
 
     /// The cursor stands before the block in which the attachment ends, and `decoded_` has that block's bytes.
-    void end(const Cursor& before, Closing closing) {
-        if (closing == Closing::other_delimiter) return;
+    void end(const Cursor& before, Delimited closing) {
+        if (closing == Delimited::other_delimiter) return;
         Cursor cursor = before.copy();
         cursor.prove(decoded_);
         const Standing standing = cursor.standing();
         if (cursor.prover && (standing.is_contradicted || !standing.is_finished)) return;
         AttachmentWay way{runs_of(cursor), cursor.piece.end(), cursor.odds, cursor.content};
-        const bool is_own = closing == Closing::own_delimiter;
+        const bool is_own = closing == Delimited::own_delimiter;
         if (cursor.prover && (standing.confirmed > cursor.last_jump || is_own)) {
             way.odds = weights::attachment_proved;
             way.proof = cursor.prover->kind();

@@ -56,7 +56,9 @@ def check(entry: dict[str, str], wanted: set[Path], build: Path, version: str) -
         return True
     # A group includes its sources, which no source of ours may do.
     grouping = [] if sources_of(entry) == [source] else ["--checks=-bugprone-suspicious-include"]
-    result = subprocess.run(["clang-tidy", "-p", build, "--quiet", *grouping, source], capture_output=True, text=True)
+    # The compile commands are GCC's.
+    command = ["clang-tidy", "-p", str(build), "--quiet", "--extra-arg=-Wno-unknown-warning-option", *grouping]
+    result = subprocess.run([*command, source], capture_output=True, text=True)
     if result.returncode:
         print(f"clang-tidy: {source} failed\n{result.stdout}{result.stderr}", flush=True)
         return False

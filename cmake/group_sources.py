@@ -1,7 +1,7 @@
 """Sorts C++ sources into groups that can each be compiled as one. Prints a line "GROUP PATH" for each source.
 
-Most of the time to compile or lint a small file goes on the standard headers, which a group reads only once. Two files share
-a group only if neither defines at its top level a name that the other defines or gets from a header.
+Most of the time to compile or lint a small file goes on the standard headers, which a group reads only once. Two
+files share a group only if neither defines at its top level a name that the other defines or gets from a header.
 """
 
 from __future__ import annotations

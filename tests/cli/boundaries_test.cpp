@@ -93,7 +93,7 @@ TEST_F(Boundaries, EncodedFilesAreTheSameWhereLinesEndInCrCrLf) {
     EXPECT_EQ(output("mailcarve export case.db --format attachments --out files >log; "
                      "find files -name '*printable.bin' | xargs cat"),
               "Lens\r\n\r\nand\r wick");
-    EXPECT_EQ(output("find files -name '*base64.bin' | xargs cat"), "Lens and wick and oil!");
+    EXPECT_EQ(output("find files -name '*base64 (cut).bin' -print0 | xargs -0 cat"), "Lens and wick and oil!");
 }
 
 TEST_F(Boundaries, AMultipartThatIsNeverClosedEndsAtTheNextMessage) {

@@ -24,7 +24,7 @@ for name in sys.argv[2:]:
     md5 = hashlib.md5(content).hexdigest().upper()
     entries += f"0\t0\n\t{name}\t{len(content)}\t1 {len(data):x} {len(content):x}\t{md5}\t857466307\n"
     data += content
-chunks = [checked(data[at : at + CHUNK]) for at in range(0, len(data), CHUNK)]
+chunks = [checked(data[at:at + CHUNK]) for at in range(0, len(data), CHUNK)]
 tree = (
     f"5\nrec\ntb\tcl\n{len(data)}\t1\n\nentry\n1\t1\np\tn\tls\tbe\tha\twr\n"
     f"0\t{len(sys.argv) - 2}\n1\tLogicalEntries\t\t0\t\t\n{entries}\n"

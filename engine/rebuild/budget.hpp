@@ -19,4 +19,8 @@ constexpr std::size_t hashes_per_trace = 32;
 constexpr std::uint64_t bytes_hashed_per_trace = 16 * mebibyte;
 constexpr std::size_t signatures_per_hypothesis = 4;
 
+/// The search for an attachment may read this much, and so many times as much as its furthest way has.
+constexpr std::uint64_t least_base64_read = 4 * mebibyte, base64_read_factor = 4;
+constexpr std::size_t ways_per_attachment = 12;
+
 }  // namespace mailcarve::budget

@@ -7,15 +7,13 @@
 #include <utility>
 
 #include "engine/base/text.hpp"
+#include "engine/rebuild/budget.hpp"
 #include "engine/rebuild/weights.hpp"
 
 // A best-first search over pieces. What a prover has confirmed is never tried again.
 namespace mailcarve {
 namespace {
 
-/// The search may read this much, and `budget_factor` times as much as its furthest way has.
-constexpr std::uint64_t least_budget = 4 * mebibyte, budget_factor = 4;
-constexpr std::size_t most_ways = 12;
 /// Before a check fails, the blocks after a hidden break read well for a while.
 constexpr std::size_t most_blocks_back = 10;
 
@@ -119,8 +117,8 @@ public:
     AttachmentWays run(Cursor first) {
         result_.period = first.lines.position().period();
         walk(std::move(first), true);
-        while (!waiting_.empty() && !is_proved_ && result_.whole.size() < most_ways) {
-            if (effort_ > least_budget + budget_factor * furthest_) {
+        while (!waiting_.empty() && !is_proved_ && result_.whole.size() < budget::ways_per_attachment) {
+            if (effort_ > budget::least_base64_read + budget::base64_read_factor * furthest_) {
                 result_.ran_out = true;
                 break;
             }

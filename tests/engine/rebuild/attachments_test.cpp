@@ -1,0 +1,81 @@
+#include <gtest/gtest.h>
+
+#include "tests/engine/rebuild/todays_mail.hpp"
+
+namespace mailcarve::test::scatter {
+namespace {
+
+std::string packed_table(unsigned seed) {
+    std::mt19937 random(seed);
+    std::string table;
+    for (int row = 0; row < 20'000; ++row) table += fmt::format("{}\n", random());
+    return gzipped(table);
+}
+
+/// With no signature, so that only the file and its lines can tell where it goes on.
+std::string carrying(unsigned number, const std::string& file) {
+    const std::string body = fmt::format(
+        "--part{0}\n\nSee the file.\n--part{0}\nContent-Type: application/octet-stream\n"
+        "Content-Transfer-Encoding: base64\n\n{1}\n--part{0}--\n",
+        number, folded(in_base64(file), 76, "\n"));
+    const std::string type = fmt::format("Content-Type: multipart/mixed; boundary=\"part{}\"\n", number);
+    return separator(number) + letter(static_cast<int>(number), body, type) + "\n";
+}
+
+Mailbox with_file(const std::string& file) {
+    Mailbox box;
+    box.add(carrying(0, file));
+    for (unsigned i = 1; i < 4; ++i) box.add(separator(i) + letter(static_cast<int>(i), prose(i, 300)) + "\n");
+    return box;
+}
+
+/// Pieces of eight clusters, the last first.
+std::vector<std::uint64_t> backwards(const Mailbox& box) {
+    std::vector<std::uint64_t> places = in_order(box);
+    for (std::size_t i = 0; i < places.size(); ++i) places[i] = 1 + (places.size() / 8 - i / 8) * 10 + i % 8;
+    return places;
+}
+
+Rebuilt first_message(Disk& disk, const Mailbox& box) {
+    return starting_at(disk.rebuilt(), disk.where(box.messages[0]).front().offset);
+}
+
+TEST(Attachments, AFilesOwnChecksJoinItsPiecesInAnyOrder) {
+    const Mailbox box = with_file(packed_table(1));
+    Disk disk(box.bytes, backwards(box));
+    const Rebuilt message = first_message(disk, box);
+    EXPECT_EQ(message.runs, disk.where(box.messages[0]));
+    ASSERT_EQ(message.joins.size(), message.runs.size() - 1);
+    for (const Join& join : message.joins) EXPECT_EQ(join.reason, "attachment-check");
+}
+
+TEST(Attachments, TheWidthOfItsLinesJoinsAFileThatHasNoChecks) {
+    const Mailbox box = with_file(seeded_noise(40'000, 1));
+    Disk disk(box.bytes, backwards(box));
+    const Rebuilt message = first_message(disk, box);
+    EXPECT_EQ(message.runs, disk.where(box.messages[0]));
+    EXPECT_EQ(message.joins.at(0).reason, "base64-line");
+}
+
+TEST(Attachments, ANearerPieceOfAnotherFileThatBreaksInTheSameColumnIsPassedOver) {
+    const Mailbox box = with_file(packed_table(1));
+    Disk disk(box.bytes, backwards(box));
+    disk.bytes.resize(disk.bytes.size() - cluster);
+    disk.bytes += std::string(cluster, '\0') + carrying(0, packed_table(2)).substr(8 * cluster, 8 * cluster);
+    disk.bytes += std::string(cluster, '\0');
+    EXPECT_EQ(first_message(disk, box).runs, disk.where(box.messages[0]));
+}
+
+TEST(Attachments, AFileWithAClusterOverwrittenIsNotCalledWhole) {
+    const Mailbox box = with_file(packed_table(1));
+    Disk disk(box.bytes, backwards(box));
+    disk.bytes.replace(disk.where(mailcarve::Run{12 * cluster, cluster}).front().offset, cluster,
+                       seeded_noise(cluster, 9));
+    const Rebuilt message = first_message(disk, box);
+    EXPECT_TRUE(message.has_gap || !message.has_end);
+    const RunSet own(disk.where(box.messages[0]));
+    for (const auto& run : message.runs) EXPECT_GE(own.rest_of_run(run.offset), run.length);
+}
+
+}  // namespace
+}  // namespace mailcarve::test::scatter

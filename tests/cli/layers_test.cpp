@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <sstream>
 
 #include "tests/support/case_test.hpp"
@@ -59,7 +61,7 @@ TEST_F(Layers, ADiskInAnArchiveIsSearchedInTheScopeThatWasAskedFor) {
 tar czf disk.tgz Inbox disk; zip disk.zip Inbox disk; tar cf disk.tar disk Inbox)");
     for (const std::string archive : {"disk.tgz", "disk.zip", "disk.tar"}) {
         const auto counts = [&](const std::string& scope) {
-            scan(archive + " --scope " + scope, "id");
+            scan(fmt::format("{} --scope {}", archive, scope), "id");
             return query("SELECT allocation, count(*) FROM messages GROUP BY 1; SELECT * FROM unread");
         };
         EXPECT_EQ(counts("all"), "allocated|6\ndeleted-file|1\n") << archive;
@@ -186,7 +188,7 @@ TEST_F(Layers, Utf16ThatAPageEndCutsOffIsPartial) {
     make("iconv -f UTF-8 -t UTF-16LE Inbox | head -c -24 >wide");
     const std::string wide = scratch.read("wide");
     for (const std::string& next_page : {noise(4096), std::string(4096, '\0')}) {
-        scratch.write("memory", noise(4096 - wide.size()) + wide + next_page + "x");
+        scratch.write("memory", fmt::format("{}{}{}x", noise(4096 - wide.size()), wide, next_page));
         EXPECT_EQ(scan("memory", "integrity"), "complete\ncomplete\npartial\n");
     }
 }

@@ -1,5 +1,6 @@
 #include "engine/rebuild/attachments/base64_lines.hpp"
 
+#include "engine/base/lanes.hpp"
 #include "engine/base/text.hpp"
 #include "engine/scan/base64_sectors.hpp"
 
@@ -11,6 +12,19 @@ constexpr std::size_t narrowest = 40, widest = 128;
 std::uint8_t value_of(char c) { return base64_values[static_cast<std::uint8_t>(c)]; }
 
 std::size_t count_base64(std::string_view text) { return std::ranges::find(text, not_base64, value_of) - text.begin(); }
+
+LaneMask are_base64(Lanes c) { return (Lanes((c | 0x20) - 'a') < 26) | (Lanes(c - '/') < 11) | (c == '+'); }
+
+/// Nearly every line is base64 throughout, so that is tested first, and many characters at a time.
+std::string_view leading_base64(std::string_view line) {
+    if (line.size() >= lane_count) {
+        LaneMask all = are_base64(lanes_at(line.data() + line.size() - lane_count));
+        for (std::size_t at = 0; at + lane_count < line.size(); at += lane_count)
+            all &= are_base64(lanes_at(line.data() + at));
+        if (bits_of(~all) == 0) return line;
+    }
+    return line.substr(0, count_base64(line));
+}
 
 /// The views outlive the text.
 std::optional<std::string_view> line_end_at(std::string_view text) {
@@ -41,26 +55,27 @@ std::optional<LinePosition> position_at_start(std::string_view text) {
 }
 
 std::size_t Base64Lines::take(std::string_view characters, Buffer* decoded) {
-    unsigned all = 0;
-    for (const char c : characters) all |= value_of(c);
-    if (all == not_base64) characters = characters.substr(0, count_base64(characters));
+    characters = leading_base64(characters);
     if (decoded == nullptr) return characters.size();
 
     const std::size_t before = decoded->size();
     decoded->resize(before + (bit_count_ + 6 * characters.size()) / 8);
     std::uint8_t* out = decoded->data() + before;
-    for (std::size_t at = 0; at < characters.size();) {
-        if (bit_count_ == 0 && at + 4 <= characters.size()) {
-            const std::uint32_t group = value_of(characters[at]) << 18 | value_of(characters[at + 1]) << 12 |
-                                        value_of(characters[at + 2]) << 6 | value_of(characters[at + 3]);
-            for (const unsigned shift : {16, 8, 0}) *out++ = group >> shift;
-            at += 4;
-        } else {
-            bits_ = bits_ << 6 | value_of(characters[at++]);
-            bit_count_ += 6;
-            if (bit_count_ >= 8) *out++ = bits_ >> (bit_count_ -= 8);
-        }
+    const auto take_one = [&](char c) {
+        bits_ = bits_ << 6 | value_of(c);
+        bit_count_ += 6;
+        if (bit_count_ >= 8) *out++ = bits_ >> (bit_count_ -= 8);
+    };
+    std::size_t at = 0;
+    while (bit_count_ != 0 && at < characters.size()) take_one(characters[at++]);
+    for (; at + 4 <= characters.size(); at += 4, out += 3) {
+        const std::uint32_t group = value_of(characters[at]) << 18 | value_of(characters[at + 1]) << 12 |
+                                    value_of(characters[at + 2]) << 6 | value_of(characters[at + 3]);
+        out[0] = group >> 16;
+        out[1] = group >> 8;
+        out[2] = group;
     }
+    while (at < characters.size()) take_one(characters[at++]);
     return characters.size();
 }
 

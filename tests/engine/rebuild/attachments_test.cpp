@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include "engine/rebuild/attachments/base64_lines.hpp"
+#include "engine/scan/base64_sectors.hpp"
 #include "tests/engine/rebuild/todays_mail.hpp"
 
 namespace mailcarve::test::scatter {
@@ -38,6 +40,28 @@ std::vector<std::uint64_t> backwards(const Mailbox& box) {
 
 Rebuilt first_message(Disk& disk, const Mailbox& box) {
     return starting_at(disk.rebuilt(), disk.where(box.messages[0]).front().offset);
+}
+
+TEST(Base64Lines, DecodeTheSameWhereverABlockEnds) {
+    const std::string file = seeded_noise(171, 1), text = folded(in_base64(file), 76, "\r\n");
+    for (std::size_t cut = 0; cut <= text.size(); ++cut) {
+        Base64Lines lines({76, 0, "\r\n"});
+        Buffer decoded;
+        ASSERT_TRUE(lines.feed(text.substr(0, cut), &decoded).fits);
+        ASSERT_TRUE(lines.feed(text.substr(cut), &decoded).fits);
+        ASSERT_EQ(as_text(decoded), file) << cut;
+    }
+}
+
+TEST(Base64Lines, TakeNoOtherCharacterInAnyColumn) {
+    for (std::size_t column = 1; column < 72; ++column) {
+        for (std::size_t byte = 0; byte < 256; ++byte) {
+            std::string line(76, 'A');
+            line[column] = static_cast<char>(byte);
+            const Base64Lines::Step step = Base64Lines({76, 0, "\n"}).feed(line, nullptr);
+            ASSERT_EQ(step.fits && !step.after_end, base64_values.at(byte) != not_base64) << column << " " << byte;
+        }
+    }
 }
 
 TEST(Attachments, AFilesOwnChecksJoinItsPiecesInAnyOrder) {

@@ -72,11 +72,12 @@ TEST_F(Inventory, ListsAnEncryptedMessageWithItsFinding) {
 }
 
 TEST_F(Inventory, IsInEveryReportAndSurvivesAMerge) {
-    EXPECT_EQ(output(R"(mkdir in; mv Inbox notes in; mailcarve scan in --case one.db --quiet
+    EXPECT_EQ(output(R"(mkdir in; mv Inbox notes in; mailcarve scan in --case one.db --quiet 2>&1
 mailcarve merge one.db --case case.db >/dev/null
 for f in html pdf csv dfxml case-uco bodyfile; do mailcarve report case.db --format $f --out $f >/dev/null; done
 pdftotext pdf text; grep -l 'an Outlook PST or OST store' html text dfxml case-uco bodyfile | xargs
 cut -d, -f26 csv; mailcarve unread case.db --format csv)"),
+              "mailcarve: warning: in/notes: it is an Outlook PST or OST store, which is not read\n"
               "html text dfxml case-uco bodyfile\nunread_in_case\r\n1\r\n1\r\n"
               "evidence,path,offset,length,kind,reason,finding\r\n"
               "\"in/notes\",\"in/notes\",0,2048,\"pst\",\"an Outlook PST or OST store, which is not read\",\r\n");

@@ -13,10 +13,18 @@ namespace {
 /// By path and inode: size, state, times and a hash of the content.
 using Listing = std::map<std::string, std::string>;
 
+/// Where only a short name is left, libtsk writes ^ for each letter of its code page.
+std::string as_libtsk_spells(std::string path) {
+    if (path.find('~') == std::string::npos) return path;
+    std::erase_if(path, [](char c) { return (c & 0xC0) == 0x80; });
+    for (char& c : path) c = (c & 0x80) != 0 ? '^' : c;
+    return path;
+}
+
 /// `content` is as much as both readers can know.
 void add_to(Listing& listing, const FileInfo& file, Bytes content) {
     const auto clock = [](const std::optional<std::string>& time) { return time.value_or("none").substr(0, 19); };
-    listing[fmt::format("{} #{}", file.path, file.inode.value_or(0))] =
+    listing[fmt::format("{} #{}", as_libtsk_spells(file.path), file.inode.value_or(0))] =
         fmt::format("{} bytes, {}, m {} a {} c {} b {}, content {}", file.size, file.deleted ? "deleted" : "live",
                     clock(file.times.modified), clock(file.times.accessed), clock(file.times.changed),
                     clock(file.times.created), quick_hash(as_text(content)));
@@ -137,7 +145,8 @@ TEST_P(FatReaders, AgreeWithLibtskAfterFilesAreWrittenAndDeletedInTurn) {
             continue;
         }
         const std::string source = new_file();
-        live.push_back(std::string(folders[below(3)]) + new_name());
+        const std::string name = new_name();
+        live.push_back(std::string(folders[below(3)]) + name);
         script += fmt::format("mcopy -m -i disk {} '::{}'\n", source, live.back());
     }
     shell(script + "mcopy -m -i disk source1 source2 ::GONE\nmdeltree -i disk ::GONE");

@@ -4,7 +4,7 @@
 #include "tests/support/mbox_builder.hpp"
 #include "tests/support/program.hpp"
 
-// tests/cases/format-1.db was written by release 0.1.0, and the files beside it say what that release read from it.
+// Releases 0.1.0 and 0.2.0 wrote format-1.db and format-2.db in tests/cases. The files beside each say what it read.
 namespace mailcarve::test {
 namespace {
 
@@ -31,8 +31,8 @@ protected:
         return result.out;
     }
 
-    void expect_every_finding_in(const std::string& case_file) const {
-        std::istringstream then(scratch.read("format-1.jsonl"));
+    void expect_every_finding_in(const std::string& case_file, const std::string& listing = "format-1.jsonl") const {
+        std::istringstream then(scratch.read(listing));
         std::istringstream now(output("mailcarve list " + case_file + " --format jsonl"));
         int count = 0;
         for (std::string old_line, line; std::getline(then, old_line) && std::getline(now, line);)
@@ -46,6 +46,17 @@ TEST_F(ReleasedCase, IsSoundAndListsEveryFindingAsItDid) {
     EXPECT_EQ(output(R"(cmp case.db format-1.db; sqlite3 case.db 'PRAGMA integrity_check; PRAGMA foreign_key_check;
 PRAGMA user_version; SELECT path FROM segments; SELECT outcome, finding_count FROM evidence_items')"),
               "ok\n1\n/mnt/sample.E01\nfinished|40\n");
+}
+
+TEST_F(ReleasedCase, OfFormat2ListsExportsAndVerifiesAsItDid) {
+    output("cp \"$CORPUS\"/../tests/cases/format-2.* .");
+    expect_every_finding_in("format-2.db", "format-2.jsonl");
+    EXPECT_EQ(output(R"(for format in eml attachments; do
+    mailcarve export format-2.db --format $format --out $format >log
+done
+sha256sum --check format-2.sha256 | grep -c ': OK$'
+mailcarve verify format-2.db "$CORPUS/sample.E01" | tail -n 2)"),
+              "40\nFindings: 40 agree, 0 differ, 0 not checked\nThe case agrees with the evidence.\n");
 }
 
 TEST_F(ReleasedCase, ShowsAndSearchesItsFindings) {

@@ -115,6 +115,11 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
         finding.anomalies.push_back({"search-budget", finding.runs.back().end(),
                                      "the search for this message's pieces reached its limit before all were tried"});
     }
+    if (shape.is_guess) {
+        finding.integrity = std::max(finding.integrity, Integrity::partial);
+        finding.anomalies.push_back({"doubtful-joins", finding.runs.front().end(),
+                                     "the pieces fit, but no checksum confirms that all are there and in this order"});
+    }
     note_truncation(region.origin, finding);
     const bool is_nested = region.origin.source->nesting != nullptr;
     const std::size_t other_anomalies = finding.anomalies.size();

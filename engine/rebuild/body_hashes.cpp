@@ -77,6 +77,10 @@ Bits BodyHashes::failure(std::uint32_t style) const {
     return std::max(weights::least_for_failed_hash, std::log2((record.failed + 1) / (record.checked + 2)));
 }
 
+bool BodyHashes::fails_unexpectedly(const MessageStart& start, const Runs& runs, Pages& pages) const {
+    return failure(start.style) < weights::unexpected_failure && check(start, runs, pages).result == BodyHash::fails;
+}
+
 std::unordered_map<std::uint32_t, BodyCheck> BodyHashes::reweigh(const MessageStart& start, Hypotheses& hypotheses,
                                                                  Pages& pages) const {
     std::unordered_map<std::uint32_t, BodyCheck> holding;

@@ -30,6 +30,9 @@ public:
     std::unordered_map<std::uint32_t, BodyCheck> reweigh(const MessageStart& start, Hypotheses& hypotheses,
                                                          Pages& pages) const;
 
+    /// Whether its hash fails, in a style of mailbox where most hold.
+    bool fails_unexpectedly(const MessageStart& start, const Runs& runs, Pages& pages) const;
+
 private:
     struct Record {
         float checked = 0;

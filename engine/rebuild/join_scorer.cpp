@@ -148,10 +148,10 @@ Bits fit_line_length(const Side& before, const Side& after, std::string_view lin
 }  // namespace
 
 Bits Fit::total(Bits words) const {
-    const Bits seam = line_ends + base64 + headers + field_order + token_width + line_length + spelling;
+    const Bits at_break = line_ends + base64 + headers + field_order + token_width + line_length + spelling;
     const Bits kinship = signatures + relay_times + words;
-    if (!in_headers) return seam + kinship;
-    return seam + std::min(kinship, std::max(0.0F, weights::kinship_alone + weights::kinship_per_bit * seam));
+    if (!in_headers) return at_break + kinship;
+    return at_break + std::min(kinship, std::max(0.0F, weights::kinship_alone + weights::kinship_per_bit * at_break));
 }
 
 JoinScorer::JoinScorer(const Space& space, const CarverSet& carvers, const Language& language, const Disorder& disorder,

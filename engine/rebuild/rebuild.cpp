@@ -8,6 +8,7 @@
 #include "engine/base/parallel.hpp"
 #include "engine/pairing/keys.hpp"
 #include "engine/rebuild/cut_starts.hpp"
+#include "engine/rebuild/doubts.hpp"
 #include "engine/rebuild/explain.hpp"
 #include "engine/rebuild/remnants.hpp"
 #include "engine/rebuild/weights.hpp"
@@ -171,15 +172,18 @@ private:
         }
         // Headers that lead up to a separator lay in a mailbox: their own separator is lost, and perhaps more.
         const bool has_start = framed || (trace.next == nullptr && opens_file(tracing(), request.start));
+        std::vector<Join> joins = explain_joins(tracing(), request, trace);
+        const bool is_guess = has_doubtful_joins(tracing(), request.start, trace, joins);
         keep({.runs = trace.runs,
-              .joins = explain_joins(tracing(), request, trace),
+              .joins = std::move(joins),
               .next = trace.next != nullptr ? std::optional(trace.next->offset) : std::nullopt,
               .carver = request.start.carver,
               .has_start = has_start,
               .has_end = trace.has_end,
               .has_gap = trace.gap_before.has_value(),
               .contradicted = trace.contradicted,
-              .out_of_budget = trace.out_of_budget});
+              .out_of_budget = trace.out_of_budget,
+              .is_guess = is_guess});
     }
 
     /// Text from two mailboxes can read on perfectly where both break in like headers. A length, or the next

@@ -18,6 +18,7 @@ struct Rebuilt {
     bool has_gap = false;
     bool contradicted = false;   ///< a trusted length disagrees with it
     bool out_of_budget = false;  ///< the search for its pieces stopped before all were tried
+    bool is_guess = false;       ///< it reads as a whole, but too many of its joins are unconfirmed
 };
 
 struct RebuildOptions {

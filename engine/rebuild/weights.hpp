@@ -150,6 +150,9 @@ constexpr float contradiction = 0.05F;  ///< a length that is wrong less often t
 // The hash of its body that a message carries. Only among the hypotheses that share the signature's block.
 constexpr Bits hash_covers_body = 40;
 constexpr Bits hash_spans_headers = 7;      ///< it does not cover the headers between the signature and the body
+constexpr Bits unexpected_failure = -1.5F;  ///< of a hash, in a mailbox where most hold
+/// A message with more joins than these is a guess, unless checksums confirm them.
+constexpr std::size_t most_joins_under_failed_hash = 3, most_joins_by_width = 8;
 constexpr Bits least_for_failed_hash = -4;  ///< however seldom one fails in sure messages
 
 // Ways for a message to be cut short

@@ -52,10 +52,10 @@ function runPicture(steps) {
         pieces.length > 1 && strip("Evidence", onDisk)];
 }
 
-function trail(steps) {
+function provenance(steps) {
     const MOST_PICTURED_STEPS = 200;
     return titled("Runs and joins", steps.length <= MOST_PICTURED_STEPS && runPicture(steps),
-        element("ol", { class: "trail" }, steps.map((step) =>
+        element("ol", { class: "provenance" }, steps.map((step) =>
             element("li", { class: step.length !== null ? "run" : step.gap ? "join broken" : "join" },
                 element("b", {}, step.label), " ", step.text))));
 }
@@ -80,7 +80,7 @@ function drawMessage(finding, message, data) {
             element("h3", { dir: "auto" }, finding.subject || "(no subject)")),
         element("div", { class: "mail" }, fieldList(message.heading), bodyViews(message),
             message.attachments.length > 0 && titled("Attachments", fieldList(message.attachments))),
-        element("aside", {}, trail(message.steps), message.copy_count > 0 && copies(message, data),
+        element("aside", {}, provenance(message.steps), message.copy_count > 0 && copies(message, data),
             message.sections.map(([title, fields]) => titled(title, fieldList(fields))),
             titled("To reproduce the SHA-256", element("pre", { class: "command" }, message.commands))),
     ];

@@ -81,6 +81,40 @@ TEST(Attachments, TheWidthOfItsLinesJoinsAFileThatHasNoChecks) {
     EXPECT_EQ(message.joins.at(0).reason, "base64-line");
 }
 
+TEST(Attachments, ManyJoinsByWidthAloneAreAGuessAndAsManyThatAChecksumConfirmsAreNot) {
+    const std::string noise = seeded_noise(260'000, 1);
+    for (const bool has_checksum : {false, true}) {
+        const Mailbox box = with_file(has_checksum ? gzipped(noise) : noise);
+        std::vector<std::uint64_t> places = in_order(box);
+        for (std::size_t i = 0; i < places.size(); ++i) places[i] += i / 8;
+        Disk disk(box.bytes, places);
+        const Rebuilt message = first_message(disk, box);
+        EXPECT_EQ(message.runs, disk.where(box.messages[0]));
+        EXPECT_EQ(message.is_guess, !has_checksum);
+    }
+}
+
+TEST(Attachments, AFewJoinsAreAGuessWhereTheBodysHashFailsAndOthersHold) {
+    Mailbox box;
+    std::string message = carrying(0, seeded_noise(110'000, 1));
+    box.add(message.insert(separator(0).size(), signature("DKIM-Signature", "Another body.\n", 1)));
+    const auto is_guess = [&] {
+        std::vector<std::uint64_t> places = in_order(box);
+        for (std::size_t i = 0; i < places.size(); ++i) places[i] += std::min<std::size_t>(i / 8, 4);
+        Disk disk(box.bytes, places);
+        const Rebuilt found = first_message(disk, box);
+        EXPECT_EQ(found.runs, disk.where(box.messages[0]));
+        return found.is_guess;
+    };
+    box.add(separator(1) + letter(1, prose(1, 300)) + "\n");
+    EXPECT_FALSE(is_guess());
+    for (unsigned i = 2; i < 12; ++i) {
+        const std::string body = fmt::format("Lens {} has come.\n", i);
+        box.add(separator(i) + signature("DKIM-Signature", body, i) + letter(static_cast<int>(i), body) + "\n");
+    }
+    EXPECT_TRUE(is_guess());
+}
+
 TEST(Attachments, ANearerPieceOfAnotherFileThatBreaksInTheSameColumnIsPassedOver) {
     const Mailbox box = with_file(packed_table(1));
     Disk disk(box.bytes, backwards(box));

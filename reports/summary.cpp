@@ -276,7 +276,7 @@ std::string_view meaning_of(Integrity integrity) {
         case Integrity::damaged:
             return "The whole length is there, but a check fails.";
         case Integrity::partial:
-            return "Part is missing, or it cannot be followed to its end.";
+            return "Part is missing, it cannot be followed to its end, or its pieces are joined by a guess.";
         case Integrity::index_only:
             break;
     }

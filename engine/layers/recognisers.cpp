@@ -259,6 +259,7 @@ void sight_kinds(Bytes window, std::uint64_t origin, Run owned, std::vector<Kind
             if (place.offset == 0 && starts_blank) continue;
             for (const std::uint8_t position : place.recognisers) {
                 const Recogniser& known = list[position];
+                if (as_bytes(known.magic).front() != sector[place.offset]) continue;  // far cheaper than the next test
                 if (!has_at(sector, place.offset, known.magic) || at + place.offset < known.offset) continue;
                 if (known.confirms == nullptr || known.confirms(sector))
                     found.push_back({at + place.offset - known.offset, position});

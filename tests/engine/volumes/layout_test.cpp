@@ -399,7 +399,8 @@ TEST_F(Layouts, ShadowCopiesAreListedOnlyIfTheCatalogHasAStore) {
     const std::string identifier = "\x6B\x87\x08\x38\x76\xC1\x48\x4E\xB7\xAE\x04\x04\x6E\x6C\xC7\x52";
     constexpr std::uint64_t catalog = 1008 * 4096;
     patch("disk", 0x1E00, identifier + std::string(32, 0) + little_endian(catalog, 8));
-    patch("disk", catalog, identifier + little_endian(1, 4) + little_endian(2, 20) + little_endian(catalog, 8));
+    patch("disk", catalog,
+          identifier + little_endian(1, 4) + little_endian(2, 4) + std::string(16, 0) + little_endian(catalog, 8));
     map();
     EXPECT_EQ(unread(), Lines{});
     patch("disk", catalog + 128, little_endian(2, 8));

@@ -36,8 +36,6 @@ struct Item;
 struct ItemAttachment {
     PropertyBag properties;      ///< a file's bytes are property 0x3701
     std::vector<Item> embedded;  ///< one item, where the attachment is a message that survives
-
-    bool operator==(const ItemAttachment&) const;
 };
 
 struct Item {
@@ -46,11 +44,7 @@ struct Item {
     std::vector<ItemAttachment> attachments;  ///< one known only from its table's row has just that row's properties
     /// What else is known to be lost, each as a noun phrase: "the recipient table".
     std::vector<std::string> losses;
-
-    bool operator==(const Item&) const = default;
 };
-
-inline bool ItemAttachment::operator==(const ItemAttachment&) const = default;
 
 /// Embedded items below this level are not read.
 constexpr std::size_t embedding_depth = 32;

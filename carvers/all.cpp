@@ -24,9 +24,10 @@ CarverSet all_carvers(const CarverOptions& options) {
 std::vector<std::string_view> format_names() {
     static const CarverSet carvers = all_carvers();
     std::vector<std::string_view> names;
-    names.reserve(carvers.messages.size() + carvers.indexes.size());
+    names.reserve(carvers.messages.size() + carvers.indexes.size() + carvers.stores.size());
     for (const auto& carver : carvers.messages) names.push_back(carver->name());
     for (const auto& carver : carvers.indexes) names.push_back(carver->name());
+    for (const auto& reader : carvers.stores) names.push_back(reader->name());
     return names;
 }
 

@@ -145,6 +145,8 @@ struct Finding {
     Buffer content;                              ///< as stored, framing included
     Framing framing;
     bool headless = false;  ///< the content starts in a message's body: there are no headers to decode
+    /// The content was put together from a store's properties: it is neither the runs' bytes nor what was sent.
+    bool assembled = false;
 
     std::optional<std::uint32_t> volume;  ///< position in the evidence item's list of volumes
     std::optional<FileInfo> file;

@@ -78,12 +78,19 @@ struct KindSighting {
     std::uint8_t recogniser = 0;  ///< position in that list
 };
 
+/// A byte of a piece of a mail store.
+struct StoreSighting {
+    std::uint64_t offset = 0;
+    std::uint8_t carver = 0;  ///< set by the engine
+};
+
 struct Sightings {
     std::vector<MessageStart> starts;
     std::vector<MessageEnd> ends;
     std::vector<IndexSighting> indexes;
     std::vector<KindSighting> kinds;
     Runs base64;  ///< sectors that open with it
+    std::vector<StoreSighting> stores;
 };
 
 class Carver {
@@ -144,6 +151,10 @@ public:
     virtual bool opens_as_separator(std::string_view /*line*/) const { return false; }
     /// Whether the stored message's checksum matches; none for a format that has none.
     virtual std::optional<bool> checksum_matches(Bytes /*stored*/) const { return std::nullopt; }
+    /// How many of the bytes after a carved message are framing that closes it.
+    virtual std::size_t closing_length(Bytes /*stored*/, Bytes /*after*/) const { return 0; }
+    /// The folder of a message in a file at this path, where the format has a way of its own.
+    virtual std::optional<std::string> folder_of(std::string_view /*path*/) const { return std::nullopt; }
 };
 
 }  // namespace mailcarve

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "engine/scan/index_carver.hpp"
+#include "engine/stores/store_reader.hpp"
 
 namespace mailcarve {
 
@@ -10,6 +11,7 @@ namespace mailcarve {
 struct CarverSet {
     std::vector<std::unique_ptr<MessageCarver>> messages;
     std::vector<std::unique_ptr<IndexCarver>> indexes;
+    std::vector<std::unique_ptr<StoreReader>> stores;
 };
 
 }  // namespace mailcarve

@@ -29,7 +29,8 @@ struct Index {
     std::string variant;  ///< "windows-0x31", "mac"
     Run at;               ///< what was read of the source
     bool has_header = false;
-    bool superseded = false;  ///< the file itself shows that a later generation exists
+    bool superseded = false;     ///< the file itself shows that a later generation exists
+    bool by_message_id = false;  ///< its records are paired by Message-ID, and their flags overrule status headers
     std::optional<std::string> mailbox_name;
     std::optional<std::uint64_t> mailbox_size;
     Properties properties;

@@ -260,10 +260,8 @@ private:
         const bool attached = !content.rewritten && leading_token(part.disposition).starts_with("attachment");
         const bool is_calendar = part.type == "text/calendar" || part.type == "application/ics";
         const bool shown = style && (is_calendar || (!attached && (file.name.empty() || passages_.empty())));
-        if (!shown || !file.name.empty() || (style->is_data && !content.rewritten)) {
-            visit(origin.piece, start);
-            add_file(std::move(file), start);
-        }
+        if (!shown || !file.name.empty() || (style->is_data && !content.rewritten))
+            add_file(std::move(file), start, origin.piece);
         if (!shown) return;
         std::string charset = parameter_of(part.content_type, "charset");
         if (charset.empty()) charset = charset_in_html(content.bytes);
@@ -366,23 +364,25 @@ private:
     }
 
     void add_inline(const InlineFile& file, std::string_view encoding, std::optional<Run> place) {
-        if (place) visit({.encoding = encoding, .place = *place}, file.bytes);
         expansion_left_ -= std::min(expansion_left_, file.bytes.size());
         if (file.checksum_fails) note("attachment-checksum-mismatch", "the CRC of " + file.name + " does not match");
         add_file(
             {.name = file.name, .type = type_from_name(file.name), .encoding = std::string(encoding), .cut = file.cut},
-            file.bytes);
+            file.bytes, place ? std::optional(DecodedPiece{.encoding = encoding, .place = *place}) : std::nullopt);
     }
 
     /// An attachment that is not looked into any further.
-    void add_file(Attachment file, std::string_view bytes) {
-        note(hidden_in_file(bytes));
+    void add_file(Attachment file, std::string_view bytes, std::optional<DecodedPiece> piece) {
+        if (options_.attachment_hashes) note(hidden_in_file(bytes));
         add_attachment(std::move(file), bytes);
+        if (!piece) return;
+        piece->sha256 = mail_.attachments.back().sha256;
+        visit(*piece, bytes);
     }
 
     void add_attachment(Attachment file, std::string_view bytes) {
         file.size = bytes.size();
-        file.sha256 = sha256(as_bytes(bytes));
+        if (options_.attachment_hashes) file.sha256 = sha256(as_bytes(bytes));
         if (options_.attachment_bytes) file.bytes.assign(bytes.begin(), bytes.end());
         mail_.attachments.push_back(std::move(file));
     }
@@ -402,10 +402,26 @@ private:
 };
 
 bool is_searched(std::string_view name) {
-    static constexpr auto searched =
-        std::to_array<std::string_view>({"Subject", "From", "To", "Cc", "Bcc", "Reply-To", "Sender", "Message-ID",
-                                         "Resent-From", "Resent-To", "Resent-Cc", "Apparently-To", "Newsgroups",
-                                         "Organization", "Keywords", "Comments", "X-Attachments", "X-Originating-IP"});
+    static constexpr auto searched = std::to_array<std::string_view>({"Subject",
+                                                                      "From",
+                                                                      "To",
+                                                                      "Cc",
+                                                                      "Bcc",
+                                                                      "Reply-To",
+                                                                      "Sender",
+                                                                      "Message-ID",
+                                                                      "Resent-From",
+                                                                      "Resent-To",
+                                                                      "Resent-Cc",
+                                                                      "Apparently-To",
+                                                                      "Newsgroups",
+                                                                      "Organization",
+                                                                      "Keywords",
+                                                                      "Comments",
+                                                                      "X-Attachments",
+                                                                      "X-Originating-IP",
+                                                                      "Received",
+                                                                      "X-Original-Subject"});
     return std::ranges::any_of(searched, [name](std::string_view known) { return equal_ignoring_case(known, name); });
 }
 

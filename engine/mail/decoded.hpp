@@ -36,6 +36,22 @@ struct Attachment {
     bool operator==(const Attachment&) const = default;
 };
 
+/// An attachment that was looked into, and whose text is part of the message's.
+struct OpenedAttachment {
+    std::size_t position = 0;  ///< among the attachments
+    std::size_t end = 0;       ///< those after it, up to here, came out of it
+    bool is_message = false;   ///< else it wraps the message's own content, as TNEF and signed data do
+};
+
+/// One text part.
+struct Body {
+    enum class Kind : std::uint8_t { text, html, between_parts };
+
+    Kind kind = Kind::text;
+    std::string text;          ///< of HTML: its source
+    bool alternative = false;  ///< another form of the one before it
+};
+
 /// A message as its reader would see it. All text is UTF-8, with LF line ends.
 struct DecodedMail {
     MailSummary summary;
@@ -47,6 +63,8 @@ struct DecodedMail {
     std::string unseen_text;         ///< what `text` leaves out: other alternatives, link targets, text between parts
     std::vector<Anomaly> anomalies;  ///< limits reached and checksums failed; their offsets are 0
     std::optional<std::string> guessed_charset;  ///< of text whose charset the message does not declare
+    std::vector<Body> bodies;                    ///< every text part in order, where they were asked for
+    std::vector<OpenedAttachment> opened;        ///< by position
 };
 
 /// A MIME part or an attachment, while it is being decoded.
@@ -57,6 +75,7 @@ struct DecodedPiece {
     std::string_view encoding;
     Run place;                 ///< of its encoded bytes in the message, or of the encoded part that it lies in
     std::string_view encoded;  ///< the text at `place`, where that is the piece's own
+    std::string_view sha256;   ///< of an attachment's `bytes`; empty for a part
 };
 
 struct DecodeOptions {
@@ -66,6 +85,9 @@ struct DecodeOptions {
     bool ends_early = false;
     std::vector<std::size_t> gaps;  ///< where in the message bytes are missing
     std::function<void(const DecodedPiece&)> visit;
+    bool attachment_hashes = true;  ///< without them, attachments are not checked for encryption either
+    bool bodies = false;
+    bool attached_text = true;  ///< without it, attached messages add nothing to the text
 };
 
 /// Never fails on account of the message. Safe to call from many threads.

@@ -85,6 +85,7 @@ void keep_first_items(Survey& survey, std::size_t count) {
         for (; !survey.regions.empty() && survey.regions.back().origin.item == last; survey.regions.pop_back())
             survey.messages.resize(survey.regions.back().first);
         while (!survey.indexes.empty() && survey.indexes.back().origin.item == last) survey.indexes.pop_back();
+        while (!survey.stores.empty() && survey.stores.back().origin.item == last) survey.stores.pop_back();
     }
 }
 

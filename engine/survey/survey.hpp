@@ -32,12 +32,21 @@ struct SurveyedIndex {
     bool is_file = false;
 };
 
+struct SurveyedStore {
+    Origin origin;
+    std::shared_ptr<const Store> store;
+    std::uint8_t reader = 0;
+    Runs window;  ///< of the origin: joined, they are what the store's offsets count in. None where that is all of it
+    const FileEntry* deleted_file = nullptr;  ///< that opens with this store, though its map is not what was followed
+};
+
 /// Evidence whose indexes and mailboxes are paired with each other: one disk, or the loose files of one scan.
 struct Survey {
     std::deque<Item> items;
     std::vector<Region> regions;
     std::deque<SurveyedMessage> messages;
     std::deque<SurveyedIndex> indexes;
+    std::deque<SurveyedStore> stores;
     std::shared_ptr<Unpacking> unpacking;  ///< made when it is first needed
 };
 

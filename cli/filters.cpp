@@ -3,9 +3,11 @@
 #include <charconv>
 
 #include "carvers/all.hpp"
+#include "cli/console.hpp"
 #include "cli/help.hpp"
 #include "engine/base/text.hpp"
 #include "engine/mail/text/safe_text.hpp"
+#include "engine/review/selection.hpp"
 
 namespace mailcarve::cli {
 namespace {
@@ -113,11 +115,25 @@ std::string listed(std::string_view option, const std::vector<Item>& items, cons
 
 }  // namespace
 
+Option timezone_option() {
+    return {
+        .name = "timezone", .value = "ZONE", .help = "read dates and show times in this zone: Europe/Berlin, -08:00"};
+}
+
+std::optional<TimeZone> read_time_zone(const Arguments& arguments) {
+    const std::optional<std::string> name = arguments.optional_text("timezone");
+    if (!name) return std::nullopt;
+    std::optional<TimeZone> zone = TimeZone::named(trimmed(*name));
+    if (!zone) refuse("timezone", "UTC, an offset such as -08:00, or a name from tzdata such as Europe/Berlin", *name);
+    return zone;
+}
+
 std::vector<Option> filter_options() {
     return {
         {.name = "search", .value = "QUERY", .help = "words, \"a phrase\", prefix*, OR, NOT"},
         {.name = "since", .value = "DATE", .help = "from this date or time on, such as 1997-03-04"},
         {.name = "until", .value = "DATE", .help = "up to and including this one"},
+        timezone_option(),
         {.name = "from", .value = "LIST", .help = "parts of the sender's name or address, separated by commas"},
         {.name = "mail-format", .value = "LIST", .help = "mailbox formats", .entries = format_names()},
         {.name = "folder", .value = "LIST", .help = "mail folders, with their subfolders"},
@@ -140,6 +156,7 @@ std::vector<Option> with_filter_options(std::vector<Option> own) {
 }
 
 Filter read_filter(const Arguments& arguments) {
+    const std::optional<TimeZone> zone = read_time_zone(arguments);
     Filter filter{.search = arguments.optional_text("search"),
                   .since = read_bound(arguments, "since", false),
                   .until = read_bound(arguments, "until", true),
@@ -150,7 +167,10 @@ Filter read_filter(const Arguments& arguments) {
                   .integrities = read_enums(arguments, "integrity", Integrity::index_only),
                   .allocations = read_enums(arguments, "allocation", Allocation::unknown),
                   .ids = read_ids(arguments),
-                  .unique = arguments.has("unique")};
+                  .unique = arguments.has("unique"),
+                  .zone = zone};
+    if (zone && filter.since && !filter.since->zone) filter.since = zone->first_showing(filter.since->clock);
+    if (zone && filter.until && !filter.until->zone) filter.until = zone->last_showing(filter.until->clock);
     if (arguments.has("deleted") && arguments.has("not-deleted")) {
         throw UsageError("--deleted and --not-deleted exclude each other");
     }
@@ -159,6 +179,10 @@ Filter read_filter(const Arguments& arguments) {
         throw UsageError("--since is later than --until");
     }
     return filter;
+}
+
+void warn_about(const Filter& filter, const CaseReader& reader) {
+    for (const std::string& note : notes_on(reader.database(), filter)) warn(note);
 }
 
 std::string describe(const Filter& filter) {

@@ -52,12 +52,15 @@ void CaseReader::for_each_finding(Content content, const std::function<void(cons
 void CaseReader::for_each_finding(const Filter& filter, Content content,
                                   const std::function<void(const StoredFinding&)>& visit) const {
     if (filter.empty()) return for_each_finding(content, visit);
+    for (const std::int64_t id : selection(filter)) select_findings(*database_, id, id, content, visit);
+}
+
+FindingIds CaseReader::selection(const Filter& filter) const {
     if (filter != last_filter_) {
-        last_selection_ = std::make_shared<FindingIds>(select_ids(*database_, filter));
+        last_selection_ = select_ids(*database_, filter);
         last_filter_ = filter;
     }
-    const std::shared_ptr<const FindingIds> selection = last_selection_;
-    for (const std::int64_t id : *selection) select_findings(*database_, id, id, content, visit);
+    return last_selection_;
 }
 
 FindingIds CaseReader::copies_of(const StoredFinding& stored) const {

@@ -35,6 +35,9 @@ public:
     void for_each_finding(const Filter& filter, Content content,
                           const std::function<void(const StoredFinding&)>& visit) const;
 
+    /// The ids of the findings that the filter selects, rising.
+    FindingIds selection(const Filter& filter) const;
+
     /// All the copies of its message, itself among them, with the best first.
     FindingIds copies_of(const StoredFinding& stored) const;
     /// All of its thread, by date.
@@ -55,12 +58,14 @@ public:
 
     /// The case's path, as it was given.
     const std::string& name() const;
+    /// In today's format, whatever the file's.
+    const sql::Database& database() const { return *database_; }
 
 private:
     std::unique_ptr<sql::Database> database_;
     /// Reports go through a selection several times.
-    mutable Filter last_filter_;
-    mutable std::shared_ptr<const FindingIds> last_selection_;
+    mutable std::optional<Filter> last_filter_;
+    mutable FindingIds last_selection_;
 };
 
 }  // namespace mailcarve

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/casefile/records.hpp"
+#include "engine/casefile/status.hpp"
 #include "engine/mail/decoded.hpp"
 #include "engine/proofs/proof.hpp"
 
@@ -42,6 +43,15 @@ struct StoredUnread {
     std::optional<std::int64_t> finding_id;  ///< where it is part of a message that was found
 };
 
+/// What an examiner wrote of a finding.
+struct Note {
+    std::string text;
+    std::string author;
+    std::string made;  ///< ISO 8601, in UTC
+
+    bool operator==(const Note&) const = default;
+};
+
 struct StoredFinding {
     std::int64_t id = 0;
     std::int64_t scan_id = 0;
@@ -54,8 +64,13 @@ struct StoredFinding {
     std::int64_t thread = 0;              ///< the lowest id in its thread
     std::string evidence_identity;        ///< the item's SHA-256, or without one its size and modification time
     std::optional<std::int64_t> date_order;
-    std::optional<std::string> seal;  ///< see seal.hpp
-    std::optional<Proofs> proofs;     ///< none for a finding of format 1, which recorded none
+    std::optional<std::string> seal;   ///< see seal.hpp
+    std::optional<Proofs> proofs;      ///< none for a finding of format 1, which recorded none
+    std::optional<MailStatus> status;  ///< none where nothing tells
+    std::vector<std::string> tags;     ///< those that it has now, sorted
+    std::vector<Note> notes;           ///< oldest first
+    /// The positions of the attachments whose text met the search, where a filter with one selected the finding.
+    std::vector<std::size_t> matched_attachments;
 
     /// For ordering, filters and display: the Date header, or else the container's time, as for sent mail with no Date.
     const std::optional<std::string>& effective_date() const { return mail.date ? mail.date : finding.delivered; }

@@ -35,6 +35,7 @@ struct PreparedFinding {
     std::string words;  ///< for the search index
     GroupKeys keys;
     Proofs proofs;
+    Buffer word_pairs;  ///< for the search index
 };
 
 /// The slow half of storing a finding. Safe to call from many threads. Proofs that are `known` are not worked out

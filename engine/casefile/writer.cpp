@@ -153,6 +153,11 @@ CaseWriter::~CaseWriter() = default;
 
 const std::string& CaseWriter::case_name() const { return state_->database.name(); }
 
+sql::Database& CaseWriter::database() {
+    state_->begin();
+    return state_->database;
+}
+
 std::optional<HeldItem> CaseWriter::held(const EvidenceInfo& evidence) const {
     if (evidence.segments.empty()) return std::nullopt;
     const auto last_alike = [&](const char* select, const std::string& name) -> std::optional<StoredEvidence> {

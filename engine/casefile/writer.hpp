@@ -10,6 +10,10 @@
 
 namespace mailcarve {
 
+namespace sql {
+class Database;
+}
+
 /// Enough of a finding to know it again.
 struct HeldFinding {
     std::int64_t id = 0;
@@ -46,6 +50,8 @@ public:
     std::vector<std::int64_t> adopt(const StoredScan& scan);
 
     const std::string& case_name() const;
+    /// For tables that have functions of their own. What is written is kept by the next commit().
+    sql::Database& database();
 
     // Here an item is named by the absolute path of its first file.
 

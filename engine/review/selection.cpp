@@ -92,4 +92,15 @@ FindingIds select_ids(const sql::Database& database, const Filter& filter) {
     return filter.unique ? best_copies(database, ids) : ids;
 }
 
+std::vector<std::string> notes_on(const sql::Database& database, const Filter& filter) {
+    std::vector<std::string> notes;
+    for (const std::string& folder : filter.folders) {
+        sql::Rows rows = database.query("SELECT DISTINCT folder FROM findings");
+        bool exists = false;
+        for (std::string name; !exists && rows.next(name);) exists = has_any(folder_key(name), {folder_key(folder)});
+        if (!exists) notes.push_back("no finding is in a folder '" + folder + "'");
+    }
+    return notes;
+}
+
 }  // namespace mailcarve

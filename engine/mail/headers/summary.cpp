@@ -1,5 +1,7 @@
 #include "engine/mail/headers/summary.hpp"
 
+#include <array>
+
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
 #include "engine/mail/headers/addresses.hpp"
@@ -76,6 +78,11 @@ std::vector<std::string> split_labels(std::string_view list) {
 }
 
 }  // namespace
+
+std::string_view name_of(Role role) {
+    constexpr std::array<std::string_view, 4> names = {"from", "to", "cc", "bcc"};
+    return names.at(static_cast<std::size_t>(role));
+}
 
 std::string_view charset_for_header(std::string_view value, const TextCharsets& charsets) {
     // The declared charset is the body's, and only a hint for headers: one that is valid UTF-8 (or ASCII, above a

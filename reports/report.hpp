@@ -13,6 +13,7 @@ struct ReportRequest {
     std::string case_path;
     std::string version;
     std::function<void(std::string_view)> warn;
+    bool full_headers = false;  ///< a PDF gives every header of each message
 
     void for_each_selected(Content content, const std::function<void(const StoredFinding&)>& visit) const {
         reader.for_each_finding(filter, content, visit);

@@ -13,7 +13,8 @@ struct ReportRequest {
     std::string case_path;
     std::string version;
     std::function<void(std::string_view)> warn;
-    bool full_headers = false;  ///< a PDF gives every header of each message
+    bool full_headers = false;   ///< a PDF gives every header of each message
+    bool without_notes = false;  ///< the examiner's notes on findings are left out
 
     void for_each_selected(Content content, const std::function<void(const StoredFinding&)>& visit) const {
         reader.for_each_finding(filter, content, visit);

@@ -87,7 +87,7 @@ struct DecodeOptions {
     std::function<void(const DecodedPiece&)> visit;
     bool attachment_hashes = true;  ///< without them, attachments are not checked for encryption either
     bool bodies = false;
-    bool attached_text = true;  ///< without it, attached messages add nothing to the text
+    bool opens_messages = true;  ///< without it, attached messages are listed, but their text and files are not
 };
 
 /// Never fails on account of the message. Safe to call from many threads.

@@ -1,12 +1,11 @@
 #include "engine/mail/transfer.hpp"
 
-#include <gmime/gmime-encodings.h>
-
 #include <cstring>
 #include <optional>
 
 #include "engine/base/bytes.hpp"
 #include "engine/base/text.hpp"
+#include "engine/mail/text/base64.hpp"
 #include "engine/mail/text/lines.hpp"
 #include "engine/mail/text/utf8.hpp"
 
@@ -110,8 +109,6 @@ void append_literal(std::string_view text, std::string& out) {
     out += text;
 }
 
-unsigned char* bytes_at(std::string& text, std::size_t at) { return reinterpret_cast<unsigned char*>(&text[at]); }
-
 }  // namespace
 
 bool is_base64_line(std::string_view line) { return std::ranges::all_of(trimmed(line), is_base64); }
@@ -143,28 +140,22 @@ Base64 decode_base64(std::string_view text) {
     text = text.substr(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
     const std::string_view footer = text.substr(footer_start(text));
     text = trimmed(text.substr(0, text.size() - footer.size()));
-    Base64 result{.bytes = std::string(text.size() / 4 * 3 + 8, '\0'), .footer = footer};
-    std::size_t size = 0;
-    // Some senders pad every line, and GMime would stop at the first.
+    Base64 result{.footer = footer};
+    // Some senders pad every line.
     while (!text.empty()) {
         const std::string_view data = text.substr(0, text.find('='));
-        int held = 0;
-        guint32 bits = 0;
-        size += g_mime_encoding_base64_decode_step(as_bytes(data).data(), data.size(), bytes_at(result.bytes, size),
-                                                   &held, &bits);
-        if (held >= 2) result.bytes[size++] = static_cast<char>(bits >> (6 * held - 8));
-        if (held == 3) result.bytes[size++] = static_cast<char>(bits >> 2);
+        Base64Decoder decoder;
+        decoder.append(data, result.bytes);
         result.padded = data.size() < text.size();
-        result.cut = held != 0 && !result.padded;
+        result.cut = decoder.is_in_group() && !result.padded;
         text.remove_prefix(std::min(text.find_first_not_of("= \t\r\n", data.size()), text.size()));
         const std::string_view next = text.substr(0, 80);
         if (!is_base64_line(mail_line_at(next, 0).text)) break;
     }
-    result.bytes.resize(size);
     return result;
 }
 
-// GMime knows no soft break that is padded or ends in CR alone, and drops an escape that is cut.
+// A soft break may be padded or end in CR alone, and an escape that is cut is kept.
 std::string decode_quoted_printable(std::string_view text) {
     const std::string mended = text.find('\n') == none ? with_lf_line_ends(std::string(text)) : "";
     if (!mended.empty()) text = mended;

@@ -2,6 +2,7 @@
 
 #include "engine/base/text.hpp"
 #include "engine/proofs/body_hash.hpp"
+#include "engine/proofs/file_checks.hpp"
 
 namespace mailcarve {
 namespace {
@@ -49,12 +50,11 @@ Proofs md5_proofs(const DecodedPiece& part) {
 }
 
 Proofs file_proofs(const DecodedPiece& file) {
-    const std::unique_ptr<FileProver> prover = prover_for(as_bytes(file.bytes));
-    if (!prover) return {};
-    prover->feed(as_bytes(file.bytes));
+    const std::optional<FileChecks> checked = checks_of(as_bytes(file.bytes), file.sha256);
+    if (!checked) return {};
     Proofs proofs;
     Base64Places base64(file.encoded);
-    for (const auto& [holds, range] : prover->checks()) {
+    for (const auto& [holds, range] : checked->checks) {
         Run place{0, file.place.length};
         if (!file.encoded.empty() && file.encoding == "base64") {
             place = base64.of(range);
@@ -64,7 +64,7 @@ Proofs file_proofs(const DecodedPiece& file) {
             // Only the whole file can be placed, and this check does not vouch for all of it.
             continue;
         }
-        proofs.push_back({std::string(prover->kind()), holds, file.place.offset + place.offset, place.length});
+        proofs.push_back({std::string(checked->kind), holds, file.place.offset + place.offset, place.length});
     }
     return proofs;
 }

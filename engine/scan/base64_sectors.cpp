@@ -1,6 +1,7 @@
 #include "engine/scan/base64_sectors.hpp"
 
 #include "engine/base/text.hpp"
+#include "engine/mail/text/base64.hpp"
 
 namespace mailcarve {
 namespace {
@@ -20,14 +21,6 @@ bool opens_with_base64(std::string_view sector) {
 }
 
 }  // namespace
-
-constexpr std::array<std::uint8_t, 256> base64_values = [] {
-    constexpr std::string_view alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    std::array<std::uint8_t, 256> values{};
-    values.fill(not_base64);
-    for (std::size_t i = 0; i < alphabet.size(); ++i) values[static_cast<std::uint8_t>(alphabet[i])] = i;
-    return values;
-}();
 
 void sight_base64(Bytes window, std::uint64_t origin, Run owned, Runs& found) {
     for (std::uint64_t at = (owned.offset + sector_size - 1) / sector_size * sector_size; at < owned.end();

@@ -1,9 +1,9 @@
 #include "engine/mail/headers/encoded_words.hpp"
 
-#include <cstdint>
 #include <vector>
 
 #include "engine/base/text.hpp"
+#include "engine/mail/text/base64.hpp"
 #include "engine/mail/text/charset.hpp"
 #include "engine/mail/text/converter.hpp"
 #include "engine/mail/transfer.hpp"
@@ -14,19 +14,11 @@ namespace {
 constexpr std::size_t none = std::string_view::npos;
 
 std::string decode_b(std::string_view text) {
-    constexpr std::string_view alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     std::string out;
-    std::uint32_t bits = 0;
-    unsigned held = 0;
-    for (const char c : text) {
-        if (c == '=') held = 0;
-        const std::size_t value = alphabet.find(c);
-        if (value == none) continue;
-        bits = bits << 6 | static_cast<std::uint32_t>(value);
-        held += 6;
-        if (held < 8) continue;
-        held -= 8;
-        out += static_cast<char>(bits >> held);
+    for (std::size_t at = 0; at < text.size();) {
+        const std::string_view digits = text.substr(at, text.find('=', at) - at);
+        Base64Decoder().append(digits, out);
+        at += digits.size() + 1;
     }
     return out;
 }

@@ -23,6 +23,11 @@ private:
     }
 
     void open_member() {
+        if (opening_.empty() && as_text(rest()).starts_with(gzip_opening)) {
+            set_finished(false);
+            member_.emplace(Inflater::Wrapping::gzip);
+            return;
+        }
         if (!gather(opening_, gzip_opening.size())) return;
         if (as_text(opening_) != gzip_opening) return standing().is_finished ? finish() : contradict();
         set_finished(false);

@@ -1,8 +1,10 @@
 #include "engine/proofs/files/inflater.hpp"
 
+#include <libdeflate.h>
 #include <zlib.h>
 
 #include <algorithm>
+#include <array>
 #include <new>
 
 namespace mailcarve {
@@ -20,12 +22,13 @@ void Inflater::Closer::operator()(z_stream_s* stream) const {
     delete stream;
 }
 
-Inflater::Inflater(Wrapping wrapping) : stream_(new z_stream{}) {
+Inflater::Inflater(Wrapping wrapping) : stream_(new z_stream{}), wrapping_(wrapping) {
     const int window = wrapping == Wrapping::none ? -MAX_WBITS : MAX_WBITS + (wrapping == Wrapping::gzip ? 16 : 0);
     if (inflateInit2(stream_.get(), window) != Z_OK) throw std::bad_alloc();
 }
 
-Inflater::Inflater(const Inflater& other) : stream_(new z_stream{}), progress_(other.progress_) {
+Inflater::Inflater(const Inflater& other)
+    : stream_(new z_stream{}), wrapping_(other.wrapping_), progress_(other.progress_) {
     if (inflateCopy(stream_.get(), other.stream_.get()) != Z_OK) throw std::bad_alloc();
 }
 
@@ -57,6 +60,25 @@ Inflater::Step Inflater::step(Bytes input) {
         }
     }
     return done;
+}
+
+std::optional<Inflater::Step> Inflater::all_at_once(Bytes input) {
+    // Its pages take memory only once they are written.
+    using Output = std::array<std::uint8_t, 16 * mebibyte>;
+    static thread_local const auto output = std::make_unique_for_overwrite<Output>();
+    static thread_local const std::unique_ptr<libdeflate_decompressor, decltype(&libdeflate_free_decompressor)>
+        decompressor(libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+    const auto decompress = wrapping_ == Wrapping::none   ? libdeflate_deflate_decompress_ex
+                            : wrapping_ == Wrapping::zlib ? libdeflate_zlib_decompress_ex
+                                                          : libdeflate_gzip_decompress_ex;
+    std::size_t used = 0, made = 0;
+    if (!decompressor || decompress(decompressor.get(), input.data(), input.size(), output->data(), output->size(),
+                                    &used, &made) != LIBDEFLATE_SUCCESS)
+        return std::nullopt;
+    stream_->total_in = used;
+    stream_->total_out = made;
+    progress_.has_ended = true;
+    return Step{used, slice(*output, 0, made)};
 }
 
 std::optional<std::uint64_t> Inflater::taken_since_block() const {

@@ -28,6 +28,9 @@ public:
     Inflater& operator=(const Inflater&) = delete;
 
     Step step(Bytes input);
+    /// A quicker first step, for input that holds all of a sound stream. None if it does not, or if the stream is
+    /// very large; nothing has changed then.
+    std::optional<Step> all_at_once(Bytes input);
 
     /// Another step may get further without more input.
     bool has_more() const { return progress_.has_more; }
@@ -54,6 +57,7 @@ private:
     };
 
     std::unique_ptr<z_stream_s, Closer> stream_;
+    Wrapping wrapping_;
     Progress progress_;
 };
 

@@ -203,6 +203,11 @@ private:
 
     void read_stream() {
         const std::uint64_t start = position();
+        if (const Bytes ahead = rest();
+            flate_ && inflate_whole(*flate_, stream_.stated_end.value_or(UINT64_MAX) - start)) {
+            remember(slice(ahead, 0, position() - start));
+            return judge_flate(false);
+        }
         const bool is_decoding = flate_ || picture_.prover;
         // Stored deflate blocks and attached files may hold the word too, so it is looked for as a last resort.
         const std::uint64_t search_from = stream_.stated_end ? *stream_.stated_end - most_overstated : 0;

@@ -58,6 +58,8 @@ private:
 
 class PngProver final : public SteppingProver {
 public:
+    explicit PngProver(PngPicture picture) : inflates_(picture == PngPicture::inflated) {}
+
     std::string_view kind() const override { return "png"; }
     std::unique_ptr<FileProver> copy() const override { return std::make_unique<PngProver>(*this); }
 
@@ -91,7 +93,7 @@ private:
         type_ = as_text(field_).substr(4);
         if (left_ > INT32_MAX || !std::all_of(type_.begin(), type_.end(), is_letter)) return contradict();
         // Apple's variant opens with another chunk, and packs its picture differently.
-        is_picture_header_ = is_first && type_ == "IHDR" && left_ == picture_header_length;
+        is_picture_header_ = inflates_ && is_first && type_ == "IHDR" && left_ == picture_header_length;
         crc_ = libdeflate_crc32(0, type_.data(), type_.size());
         move_to(Part::data);
     }
@@ -124,6 +126,7 @@ private:
         move_to(Part::head);
     }
 
+    bool inflates_;
     Part part_ = Part::signature;
     Buffer field_;
     std::string type_;
@@ -136,6 +139,6 @@ private:
 
 }  // namespace
 
-std::unique_ptr<FileProver> png_prover() { return std::make_unique<PngProver>(); }
+std::unique_ptr<FileProver> png_prover(PngPicture picture) { return std::make_unique<PngProver>(picture); }
 
 }  // namespace mailcarve

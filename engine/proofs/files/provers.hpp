@@ -12,7 +12,8 @@ constexpr std::string_view jpeg_opening = "\xff\xd8\xff";
 
 std::unique_ptr<FileProver> zip_prover();
 std::unique_ptr<FileProver> gzip_prover();
-std::unique_ptr<FileProver> png_prover();
+enum class PngPicture : std::uint8_t { inflated, passed_over };
+std::unique_ptr<FileProver> png_prover(PngPicture picture = PngPicture::inflated);
 std::unique_ptr<FileProver> jpeg_prover();
 std::unique_ptr<FileProver> pdf_prover(bool checks_jpeg);
 

@@ -33,17 +33,32 @@ bool SteppingProver::gather(Buffer& field, std::size_t length) {
 
 void SteppingProver::inflate_next(Inflater& inflater, std::uint64_t length,
                                   const std::function<void(Bytes)>& use_output) {
+    if (inflate_whole(inflater, length, use_output)) return;
     Bytes input = slice(rest_, 0, length);
     while (!has_stopped_ && !inflater.has_ended() && !inflater.has_failed() &&
            (!input.empty() || inflater.has_more())) {
         const Inflater::Step done = inflater.step(input);
-        input = input.subspan(take(done.taken).size());
-        if (use_output) use_output(done.output);
-        if (has_stopped_) return;
-        if (done.header_length) confirm(position() - *done.header_length);
-        inflated_ += done.output.size();
-        if (inflated_ > inflation_allowance + inflation_ratio * position()) abandon();
+        input = input.subspan(done.taken);
+        take_inflated(done, use_output);
     }
+}
+
+bool SteppingProver::inflate_whole(Inflater& inflater, std::uint64_t length,
+                                   const std::function<void(Bytes)>& use_output) {
+    // A search feeds a cluster at a time, in which few streams end.
+    if (inflater.taken() > 0 || rest_.size() < 64 * kibibyte) return false;
+    const std::optional<Inflater::Step> done = inflater.all_at_once(slice(rest_, 0, length));
+    if (done) take_inflated(*done, use_output);
+    return done.has_value();
+}
+
+void SteppingProver::take_inflated(const Inflater::Step& done, const std::function<void(Bytes)>& use_output) {
+    take(done.taken);
+    if (use_output) use_output(done.output);
+    if (has_stopped_) return;
+    if (done.header_length) confirm(position() - *done.header_length);
+    inflated_ += done.output.size();
+    if (inflated_ > inflation_allowance + inflation_ratio * position()) abandon();
 }
 
 void SteppingProver::hold(std::uint64_t end) {

@@ -35,6 +35,8 @@ protected:
     bool gather(Buffer& field, std::size_t length);
     /// Gives `inflater` up to `length` bytes, and confirms its blocks. Abandons a file that expands too far.
     void inflate_next(Inflater& inflater, std::uint64_t length, const std::function<void(Bytes)>& use_output = {});
+    /// Likewise for a new inflater, but only if the whole of its stream is at hand and sound.
+    bool inflate_whole(Inflater& inflater, std::uint64_t length, const std::function<void(Bytes)>& use_output = {});
 
     void confirm(std::uint64_t end) {
         if (!is_in_doubt_) standing_.confirmed = std::max(standing_.confirmed, end);
@@ -52,6 +54,8 @@ protected:
     void set_finished(bool is_finished) { standing_.is_finished = is_finished; }
 
 private:
+    void take_inflated(const Inflater::Step& done, const std::function<void(Bytes)>& use_output);
+
     Bytes rest_;
     std::uint64_t fed_ = 0;
     std::uint64_t inflated_ = 0;

@@ -2,16 +2,11 @@
 
 #include "engine/base/lanes.hpp"
 #include "engine/base/text.hpp"
-#include "engine/scan/base64_sectors.hpp"
 
 namespace mailcarve {
 namespace {
 
 constexpr std::size_t narrowest = 40, widest = 128;
-
-std::uint8_t value_of(char c) { return base64_values[static_cast<std::uint8_t>(c)]; }
-
-std::size_t count_base64(std::string_view text) { return std::ranges::find(text, not_base64, value_of) - text.begin(); }
 
 LaneMask are_base64(Lanes c) { return (Lanes((c | 0x20) - 'a') < 26) | (Lanes(c - '/') < 11) | (c == '+'); }
 
@@ -54,39 +49,25 @@ std::optional<LinePosition> position_at_start(std::string_view text) {
     return checked <= text.size() && step.fits && !step.after_end ? std::optional(start) : std::nullopt;
 }
 
-std::size_t Base64Lines::take(std::string_view characters, Buffer* decoded) {
-    characters = leading_base64(characters);
-    if (decoded == nullptr) return characters.size();
-
+Base64Lines::Step Base64Lines::feed(std::string_view text, Buffer* decoded) {
+    std::uint8_t* out = nullptr;
+    if (decoded == nullptr) return read(text, out);
     const std::size_t before = decoded->size();
-    decoded->resize(before + (bit_count_ + 6 * characters.size()) / 8);
-    std::uint8_t* out = decoded->data() + before;
-    const auto take_one = [&](char c) {
-        bits_ = bits_ << 6 | value_of(c);
-        bit_count_ += 6;
-        if (bit_count_ >= 8) *out++ = bits_ >> (bit_count_ -= 8);
-    };
-    std::size_t at = 0;
-    while (bit_count_ != 0 && at < characters.size()) take_one(characters[at++]);
-    for (; at + 4 <= characters.size(); at += 4, out += 3) {
-        const std::uint32_t group = value_of(characters[at]) << 18 | value_of(characters[at + 1]) << 12 |
-                                    value_of(characters[at + 2]) << 6 | value_of(characters[at + 3]);
-        out[0] = group >> 16;
-        out[1] = group >> 8;
-        out[2] = group;
-    }
-    while (at < characters.size()) take_one(characters[at++]);
-    return characters.size();
+    decoded->resize(before + Base64Decoder::room_for(text.size()));
+    out = decoded->data() + before;
+    const Step step = read(text, out);
+    decoded->resize(out - decoded->data());
+    return step;
 }
 
-Base64Lines::Step Base64Lines::feed(std::string_view text, Buffer* decoded) {
+Base64Lines::Step Base64Lines::read(std::string_view text, std::uint8_t*& out) {
     while (!text.empty()) {
         std::size_t used = 1;
         if (position_.column >= position_.width) {
             if (text.front() != position_.line_end[position_.column - position_.width]) return {};
         } else {
             const std::string_view line = text.substr(0, position_.width - position_.column);
-            used = take(line, decoded);
+            used = out != nullptr ? decoder_.take(line, out) : leading_base64(line).size();
             if (used < line.size()) {
                 position_.column += used;
                 return finish(text.substr(used));

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "engine/base/bytes.hpp"
+#include "engine/mail/text/base64.hpp"
 
 namespace mailcarve {
 
@@ -42,12 +43,11 @@ public:
     const LinePosition& position() const { return position_; }
 
 private:
-    std::size_t take(std::string_view characters, Buffer* decoded);
+    Step read(std::string_view text, std::uint8_t*& out);
     Step finish(std::string_view rest) const;
 
     LinePosition position_;
-    std::uint32_t bits_ = 0;
-    unsigned bit_count_ = 0;
+    Base64Decoder decoder_;
 };
 
 }  // namespace mailcarve

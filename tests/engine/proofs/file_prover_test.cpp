@@ -5,13 +5,15 @@
 #include <string>
 #include <vector>
 
+#include "engine/base/hash.hpp"
+#include "engine/proofs/file_checks.hpp"
 #include "tests/support/file_builder.hpp"
 
 namespace mailcarve::test {
 namespace {
 
 using namespace std::string_literals;
-using FileChecks = std::vector<FileCheck>;
+using Checks = std::vector<FileCheck>;
 
 std::unique_ptr<FileProver> prover_fed(std::string_view file, std::size_t piece = 1 << 30) {
     std::unique_ptr<FileProver> prover = prover_for(as_bytes(file));
@@ -48,6 +50,23 @@ TEST(FileProver, SoundFilesFinishAtTheirLastByteWhateverThePieces) {
     }
 }
 
+TEST(FileProver, ALargeFileGetsTheSameChecksAllAtOnceAsByClusters) {
+    const std::string text = packable_text(100'000, 1) + seeded_noise(80'000, 1);
+    const std::string flate = pdf_stream("FlateDecode", packed_by(libdeflate_zlib_compress, text));
+    for (const std::string& sound : {zip_file({text, text}), packed_by(libdeflate_gzip_compress, text),
+                                     pdf_file({flate, flate}), png_file(400, 8192, 1)}) {
+        for (const std::string& file : {sound, sound.substr(0, sound.size() - 3000)}) {
+            const std::optional<FileChecks> whole = checks_of(as_bytes(file), sha256(as_bytes(file)));
+            EXPECT_EQ(whole.value_or(FileChecks{}).checks, prover_fed(file, 3000)->checks());
+        }
+        const std::string damaged = with_bit_flipped(sound, sound.size() - 3000);
+        const Checks checks = checks_of(as_bytes(damaged), sha256(as_bytes(damaged))).value_or(FileChecks{}).checks;
+        ASSERT_FALSE(checks.empty());
+        EXPECT_FALSE(checks.back().holds);
+        EXPECT_TRUE(checks.back().range.contains(sound.size() - 3000));
+    }
+}
+
 TEST(FileProver, ThereIsNoneForOtherFilesOrForKindsThatAreOff) {
     EXPECT_EQ(prover_for(as_bytes("Dear reader")), nullptr);
     for (const std::string& file : sample_files())
@@ -69,8 +88,8 @@ TEST(FileProver, AWrongContinuationLeavesTheOriginalAsItWas) {
 
 TEST(FileProver, AZipSaysWhichMemberFailed) {
     const std::string file = zip_file({std::string(100, 'a'), std::string(200, 'b')}, {.is_deflated = false});
-    EXPECT_EQ(prover_fed(file)->checks(), (FileChecks{{true, {0, file.size()}}}));
-    EXPECT_EQ(prover_fed(with_bit_flipped(file, 200))->checks(), (FileChecks{{true, {0, 131}}, {false, {131, 231}}}));
+    EXPECT_EQ(prover_fed(file)->checks(), (Checks{{true, {0, file.size()}}}));
+    EXPECT_EQ(prover_fed(with_bit_flipped(file, 200))->checks(), (Checks{{true, {0, 131}}, {false, {131, 231}}}));
 }
 
 TEST(FileProver, AZipsDirectoryMustAgreeWithItsMembers) {
@@ -84,7 +103,7 @@ TEST(FileProver, ManyMembersAreAllRemembered) { EXPECT_TRUE(finishes(zip_file({1
 
 TEST(FileProver, AnEncryptedMemberIsNotSaidToHold) {
     const std::string file = zip_file({std::string(100, 'a')}, {.is_deflated = false, .is_encrypted = true});
-    EXPECT_EQ(prover_fed(file)->checks(), (FileChecks{{true, run_between(131, file.size())}}));
+    EXPECT_EQ(prover_fed(file)->checks(), (Checks{{true, run_between(131, file.size())}}));
 }
 
 TEST(FileProver, DeflateIsConfirmedToTheStartOfEachStoredBlock) {
@@ -96,10 +115,9 @@ TEST(FileProver, DeflateIsConfirmedToTheStartOfEachStoredBlock) {
 
 TEST(FileProver, AWrongChecksumContradicts) {
     const std::string gzip = packed_by(libdeflate_gzip_compress, "text"), png = png_file(5, 1000, 1);
-    EXPECT_EQ(prover_fed(with_bit_flipped(gzip, gzip.size() - 8))->checks(),
-              (FileChecks{{false, {0, gzip.size() - 4}}}));
+    EXPECT_EQ(prover_fed(with_bit_flipped(gzip, gzip.size() - 8))->checks(), (Checks{{false, {0, gzip.size() - 4}}}));
     EXPECT_EQ(prover_fed(with_bit_flipped(png, png.size() - 13))->checks(),
-              (FileChecks{{true, {0, 33}}, {false, run_between(33, png.size() - 12)}}));
+              (Checks{{true, {0, 33}}, {false, run_between(33, png.size() - 12)}}));
     const std::string flate = with_bit_flipped(flate_of(1), flate_of(1).size() - 1);
     for (const bool states_length : {false, true})
         EXPECT_TRUE(contradicts(pdf_file({pdf_stream("FlateDecode", flate, states_length)})));
@@ -143,7 +161,7 @@ TEST(FileProver, AnEncryptedPdfFinishesWithNothingSaidToHold) {
     const auto prover = prover_fed(pdf_file({pdf_stream("FlateDecode", "\x78\x9c\xff" + seeded_noise(500, 1)),
                                              pdf_stream("DCTDecode", seeded_noise(500, 2), false)}));
     EXPECT_TRUE(prover->standing().is_finished);
-    EXPECT_EQ(prover->checks(), FileChecks{});
+    EXPECT_EQ(prover->checks(), Checks{});
 }
 
 TEST(FileProver, APdfStreamMayLackItsSum) {

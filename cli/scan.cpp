@@ -31,7 +31,7 @@ std::vector<std::string> names_in(const std::string& text) {
 ProofsOff read_proofs_off(const Arguments& arguments) {
     ProofsOff off;
     if (!arguments.has("without-proofs")) return off;
-    const ProofsOff kinds{"dkim-body", "content-md5", "zip", "gzip", "png", "pdf", "jpeg"};
+    const ProofsOff kinds{"dkim-body", "content-md5", "zip", "gzip", "png", "pdf", "jpeg", "attachment-copy"};
     for (const std::string& name : names_in(arguments.text("without-proofs"))) {
         if (name != "all" && !kinds.contains(name))
             throw UsageError(fmt::format("--without-proofs takes {} or all, not '{}'", fmt::join(kinds, ", "), name));

@@ -23,4 +23,8 @@ constexpr std::size_t signatures_per_hypothesis = 4;
 constexpr std::uint64_t least_base64_read = 4 * mebibyte, base64_read_factor = 4;
 constexpr std::size_t ways_per_attachment = 12;
 
+/// In looking for other copies of attachments. The bytes count anew for base64, and for saved files in each round.
+constexpr std::size_t pieces_compared_with_copies = 20'000, files_compared_with_attachments = 1'000'000;
+constexpr std::uint64_t bytes_searched_for_copies = 8192 * mebibyte;
+
 }  // namespace mailcarve::budget

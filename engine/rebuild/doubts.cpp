@@ -9,7 +9,7 @@ bool has_doubtful_joins(const Tracing& tracing, const MessageStart& start, const
     if (!trace.whole || trace.checksum_matches || trace.body_hash) return false;
     std::size_t unconfirmed = 0, by_width_alone = 0;
     for (const Join& join : joins) {
-        if (join.reason == "deleted-file-map") continue;
+        if (join.reason == "deleted-file-map" || tracing.attachments.copy_of(join)) continue;
         const auto within = trace.attachment_joins.find(join.to);
         const std::string_view prover = within != trace.attachment_joins.end() ? within->second : "";
         // A JPEG has no checksum, and two of its pieces can change places unnoticed.

@@ -129,6 +129,12 @@ std::vector<Join> explain_joins(const Tracing& tracing, const TraceRequest& requ
                     "The join falls in an attachment, and joined in this way that file passes its own checks ({}).",
                     within->second));
         }
+        if (const std::optional<std::uint64_t> copy = join.gap ? std::nullopt : tracing.attachments.copy_of(join)) {
+            add(join, attachment_copy_kind,
+                fmt::format("The join falls in an attachment, and another copy of that file, near byte {}, runs "
+                            "from the same bytes straight on into the same bytes. None of that copy is in the finding.",
+                            *copy));
+        }
         if (request.second_block == join.to) {
             add(join, "split-framing",
                 "The join falls in the label that the mailbox put before the message, and makes that label whole.");

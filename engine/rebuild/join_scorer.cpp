@@ -290,10 +290,10 @@ Bits JoinScorer::join(std::uint64_t from, std::uint64_t to) {
 
 bool JoinScorer::may_be_in_base64(std::uint64_t boundary) {
     // The rest of a part's headers and its first lines.
-    constexpr std::size_t near = 400;
+    constexpr std::size_t looked_at = 400;
     const std::string_view text = before(boundary).text;
     return before(boundary).base64_width > 0 ||
-           lowered(text.substr(text.size() - std::min(text.size(), near))).find("base64") != std::string::npos;
+           lowered(text.substr(text.size() - std::min(text.size(), looked_at))).find("base64") != std::string::npos;
 }
 
 bool JoinScorer::opens_with_text(std::uint64_t boundary, std::optional<LineEnd> line_end) {

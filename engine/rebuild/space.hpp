@@ -22,8 +22,9 @@ struct Space {
     std::vector<MessageStart> bare;
     std::vector<MessageEnd> ends;
     std::vector<RecordedRun> recorded;
-    Runs base64;           ///< sectors that open with it
-    bool is_file = false;  ///< the source is one file, so zeros in it are a hole and not the end of a file
+    Runs base64;                      ///< sectors that open with it, also beyond `open`
+    std::span<const Volume> volumes;  ///< whose files may be copies of attachments
+    bool is_file = false;             ///< the source is one file, so zeros in it are a hole and not the end of a file
 
     /// The framed starts in `run`.
     std::span<const MessageStart> starts_in(Run run) const;

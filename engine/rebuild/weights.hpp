@@ -193,6 +193,7 @@ constexpr Bits straight_to_an_end = 7;  ///< where nothing tells whose end that 
 constexpr Bits straight_to_a_foreign_end = -2;  ///< no delimiter of the message follows
 constexpr Bits own_last_piece = 4;              ///< it fits the line, and the message's delimiter follows it
 constexpr Bits nearest_piece = -3;              ///< that the next piece is the nearest one ahead
+constexpr Bits shown_by_copy = 6;               ///< another copy of the file goes on as this piece does
 constexpr Bits piece_behind = -2;
 constexpr Bits hidden_break = -6;   ///< the neighbour on the disk fits the line by chance
 constexpr Bits hopeless_way = -22;  ///< jumps that nothing confirms are not followed beyond this

@@ -62,6 +62,7 @@ std::vector<Rebuilt> carve_messages(const ByteSource& source, CarvingArea area, 
     area.sightings.starts = {};
     space.ends = std::move(area.sightings.ends);
     space.base64 = std::move(area.sightings.base64);
+    if (!space.is_file && tools.options.scope == Scope::all) space.volumes = region.origin.source->layout.volumes;
     region.geometry = space.geometry = infer_geometry(space, area.geometry);
 
     std::vector<const IndexRecord*> records;

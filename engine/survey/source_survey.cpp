@@ -39,8 +39,9 @@ public:
             if (area_.open.contains(end.offset - 1)) area_.sightings.ends.push_back(end);
         }
         for (const IndexSighting& index : found.indexes) route(index, index.offset, area_.sightings.indexes);
+        // That in live files may show the order of a deleted copy's pieces.
         for (const Run& run : found.base64) {
-            if (area_.open.overlaps(run)) append(area_.sightings.base64, run);
+            if (intersection(volume_.info.extent, run).length > 0) append(area_.sightings.base64, run);
         }
     }
 

@@ -6,7 +6,9 @@
 #include <queue>
 #include <utility>
 
+#include "engine/base/hash.hpp"
 #include "engine/base/text.hpp"
+#include "engine/proofs/file_checks.hpp"
 #include "engine/rebuild/budget.hpp"
 #include "engine/rebuild/weights.hpp"
 
@@ -36,12 +38,14 @@ struct Cursor {
     void prove(Bytes bytes) {
         if (prover) prover->feed(bytes);
         if (standing().is_abandoned) prover.reset();
+        if (prover) file_hash.update(bytes);
         decoded += bytes.size();
     }
     Standing standing() const { return prover ? prover->standing() : Standing(); }
 
     Base64Lines lines;
     std::shared_ptr<FileProver> prover;
+    Hasher file_hash{"sha256"};  ///< kept up only while there is a prover
     std::shared_ptr<const Pieces> earlier;
     Run piece;
     std::uint64_t length = 0;
@@ -117,7 +121,7 @@ public:
     AttachmentWays run(Cursor first) {
         result_.period = first.lines.position().period();
         walk(std::move(first), true);
-        while (!waiting_.empty() && !is_proved_ && result_.whole.size() < budget::ways_per_attachment) {
+        while (!waiting_.empty() && !proved_ && result_.whole.size() < budget::ways_per_attachment) {
             if (effort_ > budget::least_base64_read + budget::base64_read_factor * furthest_) {
                 result_.ran_out = true;
                 break;
@@ -132,6 +136,10 @@ public:
             }
         }
         return std::move(result_);
+    }
+
+    void remember_proved_file() {
+        if (proved_) remember_checks(proved_->file_hash.finish(), *proved_->prover);
     }
 
 private:
@@ -188,8 +196,8 @@ private:
         if (cursor.prover && (standing.confirmed > cursor.last_jump || is_own)) {
             way.odds = weights::attachment_proved;
             way.proof = cursor.prover->kind();
+            proved_ = std::move(cursor);
             result_.whole.clear();
-            is_proved_ = true;
         } else if (is_own) {
             // Where the last piece lies says nothing, once it is known to be this message's.
             way.odds = odds_before_jump_ + weights::own_last_piece;
@@ -222,7 +230,7 @@ private:
         furthest_ = std::max(furthest_, passed.back()->length);
         const bool stops_cleanly = !cursor.standing().is_contradicted;
         if (is_confirmed) keep_as_sure(stops_cleanly ? *passed.back() : *passed.front());
-        if (entered == Entered::ended && is_proved_) return;
+        if (entered == Entered::ended && proved_) return;
         if (stops_cleanly) {
             wait(passed.back(), std::nullopt, cursor.odds + (entered == Entered::ended ? weights::hidden_break : 0));
             passed.pop_back();
@@ -273,7 +281,7 @@ private:
     std::priority_queue<Move> waiting_;
     std::size_t moves_ = 0;
     AttachmentWays result_;
-    bool is_proved_ = false;
+    std::optional<Cursor> proved_;
     Bits odds_before_jump_ = 0;
     Bits best_way_ = -1000;
     std::uint64_t confirmed_ = 0;
@@ -291,6 +299,7 @@ void AttachmentSearch::begin_round() {
     if (!blocks_) blocks_.emplace(space_, free_, threads_);
     if (!openings_) openings_.emplace(space_, free_);
     blocks_->begin_round(free_);
+    if (!off_.contains(attachment_copy_kind)) blocks_->consult_copies(unsettled_openings_, threads_);
     std::erase_if(known_, [&](const auto& entry) {
         if (!is_settled(entry.second)) return true;
         const auto is_free = [&](const Run& run) { return free_.rest_of_run(run.offset) >= run.length; };
@@ -309,6 +318,10 @@ std::optional<AttachmentWays> AttachmentSearch::follow(const AttachmentStart& st
     const Key key{start.offset, start.boundary, start.delimiters};
     if (const std::lock_guard lock(mutex_); jumps && known_.contains(key)) return known_.at(key);
     AttachmentWays straight = Search(space_, free_, nullptr, start).straight({lines, nullptr, start.boundary});
+    if (const std::optional<std::uint64_t> known_by = Copies::opening_of(opening); known_by && !is_settled(straight)) {
+        const std::lock_guard lock(mutex_);
+        unsettled_openings_.insert(*known_by);
+    }
     if (!jumps || !blocks_) return straight;
 
     AttachmentWays ways = straight;
@@ -316,7 +329,9 @@ std::optional<AttachmentWays> AttachmentSearch::follow(const AttachmentStart& st
         Cursor first{lines, prover_for(opening, off_), start.boundary};
         first.prove(opening);
         if (first.standing().is_contradicted) first.prover.reset();
-        ways = Search(space_, free_, &*blocks_, start).run(std::move(first));
+        Search search(space_, free_, &*blocks_, start);
+        ways = search.run(std::move(first));
+        if (off_.empty()) search.remember_proved_file();
         // A file may have been broken before it was sent.
         if (ways.whole.empty()) ways.whole = std::move(straight.whole);
     }

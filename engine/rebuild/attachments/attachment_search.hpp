@@ -9,6 +9,8 @@
 // Follows one base64 attachment to its end. The lines' width rules out most blocks, and the file's own checks the rest.
 namespace mailcarve {
 
+constexpr std::string_view attachment_copy_kind = "attachment-copy";
+
 /// An attachment as far as a block boundary.
 struct AttachmentStart {
     std::uint64_t offset = 0;  ///< of its first byte
@@ -45,6 +47,10 @@ public:
     /// None if the text is not base64 in lines of one width. Without `jumps`, only straight ahead.
     std::optional<AttachmentWays> follow(const AttachmentStart& start, bool jumps) const;
 
+    /// Where another copy of an attachment shows this join, if one does.
+    std::optional<std::uint64_t> copy_of(const Join& join) const {
+        return blocks_ ? blocks_->copy_joining(join.from, join.to) : std::nullopt;
+    }
     /// Null before the first round.
     const PartOpenings* openings() const { return openings_ ? &*openings_ : nullptr; }
 
@@ -58,6 +64,7 @@ private:
     std::optional<Base64Blocks> blocks_;
     std::optional<PartOpenings> openings_;
     mutable std::mutex mutex_;
+    mutable std::set<std::uint64_t> unsettled_openings_;
     mutable std::map<Key, AttachmentWays> known_;
 };
 

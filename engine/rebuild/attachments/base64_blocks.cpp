@@ -37,6 +37,7 @@ Base64Blocks::Base64Blocks(const Space& space, const RunSet& free, unsigned thre
 void Base64Blocks::begin_round(const RunSet& free) {
     std::erase_if(blocks_, [&](const Block& block) { return !free.contains(block.offset); });
     piece_starts_.clear();
+    piece_ends_.clear();
     last_blocks_.clear();
     starts_by_position_.clear();
     others_by_position_.clear();
@@ -48,12 +49,27 @@ void Base64Blocks::begin_round(const RunSet& free) {
             last_blocks_.push_back(block.offset);
         } else if (is_neighbour && previous->position->after(size) == block.position) {
             others_by_position_[*block.position].push_back(block.offset);
+            piece_ends_.pop_back();
         } else {
             starts_by_position_[*block.position].push_back(block.offset);
             piece_starts_.push_back(block.offset);
         }
+        if (block.position) piece_ends_.push_back({block.offset + size, block.position->after(size)});
         previous = &block;
     }
+}
+
+void Base64Blocks::consult_copies(const std::set<std::uint64_t>& openings, unsigned threads) {
+    if (!copies_) copies_.emplace(space_, piece_ends_, threads);
+    copies_->search_files(openings);
+}
+
+void Base64Blocks::keep_copied(std::uint64_t boundary, std::vector<Option>& options) const {
+    std::vector<Option> copied;
+    for (const Option& option : options) {
+        if (copies_->joining(boundary, option.block)) copied.push_back({option.block, weights::shown_by_copy});
+    }
+    if (!copied.empty()) options = std::move(copied);
 }
 
 std::vector<Base64Blocks::Option> Base64Blocks::after(std::uint64_t boundary, const LinePosition& position) const {
@@ -78,6 +94,7 @@ std::vector<Base64Blocks::Option> Base64Blocks::after(std::uint64_t boundary, co
     if (const auto others = others_by_position_.find(position); others != others_by_position_.end())
         add(others->second, most_others, weights::hidden_break);
     add(last_blocks_, most_last_blocks, 0);
+    if (copies_ && copies_->knows(boundary)) keep_copied(boundary, options);
     std::ranges::stable_sort(options, std::greater(), &Option::odds);
     return options;
 }

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "engine/rebuild/attachments/base64_lines.hpp"
+#include "engine/rebuild/attachments/copies.hpp"
 #include "engine/rebuild/language.hpp"
 
 namespace mailcarve {
@@ -15,6 +15,13 @@ public:
 
     /// Drops the blocks that messages have taken.
     void begin_round(const RunSet& free);
+
+    /// From now on, where another copy of a file shows how a piece goes on, no other block is an option. Saved files
+    /// are known by their Copies::opening_of().
+    void consult_copies(const std::set<std::uint64_t>& openings, unsigned threads);
+    std::optional<std::uint64_t> copy_joining(std::uint64_t boundary, std::uint64_t block) const {
+        return copies_ ? copies_->joining(boundary, block) : std::nullopt;
+    }
 
     struct Option {
         std::uint64_t block = 0;
@@ -30,11 +37,15 @@ private:
     };
     using Offsets = std::vector<std::uint64_t>;
 
+    void keep_copied(std::uint64_t boundary, std::vector<Option>& options) const;
+
     const Space& space_;
     std::vector<Block> blocks_;
     Offsets piece_starts_;  ///< of the blocks that do not carry on their neighbours' lines
+    std::vector<PieceEnd> piece_ends_;
     Offsets last_blocks_;
     std::map<LinePosition, Offsets> starts_by_position_, others_by_position_;
+    std::optional<Copies> copies_;
 };
 
 }  // namespace mailcarve

@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
 #include "engine/rebuild/attachments/base64_lines.hpp"
-#include "engine/scan/base64_sectors.hpp"
 #include "tests/engine/rebuild/todays_mail.hpp"
 
 namespace mailcarve::test::scatter {
@@ -122,6 +121,55 @@ TEST(Attachments, ANearerPieceOfAnotherFileThatBreaksInTheSameColumnIsPassedOver
     disk.bytes += std::string(cluster, '\0') + carrying(0, packed_table(2)).substr(8 * cluster, 8 * cluster);
     disk.bytes += std::string(cluster, '\0');
     EXPECT_EQ(first_message(disk, box).runs, disk.where(box.messages[0]));
+}
+
+/// A file with no checks, whose second and third pieces fit the same columns, and lie in the wrong order.
+class AnotherCopy : public testing::Test {
+protected:
+    static std::vector<std::uint64_t> with_two_pieces_swapped(const Mailbox& mailbox) {
+        constexpr std::size_t piece = 77;
+        std::vector<std::uint64_t> places = in_order(mailbox);
+        for (std::size_t i = 2; i < places.size(); ++i) {
+            const std::size_t number = (i - 2) / piece;
+            places[i] = 4 + (number == 0 ? 1 : number == 1 ? 0 : number) * (piece + 1) + (i - 2) % piece;
+        }
+        return places;
+    }
+
+    void expect_guided() {
+        const Rebuilt message = first_message(disk, box);
+        EXPECT_EQ(message.runs, disk.where(box.messages[0]));
+        ASSERT_EQ(message.joins.size(), 3U);
+        for (const Join& join : message.joins) EXPECT_EQ(join.reason, "attachment-copy");
+        disk.options.proofs_off = {"attachment-copy"};
+        EXPECT_NE(first_message(disk, box).runs, disk.where(box.messages[0]));
+    }
+
+    std::string file = seeded_noise(500'000, 1);
+    Mailbox box = with_file(file);
+    Disk disk{box.bytes, with_two_pieces_swapped(box)};
+};
+
+TEST_F(AnotherCopy, InAForwardWithOtherLinesShowsTheOrderOfThePieces) {
+    disk.bytes += folded(in_base64(file), 72, "\r\n");
+    expect_guided();
+}
+
+TEST_F(AnotherCopy, ThatWasSavedAsAFileShowsTheOrderOfThePieces) {
+    const FileEntry saved{.info = {.size = file.size()}, .extents = {{0, {disk.bytes.size(), file.size()}}}};
+    disk.volumes = {{.files = {saved}}};
+    disk.bytes += file;
+    expect_guided();
+}
+
+TEST_F(AnotherCopy, LendsNoBytesToAMessageThatHasLostAPiece) {
+    const RunSet own(disk.where(box.messages[0]));
+    disk.bytes.replace(disk.where(mailcarve::Run{2 * cluster, cluster}).front().offset, cluster,
+                       seeded_noise(cluster, 9));
+    disk.bytes += folded(in_base64(file), 76, "\n");
+    const Rebuilt message = first_message(disk, box);
+    EXPECT_TRUE(message.has_gap || !message.has_end || message.is_guess);
+    for (const auto& run : message.runs) EXPECT_GE(own.rest_of_run(run.offset), run.length);
 }
 
 TEST(Attachments, AFileWithAClusterOverwrittenIsNotCalledWhole) {

@@ -98,6 +98,7 @@ public:
         space.ends = found.ends;
         space.base64 = found.base64;
         space.recorded = recorded;
+        space.volumes = volumes;
         if (inferred != nullptr) *inferred = infer_geometry(space, std::nullopt);
         std::vector<const IndexRecord*> pointers;
         pointers.reserve(records.size());
@@ -108,6 +109,7 @@ public:
 
     std::string bytes;
     std::vector<RecordedRun> recorded;
+    std::vector<Volume> volumes;
     RebuildOptions options;
 
 private:

@@ -345,6 +345,10 @@ int main(int count, char** arguments) {
         write_seeds(folder / "index", index_seeds());
         write_seeds(folder / "profile", profile_seeds());
         write_seeds(folder / "message", message_seeds());
+        write_seeds(folder / "html",
+                    {"<style>.a{color:#fff}@media print{p{display:none}}</style><p class=a>x&eacute;&#233;<s>y</s>",
+                     "<blockquote><ol type=i start=3><li>a<q>b</q></ol></blockquote><pre>c\n d</pre><img alt=e>",
+                     "<table><tr><td colspan=2>1<sup>2</sup><td><a href=x style='font-size:0'>y</table>"});
         write_seeds(folder / "volume", volume_seeds());
         write_seeds(folder / "disk", disk_seeds());
         write_seeds(folder / "luks_lvm", luks_lvm_seeds());

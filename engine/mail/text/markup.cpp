@@ -1,84 +1,71 @@
 #include "engine/mail/text/markup.hpp"
 
-#include <array>
-#include <charconv>
-
-#include "engine/mail/headers/headers.hpp"
-#include "engine/mail/text/charset.hpp"
-#include "engine/mail/text/find.hpp"
-#include "engine/mail/text/utf8.hpp"
+#include "engine/base/text.hpp"
+#include "engine/mail/html/layout.hpp"
+#include "engine/mail/html/tokens.hpp"
 
 namespace mailcarve {
 namespace {
 
 constexpr std::size_t none = std::string_view::npos;
 
-// The names of U+00A0 to U+00FF.
-constexpr auto latin1_entities = std::to_array<std::string_view>(
-    {"nbsp",   "iexcl",  "cent",   "pound",  "curren", "yen",    "brvbar", "sect",   "uml",    "copy",   "ordf",
-     "laquo",  "not",    "shy",    "reg",    "macr",   "deg",    "plusmn", "sup2",   "sup3",   "acute",  "micro",
-     "para",   "middot", "cedil",  "sup1",   "ordm",   "raquo",  "frac14", "frac12", "frac34", "iquest", "Agrave",
-     "Aacute", "Acirc",  "Atilde", "Auml",   "Aring",  "AElig",  "Ccedil", "Egrave", "Eacute", "Ecirc",  "Euml",
-     "Igrave", "Iacute", "Icirc",  "Iuml",   "ETH",    "Ntilde", "Ograve", "Oacute", "Ocirc",  "Otilde", "Ouml",
-     "times",  "Oslash", "Ugrave", "Uacute", "Ucirc",  "Uuml",   "Yacute", "THORN",  "szlig",  "agrave", "aacute",
-     "acirc",  "atilde", "auml",   "aring",  "aelig",  "ccedil", "egrave", "eacute", "ecirc",  "euml",   "igrave",
-     "iacute", "icirc",  "iuml",   "eth",    "ntilde", "ograve", "oacute", "ocirc",  "otilde", "ouml",   "divide",
-     "oslash", "ugrave", "uacute", "ucirc",  "uuml",   "yacute", "thorn",  "yuml"});
-
-// clang-format off
-constexpr auto other_entities = std::to_array<std::pair<std::string_view, char32_t>>({
-    {"nbsp", ' '}, {"amp", '&'}, {"lt", '<'}, {"gt", '>'}, {"quot", '"'}, {"apos", '\''}, {"OElig", 0x152},
-    {"oelig", 0x153}, {"Scaron", 0x160}, {"scaron", 0x161}, {"ensp", ' '}, {"emsp", ' '}, {"thinsp", ' '},
-    {"zwnj", 0x200C}, {"zwj", 0x200D}, {"ndash", 0x2013}, {"mdash", 0x2014}, {"lsquo", 0x2018}, {"rsquo", 0x2019},
-    {"ldquo", 0x201C}, {"rdquo", 0x201D}, {"bdquo", 0x201E}, {"bull", 0x2022}, {"hellip", 0x2026}, {"euro", 0x20AC},
-    {"trade", 0x2122}, {"larr", 0x2190}, {"rarr", 0x2192},
-});
-// clang-format on
-
-/// 0 for a name that means nothing.
-char32_t entity_code(std::string_view name) {
-    if (name.size() < 2) return 0;
-    if (name.starts_with('#')) {
-        const bool hex = starts_with_ignoring_case(name, "#x");
-        std::uint32_t code = 0;
-        std::from_chars(name.data() + (hex ? 2 : 1), name.data() + name.size(), code, hex ? 16 : 10);
-        return code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF) ? 0 : code;
-    }
-    for (const auto& [known, code] : other_entities) {
-        if (known == name) return code;
-    }
-    const auto* found = std::ranges::find(latin1_entities, name);
-    return found == latin1_entities.end() ? 0 : 0xA0 + (found - latin1_entities.begin());
-}
-
 bool is_one_of(std::string_view name, std::initializer_list<std::string_view> names) {
     return std::ranges::find(names, name) != names.end();
 }
 
-class HtmlReader {
+/// HTML's text in the order of its source. Several times as quick as laying it out, which the scan cannot afford.
+class HtmlWords {
 public:
-    HtmlReader(std::string_view html, std::string& links) : html_(html), links_(links) {}
+    explicit HtmlWords(std::string& unseen) : unseen_(unseen) {}
 
-    std::string read() {
-        while (at_ < html_.size()) {
-            const char c = html_[at_];
-            if ((c == '<' && read_tag()) || (c == '&' && read_entity())) continue;
-            if (is_space(c) && !preformatted_) {
-                ++at_;
-                separate();
-            } else {
-                copy_word();
-            }
+    std::string read(std::string_view html) {
+        html_mail::Tokens tokens(html);
+        for (html_mail::Token token; tokens.next(token);) {
+            if (token.kind == Kind::text) add_text(token.text);
+            if (token.kind == Kind::start_tag || token.kind == Kind::end_tag) add_tag(token);
         }
         break_line(1);
+        if (word_crosses_tag_) add_words_as_marked(html);
         return std::move(text_);
     }
 
 private:
-    void copy_word() {
-        const std::size_t start = at_++;
-        while (at_ < html_.size() && html_[at_] != '<' && html_[at_] != '&' && !is_space(html_[at_])) ++at_;
-        text_.append(html_, start, at_ - start);
+    using Kind = html_mail::Token::Kind;
+
+    static bool may_be_in_word(char c) { return is_letter(c) || is_digit(c) || static_cast<std::uint8_t>(c) >= 0x80; }
+
+    void add_text(std::string_view text) {
+        if (text.empty()) return;
+        if (!text_.empty() && may_be_in_word(text_.back()) && may_be_in_word(text.front())) word_crosses_tag_ = true;
+        for (const char c : text) {
+            if (preformatted_ || !is_space(c)) {
+                text_ += c;
+            } else {
+                separate();
+            }
+        }
+    }
+
+    void add_tag(const html_mail::Token& tag) {
+        const bool opens = tag.kind == Kind::start_tag;
+        if (tag.name == "pre") preformatted_ = opens;
+        if (opens && (tag.name == "a" || tag.name == "img")) {
+            const std::string_view value =
+                html_mail::attribute(tag.text, tag.name == "a" ? "href" : "alt").value_or("");
+            entities_.append_decoded(value, true, unseen_);
+            if (!value.empty()) unseen_ += '\n';
+        }
+        const html_mail::Break breaks = html_mail::break_of(tag.name);
+        if (breaks == html_mail::Break::word) separate();
+        if (breaks > html_mail::Break::word) break_line(breaks == html_mail::Break::line ? 1 : 2);
+    }
+
+    /// Only where a word runs across a tag can the laid-out text have other words: "<s>100</s>90" has two, and
+    /// "Via<span hidden>x</span>gra" reads as one without its x.
+    void add_words_as_marked(std::string_view html) {
+        const std::string text = html_mail::laid_out(html).value_or("");
+        if (text.find(html_mail::mark_start) == none && text.find('^') == none) return;
+        unseen_ += html_mail::without_marks(text) + html_mail::as_seen(text);
     }
 
     void separate() {
@@ -91,87 +78,16 @@ private:
         if (!text_.empty() && !text_.ends_with(std::string_view("\n\n", most))) text_ += '\n';
     }
 
-    void skip_past(std::string_view closing) {
-        const std::size_t found = find_tag(html_, closing, at_);
-        at_ = found == none ? html_.size() : found + closing.size();
-    }
-
-    bool read_entity() {
-        constexpr std::size_t longest_name = 10;
-        std::string_view name = html_.substr(at_ + 1, longest_name);
-        const auto is_in_name = [](char c) { return is_letter(c) || is_digit(c) || c == '#'; };
-        name = name.substr(0, std::ranges::find_if_not(name, is_in_name) - name.begin());
-        const char32_t code = entity_code(name);
-        if (code == 0) return false;
-        if (code >= 0x80 && code < 0xA0) {
-            text_ += to_utf8(std::string(1, static_cast<char>(code)), "windows-1252");
-        } else {
-            append_utf8(text_, code == '\r' ? '\n' : code);
-        }
-        at_ += 1 + name.size();
-        if (html_.substr(at_).starts_with(';')) ++at_;
-        return true;
-    }
-
-    /// Just after the tag's '>', which may also stand in a quoted value.
-    std::size_t tag_end() const {
-        constexpr std::size_t longest_value = 2000;
-        for (std::size_t at = at_; at < html_.size(); ++at) {
-            if (html_[at] == '>') return at + 1;
-            if (html_[at] != '"' || html_[at - 1] != '=') continue;
-            const std::size_t length = html_.substr(at + 1, longest_value).find('"');
-            if (length != none) at += length + 1;
-        }
-        return html_.size();
-    }
-
-    bool read_tag() {
-        const std::string_view rest = html_.substr(at_ + 1);
-        if (rest.empty() || !(is_letter(rest[0]) || rest[0] == '/' || rest[0] == '!' || rest[0] == '?')) return false;
-        if (rest.starts_with("!--")) {
-            at_ += 2;
-            skip_past("-->");
-            return true;
-        }
-        const std::size_t end = tag_end();
-        const bool closes = rest[0] == '/';
-        std::string_view tag = rest.substr(0, end - at_ - 1).substr(closes ? 1 : 0);
-        if (tag.ends_with('>')) tag.remove_suffix(1);
-        at_ = end;
-        const auto is_in_name = [](char c) { return is_letter(c) || is_digit(c); };
-        const std::string name = lowered({tag.begin(), std::ranges::find_if_not(tag, is_in_name)});
-        if (!closes && is_one_of(name, {"script", "style"})) {
-            skip_past("</" + name);
-            skip_past(">");
-        } else if (name == "a") {
-            if (const auto target = field_parameter(tag, "href")) links_ += *target + '\n';
-        } else {
-            lay_out(name, closes);
-        }
-        return true;
-    }
-
-    void lay_out(std::string_view name, bool closes) {
-        if (name == "pre") preformatted_ = !closes;
-        if (is_one_of(name, {"br", "p", "h1", "h2", "h3", "h4", "h5", "h6", "blockquote", "hr"})) {
-            break_line(2);
-        } else if (is_one_of(name, {"div", "tr", "li", "dt", "dd", "ul", "ol", "table", "pre", "title", "center"})) {
-            break_line(1);
-        } else if (is_one_of(name, {"td", "th", "img", "option"})) {
-            separate();
-        }
-    }
-
-    std::string_view html_;
-    std::string& links_;
-    std::size_t at_ = 0;
+    std::string& unseen_;
+    html_mail::Entities entities_;
     std::string text_;
     bool preformatted_ = false;
+    bool word_crosses_tag_ = false;
 };
 
 }  // namespace
 
-std::string html_to_text(std::string_view html, std::string& links) { return HtmlReader(html, links).read(); }
+std::string html_to_text(std::string_view html, std::string& unseen) { return HtmlWords(unseen).read(html); }
 
 std::string text_to_html(std::string_view text) {
     std::string html = "<pre style=\"white-space:pre-wrap\">";

@@ -6,8 +6,9 @@
 // Marked-up text as plain text. All of it is UTF-8, with LF line ends.
 namespace mailcarve {
 
-/// Adds the targets of its links to `links`, a line each.
-std::string html_to_text(std::string_view html, std::string& links);
+/// For searching: nothing is marked as quoted, struck out or hidden. Adds the targets of its links and the words for
+/// its pictures to `unseen`. Between them, the two have every word that html_mail::laid_out() takes from the document.
+std::string html_to_text(std::string_view html, std::string& unseen);
 
 std::string text_to_html(std::string_view text);
 

@@ -1,12 +1,3 @@
 #pragma once
 
-#include <string>
-
-#include "engine/base/bytes.hpp"
-
-namespace mailcarve {
-
-/// On one line.
-std::string base64(Bytes bytes);
-
-}  // namespace mailcarve
+#include "engine/base/base64.hpp"

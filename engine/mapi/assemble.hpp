@@ -18,6 +18,9 @@ private:
     std::map<std::string, std::string> smtp_;  ///< by the Exchange address in lower case
 };
 
+/// The code of the one anomaly that shows damage, and no loss.
+constexpr std::string_view rtf_checksum_mismatch = "body-checksum-mismatch";
+
 struct Assembled {
     Buffer message;                  ///< MIME, with CRLF line ends
     bool partial = false;            ///< something is cut or missing, and an anomaly says what

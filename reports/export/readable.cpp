@@ -6,6 +6,7 @@
 #include "engine/mail/headers/addresses.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/headers/parameters.hpp"
+#include "engine/mail/mime_encoding.hpp"
 #include "engine/mail/multipart.hpp"
 #include "engine/mail/part.hpp"
 #include "engine/mail/structure.hpp"
@@ -16,7 +17,6 @@
 #include "reports/export/charset_labels.hpp"
 #include "reports/export/entity.hpp"
 #include "reports/export/eudora_body.hpp"
-#include "reports/export/mime_encoding.hpp"
 #include "reports/export/names.hpp"
 
 namespace mailcarve {

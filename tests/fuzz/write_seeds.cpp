@@ -10,6 +10,7 @@
 #include "tests/support/file_builder.hpp"
 #include "tests/support/hive_builder.hpp"
 #include "tests/support/index_bench.hpp"
+#include "tests/support/item_builder.hpp"
 #include "tests/support/mcff_builder.hpp"
 #include "tests/support/netscape_builder.hpp"
 #include "tests/support/scratch.hpp"
@@ -323,6 +324,16 @@ Seeds archive_seeds() {
             make_image("zip -q -fz -Z bzip2 a.zip mail toc && mv a.zip disk")};
 }
 
+Seeds item_seeds() {
+    using namespace test::items;
+    const std::string text = R"({\rtf1\fromhtml1{\fonttbl{\f0\fcharset128 A;}}{\*\htmltag <p>}\'83A\u8364?\par})";
+    mapi::Item item = note("Lunch");
+    item.properties[mapi::id::rtf] = rtf(text);
+    item.properties[mapi::id::transport_headers] = narrow("Subject: Lunch\r\nContent-Type: text/plain\r\n");
+    item.attachments = {file("plan.txt", "the plan"), embedded(note("Inner"))};
+    return {msg_file(item), tnef_file(item), text, little(20) + little(12) + "LZFu" + little(0) + "\x02xyz"};
+}
+
 void write_seeds(const std::filesystem::path& folder, const Seeds& seeds) {
     std::filesystem::create_directories(folder);
     for (std::size_t i = 0; i < seeds.size(); ++i) {
@@ -354,6 +365,7 @@ int main(int count, char** arguments) {
         write_seeds(folder / "luks_lvm", luks_lvm_seeds());
         write_seeds(folder / "archive", archive_seeds());
         write_seeds(folder / "attachment", sample_files());
+        write_seeds(folder / "item", item_seeds());
         write_seeds(folder / "scan", scan_seeds());
     } catch (const std::exception& error) {
         std::fprintf(stderr, "write_seeds: %s\n", error.what());

@@ -1,11 +1,11 @@
-#include "reports/export/mime_encoding.hpp"
+#include "engine/mail/mime_encoding.hpp"
 
 #include <fmt/core.h>
 
+#include "engine/base/base64.hpp"
 #include "engine/base/text.hpp"
 #include "engine/mail/text/charset.hpp"
 #include "engine/mail/text/utf8.hpp"
-#include "reports/base64.hpp"
 
 namespace mailcarve {
 namespace {

@@ -64,12 +64,12 @@ void Base64Blocks::consult_copies(const std::set<std::uint64_t>& openings, unsig
     copies_->search_files(openings);
 }
 
-void Base64Blocks::keep_copied(std::uint64_t boundary, std::vector<Option>& options) const {
+void Base64Blocks::weigh_by_copies(std::uint64_t boundary, std::vector<Option>& options) const {
     std::vector<Option> copied;
     for (const Option& option : options) {
         if (copies_->joining(boundary, option.block)) copied.push_back({option.block, weights::shown_by_copy});
     }
-    if (!copied.empty()) options = std::move(copied);
+    if (!copied.empty() || copies_->is_sure_of(boundary)) options = std::move(copied);
 }
 
 std::vector<Base64Blocks::Option> Base64Blocks::after(std::uint64_t boundary, const LinePosition& position) const {
@@ -94,7 +94,7 @@ std::vector<Base64Blocks::Option> Base64Blocks::after(std::uint64_t boundary, co
     if (const auto others = others_by_position_.find(position); others != others_by_position_.end())
         add(others->second, most_others, weights::hidden_break);
     add(last_blocks_, most_last_blocks, 0);
-    if (copies_ && copies_->knows(boundary)) keep_copied(boundary, options);
+    if (copies_ && copies_->knows(boundary)) weigh_by_copies(boundary, options);
     std::ranges::stable_sort(options, std::greater(), &Option::odds);
     return options;
 }

@@ -37,7 +37,7 @@ private:
     };
     using Offsets = std::vector<std::uint64_t>;
 
-    void keep_copied(std::uint64_t boundary, std::vector<Option>& options) const;
+    void weigh_by_copies(std::uint64_t boundary, std::vector<Option>& options) const;
 
     const Space& space_;
     std::vector<Block> blocks_;

@@ -19,6 +19,8 @@ constexpr std::size_t sequel_digits = 64, fewest_sequel_digits = 16;
 constexpr std::uint64_t surroundings = 256;
 /// What many tails have, or many places, tells nothing: zeros, or a table that all files of a kind share.
 constexpr std::size_t most_tails_per_probe = 4, most_sequels = 8;
+/// A tail of packed or encrypted bytes has about 80.
+constexpr std::size_t fewest_values_in_noise = 68;
 constexpr std::size_t opening_bytes = 48;
 
 std::uint64_t probe_at(std::string_view text, std::size_t at) {
@@ -176,6 +178,12 @@ void Copies::search(const Runs& places, Form form) {
                 known.push_back(std::move(sequel));
         }
     }
+}
+
+bool Copies::is_sure_of(std::uint64_t boundary) const {
+    if (!knows(boundary)) return false;
+    const std::string& bytes = std::ranges::lower_bound(tails_, boundary, {}, &Tail::boundary)->bytes;
+    return std::set(bytes.begin(), bytes.end()).size() >= fewest_values_in_noise;
 }
 
 std::optional<std::uint64_t> Copies::joining(std::uint64_t boundary, std::uint64_t block) const {

@@ -28,6 +28,8 @@ public:
     /// Where a copy runs from the characters before the boundary straight on into those that open the block.
     std::optional<std::uint64_t> joining(std::uint64_t boundary, std::uint64_t block) const;
     bool knows(std::uint64_t boundary) const { return sequels_.contains(boundary); }
+    /// Whether the piece can go on only as a copy does. Text and tables repeat themselves, and then go on otherwise.
+    bool is_sure_of(std::uint64_t boundary) const;
 
 private:
     enum class Form : std::uint8_t { base64, decoded };
@@ -56,7 +58,7 @@ private:
 
     const Space& space_;
     unsigned threads_;
-    std::vector<Tail> tails_;
+    std::vector<Tail> tails_;  ///< rising
     std::optional<std::multimap<std::uint64_t, const FileEntry*>> files_by_opening_;
     std::map<std::uint64_t, std::vector<Sequel>> sequels_;
 };

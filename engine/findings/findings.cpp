@@ -33,23 +33,6 @@ void note_missing_bytes(const Rebuilt& shape, Finding& finding) {
         note("end-not-found", finding.runs.back().end(), "the message could not be followed beyond here");
 }
 
-/// Where a carved piece stops at an unreadable range, or starts at the end of one, its neighbour may lie in there.
-void note_unreadable(const std::vector<UnreadableRange>& unreadable, Finding& finding) {
-    const bool is_doubted = finding.integrity != Integrity::verified;
-    for (const Run& run : finding.runs) {
-        const bool is_framed = &run == &finding.runs.front() && finding.framing.prefix > 0;
-        const bool looks_back = is_doubted && !is_framed && run.offset > 0;
-        const Run near = run_between(run.offset - (looks_back ? 1 : 0), run.end() + (is_doubted ? 1 : 0));
-        const auto lost =
-            std::ranges::upper_bound(unreadable, near.offset, {}, [](const UnreadableRange& r) { return r.run.end(); });
-        if (lost == unreadable.end() || lost->run.offset >= near.end()) continue;
-        const char* what = intersection(lost->run, run).length > 0 ? "part of the message" : "what adjoins the message";
-        finding.anomalies.push_back({"unreadable-bytes", std::max(run.offset, lost->run.offset),
-                                     std::string(what) + " could not be read: " + lost->cause});
-        finding.integrity = Integrity::partial;
-    }
-}
-
 /// The end of a truncated image looks like the end of a message wherever it falls after a line.
 void note_truncation(const Origin& origin, Finding& finding) {
     const std::uint64_t size = origin.source->layout.volumes.back().info.extent.end();

@@ -75,6 +75,22 @@ Draft draft_finding(const Origin& origin, const OriginReader& reader, Runs parts
     return draft;
 }
 
+void note_unreadable(const std::vector<UnreadableRange>& unreadable, Finding& finding) {
+    const bool is_doubted = finding.integrity != Integrity::verified;
+    for (const Run& run : finding.runs) {
+        const bool is_framed = &run == &finding.runs.front() && finding.framing.prefix > 0;
+        const bool looks_back = is_doubted && !is_framed && run.offset > 0;
+        const Run near = run_between(run.offset - (looks_back ? 1 : 0), run.end() + (is_doubted ? 1 : 0));
+        const auto lost =
+            std::ranges::upper_bound(unreadable, near.offset, {}, [](const UnreadableRange& r) { return r.run.end(); });
+        if (lost == unreadable.end() || lost->run.offset >= near.end()) continue;
+        const char* what = intersection(lost->run, run).length > 0 ? "part of the message" : "what adjoins the message";
+        finding.anomalies.push_back({"unreadable-bytes", std::max(run.offset, lost->run.offset),
+                                     std::string(what) + " could not be read: " + lost->cause});
+        finding.integrity = Integrity::partial;
+    }
+}
+
 Finding place_in_evidence(Draft draft, const Origin& origin, const OriginReader& reader, bool is_proved) {
     Finding& finding = draft.finding;
     finding.sha256 = sha256(finding.content);

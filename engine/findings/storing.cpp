@@ -6,12 +6,16 @@
 #include <map>
 #include <new>
 #include <set>
+#include <utility>
+#include <variant>
 
 #include "engine/findings/attachments.hpp"
 #include "engine/findings/citations.hpp"
 #include "engine/findings/findings.hpp"
 #include "engine/proofs/message_proofs.hpp"
 #include "engine/recover/held_files.hpp"
+#include "engine/stores/store_findings.hpp"
+#include "engine/stores/store_window.hpp"
 #include "engine/survey/provenance.hpp"
 
 namespace mailcarve {
@@ -57,17 +61,19 @@ public:
         for (Item& item : survey.items) item.record.indexes = std::move(indexes[&item]);
     }
 
-    /// False if memory ran out on a message. What was added must then be undone; the next try leaves that message out.
+    /// False if memory ran out on a message, or a store's could not be loaded. What was added must then be undone; the
+    /// next try leaves that message out.
     bool try_to_store(Tally& tally) {
         tally_ = tally;
         add_items();
-        const std::size_t known = too_large_.size();
+        const std::size_t known = left_out();
         try {
             add_messages();
+            add_store_messages();
         } catch (const std::bad_alloc&) {
-            if (too_large_.size() == known) throw;
+            if (left_out() == known) throw;
         }
-        if (too_large_.size() > known) return false;
+        if (left_out() > known) return false;
         for (const RecordId record : mailboxes_.pairing.without_message) {
             if (!survey_.indexes[record.index].origin.item->held)
                 add(prepare_for_case(index_only_finding(record, survey_)));
@@ -91,6 +97,11 @@ private:
         bool is_unreadable = false;
     };
 
+    /// Positions in the survey and in the store.
+    using InStore = std::pair<std::size_t, std::size_t>;
+
+    std::size_t left_out() const { return too_large_.size() + not_loaded_.size(); }
+
     const Origin& origin_of(std::size_t message) const {
         return survey_.regions[survey_.messages[message].region].origin;
     }
@@ -105,6 +116,10 @@ private:
                 fmt::format("{}: memory ran out on the message of {} bytes at offset {}; it is left out",
                             origin.item->record.info.path, run.length, run.offset));
         }
+        for (const auto& [message, cause] : not_loaded_) {
+            const SurveyedStore& store = survey_.stores[message.first];
+            unread[store.origin.item].push_back(unread_message(store, message.second, cause, tools_.carvers));
+        }
         for (const Item& item : survey_.items) {
             if (item.held) continue;
             EvidenceRecord record = item.record;
@@ -113,7 +128,7 @@ private:
             ++tally_.items;
             tally_.bytes += record.info.size;
             tally_.all_readable &=
-                record.unreadable.empty() && too_large_.empty() && !item.own.layout.truncated && !item.is_unopened;
+                record.unreadable.empty() && left_out() == 0 && !item.own.layout.truncated && !item.is_unopened;
         }
     }
 
@@ -159,6 +174,48 @@ private:
             tools_.options.progress("Storing", batch.end, survey_.messages.size(), false);
         };
         pipe_batches(batches_, tools_.options.threads, produce, consume);
+    }
+
+    /// The finding, or why there is none.
+    using Loaded = std::variant<std::monostate, PreparedFinding, std::string>;
+
+    Loaded load(const SurveyedStore& store, std::size_t message, const OriginReader& reader) const {
+        try {
+            return prepare_for_case(store_finding(store, message, reader, tools_.carvers));
+        } catch (const ItemLost&) {
+            throw;
+        } catch (const std::exception& error) {
+            return cause_of(error);
+        }
+    }
+
+    void add_store_messages() {
+        const StoreBatches all = store_batches_of(survey_);
+        if (all.batches.empty()) return;
+        const std::map<InStore, std::string> known = not_loaded_;
+        std::vector<std::vector<Loaded>> slots(batch_slots(tools_.options.threads));
+        const auto produce = [&](std::size_t number) {
+            const SurveyedStore& store = survey_.stores[all.stores[number]];
+            const OriginReader reader(store.origin);
+            std::vector<Loaded>& slot = slots[number % slots.size()];
+            for (std::size_t i = all.batches[number].first; i < all.batches[number].end; ++i)
+                slot.push_back(known.contains({all.stores[number], i}) ? Loaded() : load(store, i, reader));
+        };
+        const auto consume = [&](std::size_t number) {
+            InStore message{all.stores[number], all.batches[number].first};
+            for (const Loaded& loaded : std::exchange(slots[number % slots.size()], {})) {
+                if (const auto* cause = std::get_if<std::string>(&loaded)) not_loaded_[message] = *cause;
+                try {
+                    if (const auto* prepared = std::get_if<PreparedFinding>(&loaded)) add(*prepared);
+                } catch (const std::bad_alloc& error) {
+                    not_loaded_[message] = cause_of(error);
+                    throw;
+                }
+                ++message.second;
+            }
+            tools_.options.progress("Storing from stores", number + 1, all.batches.size(), false);
+        };
+        pipe_batches(all.batches, tools_.options.threads, produce, consume);
     }
 
     void take(std::size_t message, Read& read, AttachmentLinker& linker) {
@@ -209,6 +266,7 @@ private:
     const std::vector<Batch> batches_;
     const std::vector<bool> newly_paired_;
     std::set<std::size_t> too_large_;
+    std::map<InStore, std::string> not_loaded_;  ///< with the cause
     Tally tally_;
 };
 

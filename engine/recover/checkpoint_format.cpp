@@ -58,12 +58,14 @@ void carry(Stream& stream, Value& value, Rest&... rest) {
         carry(stream, value.offset, value.length);
     } else if constexpr (std::is_same_v<Value, KindSighting>) {
         carry(stream, value.offset, value.recogniser);
+    } else if constexpr (std::is_same_v<Value, StoreSighting>) {
+        carry(stream, value.offset, value.carver);
     } else if constexpr (std::is_same_v<Value, UnreadableRange>) {
         carry(stream, value.run.offset, value.run.length, value.cause);
     } else if constexpr (std::is_same_v<Value, Checkpoint>) {
         auto& [state, found, unreadable, bytes_read] = value;
         carry(stream, state.offset, state.hashes, found.starts, found.ends, found.indexes, found.kinds, found.base64,
-              unreadable, bytes_read);
+              found.stores, unreadable, bytes_read);
     } else {
         value.resize(stream.length(value.size()));
         for (auto& element : value) carry(stream, element);
@@ -97,7 +99,7 @@ std::optional<Checkpoint> decode_checkpoint(Bytes bytes, const CarverSet& carver
     bool fits =
         reader.bytes.empty() && checkpoint.state.hashes.size() == hashes.size() &&
         carvers_exist(found.starts, carvers.messages.size()) && carvers_exist(found.ends, carvers.messages.size()) &&
-        carvers_exist(found.indexes, carvers.indexes.size()) &&
+        carvers_exist(found.indexes, carvers.indexes.size()) && carvers_exist(found.stores, carvers.stores.size()) &&
         std::ranges::all_of(found.kinds, [](const auto& kind) { return kind.recogniser < recognisers().size(); });
     for (std::size_t i = 0; fits && i < hashes.size(); ++i)
         fits = Hasher(hashes[i]).restore(checkpoint.state.hashes[i]);

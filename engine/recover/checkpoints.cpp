@@ -86,6 +86,7 @@ Digests Checkpoints::run_pass(const RunSet& wanted, const ChunkTaker& on_chunk) 
         append_all(unsaved_.indexes, found.indexes);
         append_all(unsaved_.kinds, found.kinds);
         append_all(unsaved_.base64, found.base64);
+        append_all(unsaved_.stores, found.stores);
         on_chunk(chunk, found);
     };
     return mailcarve::run_pass(evidence_, wanted, tools_.search,

@@ -79,6 +79,7 @@ void sort_unique(std::vector<Sighting>& sightings, Order order, Identity identit
 
 struct SignatureSearch::State {
     std::vector<Pattern> patterns;
+    std::span<const std::unique_ptr<StoreReader>> stores;
     Database database{nullptr, hs_free_database};
     std::mutex mutex;
     std::vector<Scratch> idle_scratch;
@@ -111,6 +112,8 @@ struct SignatureSearch::State {
 SignatureSearch::SignatureSearch(const CarverSet& carvers) : state_(std::make_unique<State>()) {
     add_patterns(carvers.messages, state_->patterns);
     add_patterns(carvers.indexes, state_->patterns);
+    add_patterns(carvers.stores, state_->patterns);
+    state_->stores = carvers.stores;
     for (Signature& signature : unaligned_signatures()) state_->patterns.push_back({std::move(signature)});
     state_->database = compile(state_->patterns);
 }
@@ -121,6 +124,11 @@ void SignatureSearch::search(Bytes window, std::uint64_t origin, Run owned, Sigh
     if (window.empty()) return;
     sight_kinds(window, origin, owned, found.kinds);
     sight_base64(window, origin, owned, found.base64);
+    for (std::size_t reader = 0; reader < state_->stores.size(); ++reader) {
+        const std::size_t stores = found.stores.size();
+        state_->stores[reader]->sight(window, origin, owned, found);
+        stamp(found.stores, stores, reader);
+    }
     for (const Match& match : state_->match(window)) {
         const Pattern& pattern = state_->patterns[match.pattern];
         const std::size_t at = match.end - pattern.signature.length;
@@ -130,12 +138,14 @@ void SignatureSearch::search(Bytes window, std::uint64_t origin, Run owned, Sigh
         const std::size_t starts = found.starts.size();
         const std::size_t ends = found.ends.size();
         const std::size_t indexes = found.indexes.size();
+        const std::size_t stores = found.stores.size();
         const Hit hit{slice(window, seen.offset, seen.length), origin + seen.offset, at - seen.offset,
                       pattern.position};
         pattern.carver != nullptr ? pattern.carver->probe(hit, found) : sight_unaligned(hit, found.kinds);
         stamp(found.starts, starts, pattern.carver_position);
         stamp(found.ends, ends, pattern.carver_position);
         stamp(found.indexes, indexes, pattern.carver_position);
+        stamp(found.stores, stores, pattern.carver_position);
     }
 }
 
@@ -174,6 +184,8 @@ void put_in_order(Sightings& found) {
     sort_unique(found.indexes, index_key, index_key);
     const auto kind_key = [](const KindSighting& kind) { return std::pair(kind.offset, kind.recogniser); };
     sort_unique(found.kinds, kind_key, &KindSighting::offset);
+    const auto store_key = [](const StoreSighting& store) { return std::pair(store.offset, store.carver); };
+    sort_unique(found.stores, store_key, store_key);
 }
 
 }  // namespace mailcarve

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "engine/mail/text/charset.hpp"
+#include "engine/stores/store_harvest.hpp"
 #include "engine/survey/file_containers.hpp"
 #include "engine/survey/stale_entries.hpp"
 #include "engine/volumes/probe.hpp"
@@ -31,12 +32,16 @@ public:
 private:
     const Volume& volume_of(const Origin& origin) const { return source_.layout.volumes[origin.volume]; }
 
+    bool is_store(std::string_view kind) const { return store_reader_for(kind, descent_.tools.carvers).has_value(); }
+
     /// What the disk's map has listed: a whole volume, the whole source, or a file whose content it cannot give.
     void read_volume(Unread row) {
         const auto holder = std::ranges::upper_bound(source_.layout.volumes, row.run.offset, {},
                                                      [](const Volume& v) { return v.info.extent.offset; });
         const Origin origin{&descent_.item, &source_,
                             static_cast<std::uint32_t>(holder - source_.layout.volumes.begin() - 1)};
+        // It is met again as a file, or in the space.
+        if (!row.path && is_store(row.kind) && (scope_ != Scope::allocated || !volume_of(origin).files.empty())) return;
         const Unpacker* unpacker = row.path ? nullptr : unpacker_for(row.kind);
         const bool has_magic = !row.path && is_recognised(row.kind);
         if (!has_magic && unpacker == nullptr) return add_unread(origin, std::move(row), descent_.item);
@@ -99,6 +104,10 @@ private:
                 for (const Extent& extent : file.extents) known_.push_back(extent.stored);
             }
             if (companions.is_part_of_another(file) || found[i].offset < read_up_to[&file]) continue;
+            if (is_store(found[i].kind->kind)) {
+                taken_.stores[origin.volume].push_back(found[i]);
+                continue;
+            }
             const InnerContainer& container = containers[i];
             const std::uint64_t end = open_or_list(container, *found[i].kind);
             read_up_to[&file] = found[i].offset + end;
@@ -119,6 +128,10 @@ private:
         std::uint64_t read_up_to = 0;
         for (const Recognised& found : recognise_in_space(bytes_, volume, sightings_, RunSet(std::move(known)))) {
             if (found.offset < read_up_to) continue;
+            if (is_store(found.kind->kind)) {
+                taken_.stores[origin.volume].push_back(found);
+                continue;
+            }
             // APFS keeps many copies of its superblock.
             if (found.kind->kind == volume.info.file_system && !volume.unallocated.contains(found.offset)) continue;
             if (is_volume(*found.kind) && listed_volumes_.contains({origin.volume, found.kind->kind})) continue;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/survey/recognised.hpp"
 #include "engine/survey/survey.hpp"
 
 // Decides what in a source is to be unpacked, and lists the rest as unread.
@@ -9,6 +10,7 @@ namespace mailcarve {
 struct TakenByLayers {
     Runs on_disk;
     std::map<const FileEntry*, Runs> in_files;
+    std::map<std::uint32_t, std::vector<Recognised>> stores;  ///< by volume: those that are left to a StoreReader
 };
 
 /// Where a scan stands in the tree of sources.

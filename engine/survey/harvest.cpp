@@ -67,7 +67,7 @@ std::vector<Rebuilt> carve_messages(const ByteSource& source, CarvingArea area, 
 
     std::vector<const IndexRecord*> records;
     for (const SurveyedIndex& index : survey.indexes) {
-        if (space.is_file || index.origin.source != region.origin.source) continue;
+        if (space.is_file || index.origin.source != region.origin.source || index.index.by_message_id) continue;
         for (const IndexRecord& record : index.index.records) records.push_back(&record);
     }
     return rebuild(space, tools.carvers, records, {tools.options.threads, tails, tools.options.proofs_off});

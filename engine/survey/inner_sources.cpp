@@ -230,7 +230,10 @@ private:
     static void read_source(Source given, const Descent& descent, const RunSet& barren = {}) {
         std::list<Source>& inner = descent.item.inner;
         const auto source = inner.insert(inner.end(), std::move(given));
-        const std::size_t known = descent.survey.regions.size() + descent.survey.indexes.size();
+        const auto holders_of_mail = [&all = descent.survey] {
+            return all.regions.size() + all.indexes.size() + all.stores.size();
+        };
+        const std::size_t known = holders_of_mail();
         const RecoverOptions& options = descent.tools.options;
         const ByteSource& bytes = *source->bytes;
         SourceSurvey survey(*source, bytes, descent);
@@ -245,7 +248,7 @@ private:
                  {bytes.size() < 4 * mebibyte ? 1 : options.threads, {}, on_chunk});
         survey.harvest();
         list_lost(*source, descent.item);
-        if (descent.survey.regions.size() + descent.survey.indexes.size() == known) inner.erase(source, inner.end());
+        if (holders_of_mail() == known) inner.erase(source, inner.end());
     }
 
     static void list_lost(const Source& source, Item& item) {

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "engine/layers/unpacker.hpp"
+#include "engine/stores/store_harvest.hpp"
 #include "engine/survey/harvest.hpp"
 #include "engine/volumes/file_content.hpp"
 #include "engine/volumes/probe.hpp"
@@ -22,9 +23,9 @@ std::span<const KindSighting> within(std::span<const KindSighting> sightings, Ru
 /// Others recur in plain text, or all through one archive, whose text is carved anyway.
 bool counts_outside_a_file(const Recogniser& known) { return known.kind != "tar" && !known.magic.starts_with("-----"); }
 
-bool can_be_carved(const Recogniser& known) {
+bool can_be_carved(const Recogniser& known, const CarverSet& carvers) {
     const Unpacker* unpacker = unpacker_for(known.kind);
-    return unpacker != nullptr && unpacker->carves;
+    return unpacker != nullptr ? unpacker->carves : store_reader_for(known.kind, carvers).has_value();
 }
 
 bool has_size_of_disk(const FileEntry& file) {
@@ -53,7 +54,7 @@ void recognise_inside(const ByteSource& disk, const FileEntry& file, std::span<c
             const Recogniser* kind = recognise(content, run_between(offset, content.size()));
             if (kind == nullptr) continue;
             if (!messages) messages.emplace(split_file(disk, file, carvers).messages);
-            if (!messages->contains(offset) && (can_be_carved(*kind) || listed.insert(kind->kind).second))
+            if (!messages->contains(offset) && (can_be_carved(*kind, carvers) || listed.insert(kind->kind).second))
                 found.push_back({kind, &file, offset});
         }
     }

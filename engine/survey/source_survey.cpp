@@ -1,6 +1,7 @@
 #include "engine/survey/source_survey.hpp"
 
 #include "engine/scan/utf16_start.hpp"
+#include "engine/stores/store_harvest.hpp"
 #include "engine/survey/harvest.hpp"
 
 namespace mailcarve {
@@ -98,7 +99,10 @@ public:
         return {volume_, is_foreign};
     }
 
-    void harvest_rest(const Origin& origin, const ByteSource& disk, const Tools& tools, Survey& survey) {
+    void harvest_rest(const Origin& origin, const ByteSource& disk, StoreHarvest& stores, const Tools& tools,
+                      Survey& survey) {
+        if (Runs taken = stores.read_space(area_.open); !taken.empty())
+            area_.open = area_.open.without(RunSet(std::move(taken)));
         area_.recorded = origin.source->deleted[origin.volume].recorded_runs();
         harvest_space(origin, disk, std::move(area_), tools, survey);
     }
@@ -164,6 +168,8 @@ RunSet SourceSurvey::wanted() const {
 void SourceSurvey::take(const Sightings& found) {
     for (VolumeSurvey& volume : volumes_) volume.take(found);
     recognised_.kinds.insert(recognised_.kinds.end(), found.kinds.begin(), found.kinds.end());
+    // A held file's stores are in the case, and are paired with nothing.
+    if (!descent_.item.held) recognised_.stores.insert(recognised_.stores.end(), found.stores.begin(), found.stores.end());
     const auto note = [&](const auto& sightings) {
         for (const auto& sighting : sightings) {
             // A signature may lie some way from the offset that is reported for it.
@@ -176,6 +182,7 @@ void SourceSurvey::take(const Sightings& found) {
     note(found.starts);
     note(found.indexes);
     note(found.kinds);
+    note(found.stores);
 }
 
 void SourceSurvey::harvest() {
@@ -185,20 +192,26 @@ void SourceSurvey::harvest() {
     Descent inward = descent_;
     inward.barren = &barren;
     // What a held file has inside it is in the case, and is not paired again.
-    const TakenByLayers taken =
+    TakenByLayers taken =
         descent_.item.held ? TakenByLayers() : read_containers(source_, bytes_, recognised_.kinds, inward);
     // The members of a live archive are live files. They were searched only for the disks among them.
     const bool wants_files = descent_.scope != Scope::unallocated || scope_in(source_, descent_) == descent_.scope;
+    std::vector<StoreHarvest> stores;
+    stores.reserve(volumes_.size());
     // All files come first: an index on one volume can tell of mail on another.
     for (std::uint32_t i = 0; i < volumes_.size(); ++i) {
         tools.options.progress("Reading files", i, volumes_.size(), false);
-        if (wants_files)
-            volumes_[i].harvest_files({&descent_.item, &source_, i}, bytes_, taken, tools, descent_.survey);
+        const Origin origin{&descent_.item, &source_, i};
+        stores.emplace_back(origin, bytes_, recognised_.stores, descent_);
+        if (wants_files) {
+            stores.back().read_files(std::move(taken.stores[i]), taken);
+            volumes_[i].harvest_files(origin, bytes_, taken, tools, descent_.survey);
+        }
         source_.deleted.push_back(volumes_[i].find_deleted_files());
     }
     for (std::uint32_t i = 0; i < volumes_.size(); ++i) {
         tools.options.progress("Joining fragments", i, volumes_.size(), false);
-        volumes_[i].harvest_rest({&descent_.item, &source_, i}, bytes_, tools, descent_.survey);
+        volumes_[i].harvest_rest({&descent_.item, &source_, i}, bytes_, stores[i], tools, descent_.survey);
     }
 }
 

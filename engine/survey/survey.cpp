@@ -6,6 +6,7 @@
 #include "engine/mail/text/charset.hpp"
 #include "engine/recover/checkpoints.hpp"
 #include "engine/scan/pass.hpp"
+#include "engine/stores/store_harvest.hpp"
 #include "engine/survey/harvest.hpp"
 #include "engine/survey/source_survey.hpp"
 
@@ -17,7 +18,9 @@ bool survey_loose_file(Item& item, const Tools& tools, Survey& survey) {
     const Evidence& evidence = *item.evidence;
     const bool is_plain = !item.own.layout.is_disk && evidence.info().container == "raw";
     if (!is_plain || !tools.options.use_file_systems || tools.options.scope == Scope::unallocated) return false;
-    const SplitFile split = split_file(evidence, tools.carvers);
+    const Recogniser* kind = recognise(evidence, {0, evidence.size()});
+    const bool is_store = kind != nullptr && store_reader_for(kind->kind, tools.carvers);
+    const SplitFile split = is_store ? SplitFile() : split_file(evidence, tools.carvers);
     // A dump that happens to open with a message is whole sectors, and holds other things too.
     const std::uint64_t other = evidence.size() - total_length(split.messages);
     const bool is_dump = evidence.size() % sector_size == 0 && other > 8;
@@ -27,6 +30,8 @@ bool survey_loose_file(Item& item, const Tools& tools, Survey& survey) {
     files.push_back(
         {.info = {.path = to_utf8(evidence.info().path), .size = evidence.size(), .times = evidence.info().times},
          .extents = {{0, {0, evidence.size()}}}});
+    // A store is read as it is in a volume, unless the case holds it.
+    if (is_store) return item.held != nullptr;
     const Origin origin{&item, &item.own, 0, &files.front()};
     const bool is_index = split.messages.empty() && harvest_index_file(origin, evidence, tools.carvers, survey);
     if (split.messages.empty() && !is_index) {

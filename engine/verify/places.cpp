@@ -31,6 +31,12 @@ void PlaceChecker::check(const Finding& finding, const Media& evidence, const Ve
     if (!now) return say(Verdict::differs, "its runs reach past the end of the evidence");
     if (*now != finding.sha256)
         return say(Verdict::differs, "its sha256 is " + finding.sha256 + ", but its runs give " + *now);
+    // Another release may assemble the same bytes otherwise, so that step is not repeated: the seal covers its result.
+    if (finding.assembled) {
+        const auto blocks = finding.properties.find("blocks_sha256");
+        if (blocks != finding.properties.end()) check_layers(finding.inside, blocks->second, evidence, say);
+        return;
+    }
     if (!finding.inside.layers.empty()) return check_layers(finding.inside, finding.content_sha256(), evidence, say);
     if (finding.transform)
         say(Verdict::unchecked, "the case holds its bytes decoded, and its sha256 does not cover that form");

@@ -6,6 +6,7 @@
 #include "cli/magic_option.hpp"
 #include "cli/mail_files.hpp"
 #include "cli/output_guard.hpp"
+#include "cli/repair_store.hpp"
 #include "engine/base/error.hpp"
 #include "engine/casefile/case_file.hpp"
 #include "engine/mail/text/safe_text.hpp"
@@ -17,11 +18,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-RepairedFile repair_path(MailFiles& files, const fs::path& path) {
+std::optional<RepairedFile> make_if_missing(MailFiles& files, const fs::path& path) {
     std::error_code ignored;
     const bool is_missing = fs::status(path, ignored).type() == fs::file_type::not_found;
-    if (auto made = is_missing ? make_missing_index(files, path) : std::nullopt) return std::move(*made);
-    return repair_file(files, files.open(path));
+    return is_missing ? make_missing_index(files, path) : std::nullopt;
 }
 
 /// Both files are written, or neither.
@@ -41,7 +41,14 @@ ExitStatus run_repair(const Arguments& arguments) {
     require_file_name(out);
     if (fs::exists(fs::symlink_status(out))) throw Error(out + " exists, and repair overwrites nothing");
     require_no_journal_name(out);
-    const auto [repaired, origin, warnings] = repair_path(files, arguments.text("FILE"));
+    std::optional<RepairedFile> made = make_if_missing(files, arguments.text("FILE"));
+    const MailFile file = made ? MailFile() : files.open(arguments.text("FILE"));
+    if (!made && is_store(file, files.carvers())) {
+        repair_store(file, files.carvers(), out, arguments.optional_text("format") == "maildir");
+        return ExitStatus::done;
+    }
+    if (arguments.has("format")) throw UsageError("--format is for a mail store, and other files keep their own");
+    const auto [repaired, origin, warnings] = made ? std::move(*made) : repair_file(files, file);
     write_out(repaired, out, side);
 
     for (const std::string& warning : warnings) warn(warning);
@@ -64,11 +71,12 @@ Command repair_command() {
     return {
         .name = "repair",
         .summary = "Write a sound copy of a mail file or an index, and list each change",
-        .usage = "FILE --out PATH",
+        .usage = "FILE --out PATH [--format mbox|maildir]",
         .example = "mailcarve repair In.toc --out In.new.toc",
         .positionals = {{.name = "FILE", .help = takes}},
         .options =
-            {{.name = "out", .value = "PATH", .help = "the file to write, which must not exist", .required = true},
+            {{.name = "out", .value = "PATH", .help = "the file to write, or a store's folder; it must not exist", .required = true},
+             {.name = "format", .value = "FORMAT", .help = "for the mail of a store (default: mbox)", .choices = {"mbox", "maildir"}},
              header_magic_option(),
              footer_magic_option()},
         .run = run_repair,

@@ -1,0 +1,262 @@
+#include "carvers/outlook/carving/joining.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <tuple>
+#include <set>
+
+#include "carvers/outlook/carving/crc_algebra.hpp"
+#include "engine/base/parallel.hpp"
+#include "engine/base/sorted.hpp"
+
+namespace mailcarve::outlook {
+namespace {
+
+constexpr std::uint32_t largest_cluster = 64 * kibibyte;
+/// A join is doubtful if the chance that the CRC holds over wrong bytes is above 1 in 10,000.
+constexpr std::uint64_t most_trials = (std::uint64_t{1} << 32) / 10'000;
+/// Of the clusters that may hold the start of one block.
+constexpr std::size_t most_heads = 8;
+
+/// If a piece is cut where its tail starts, its head must have this length and CRC.
+struct Break {
+    Sought head;
+    std::uint32_t mark = 0;
+
+    auto operator<=>(const Break&) const = default;
+};
+
+/// The largest clusters on whose edges nearly all of these offsets lie.
+std::optional<Clusters> clusters_showing(const std::vector<std::uint64_t>& edges) {
+    constexpr std::size_t enough = 12;
+    if (edges.empty()) return std::nullopt;
+    for (std::uint32_t size = edges.size() < enough ? 4096 : largest_cluster; size > sector_size; size /= 2) {
+        std::vector<std::size_t> counts(size / sector_size);
+        for (const std::uint64_t edge : edges) ++counts[edge % size / sector_size];
+        const auto most = std::ranges::max_element(counts);
+        if (*most * 4 > edges.size() * 3)
+            return Clusters{size, static_cast<std::uint32_t>((most - counts.begin()) * sector_size)};
+    }
+    return Clusters();
+}
+
+class Joiner {
+public:
+    Joiner(const StoreSpace& space, const std::vector<Mark>& marks) : space_(space), marks_(marks) {}
+
+    Joining join() && {
+        Runs whole;
+        for (const Mark& mark : marks_) {
+            if (mark.is_whole) append(whole, mark.run());
+        }
+        free_ = space_.open.without(RunSet(std::move(whole)));
+        find_breaks();
+        choose_clusters(join_to_anchors());
+        std::erase_if(breaks_, [&](const Break& cut) {
+            return joining_.pieces.contains(cut.mark) || joining_.clusters.phase(tail_of(cut).offset) != 0;
+        });
+        if (breaks_.empty()) return std::move(joining_);
+        Runs joined;
+        for (const auto& [mark, piece] : joining_.pieces) joined.insert(joined.end(), piece.runs.begin(), piece.runs.end());
+        free_ = free_.without(RunSet(std::move(joined)));
+        join_by_search();
+        return std::move(joining_);
+    }
+
+private:
+    /// A way to complete a piece, if what is sought is found.
+    struct Trial {
+        Break cut;
+        Sought sought;
+        Run head;  ///< what comes before that, if anything
+        std::uint32_t anchor = 0;
+    };
+    /// The signature of a cluster's offset in its store, and a mark in that cluster.
+    using Placed = std::pair<std::uint16_t, std::uint32_t>;
+
+    Run tail_of(const Break& cut) const {
+        const Mark& mark = marks_[cut.mark];
+        return run_between(mark.end - (mark.length - cut.head.length), mark.end);
+    }
+
+    /// Collects what `work` adds for each mark, sorted.
+    template <typename Result, typename Work>
+    std::vector<Result> for_each_mark(const Work& work) const {
+        std::vector<std::vector<Result>> by_worker(std::max(space_.threads, 1U));
+        for_each_parallel(marks_.size(), space_.threads, 256,
+                          [&](std::size_t mark, unsigned worker) { work(mark, by_worker[worker]); });
+        std::vector<Result> all = std::move(by_worker.front());
+        for (const std::vector<Result>& some : std::span(by_worker).subspan(1))
+            all.insert(all.end(), some.begin(), some.end());
+        std::sort(all.begin(), all.end());
+        return all;
+    }
+
+    void find_breaks() {
+        breaks_ = for_each_mark<Break>([&](std::uint32_t number, std::vector<Break>& breaks) {
+            const Mark& mark = marks_[number];
+            const Run* free = mark.is_whole ? nullptr : free_.run_from(mark.end - 1);
+            if (free == nullptr || !free->contains(mark.end - 1)) return;
+            const Run seen = run_between(mark.end - std::min<std::uint64_t>(mark.length - 1, mark.end - free->offset), mark.end);
+            const Buffer bytes = space_.source.read(seen);
+            // Padding that falls in the head is taken to be zeros.
+            std::uint32_t crc = shifted(mark.crc, static_cast<std::int32_t>(mark.length - mark.size));
+            std::uint32_t head = mark.length;
+            for (std::uint32_t step = (mark.end - 1) % sector_size + 1; mark.length - head + step <= seen.length;
+                 step = sector_size) {
+                head -= step;
+                Buffer part(step);
+                const std::uint32_t covered = std::min(step, mark.size - std::min<std::uint32_t>(mark.size, head));
+                std::ranges::copy(slice(bytes, seen.length - (mark.length - head), covered), part.begin());
+                crc = shifted(crc ^ pst::crc_of(part), -static_cast<std::int32_t>(step));
+                breaks.push_back({{head, crc}, number});
+            }
+        });
+    }
+
+    /// Most heads follow a trailer directly, which makes them few and lets the signatures confirm them. Gives the
+    /// offsets at which fragments were found to end and to start.
+    std::vector<std::uint64_t> join_to_anchors() {
+        using Fit = std::tuple<std::uint32_t, std::uint32_t, std::uint32_t>;  // mark, anchor, length of the head
+        if (breaks_.empty()) return {};
+        const unsigned largest = pst::geometry_of(marks_.front().variant).largest_block;
+        const std::vector<Fit> fits = for_each_mark<Fit>([&](std::uint32_t anchor, std::vector<Fit>& found) {
+            const std::uint64_t start = marks_[anchor].end;
+            const Buffer bytes = space_.source.read({start, std::min<std::uint64_t>(largest, free_.rest_of_run(start))});
+            Sought head;
+            for (std::uint32_t step = sector_size - start % sector_size; head.length + step <= bytes.size();
+                 step = sector_size) {
+                head = {head.length + step, pst::crc_of(slice(bytes, head.length, step), head.crc)};
+                const std::span<const Break> cuts = with_key(breaks_, head, &Break::head);
+                // Blocks that start alike, as with zeros, cannot all be tried against each other.
+                for (const Break& cut : cuts.first(std::min<std::size_t>(cuts.size(), 256))) {
+                    const Mark& mark = marks_[cut.mark];
+                    if (can_lie_apart(marks_[anchor], mark, mark.length)) found.emplace_back(cut.mark, anchor, head.length);
+                }
+            }
+        });
+        std::vector<std::uint64_t> edges;
+        for (std::size_t first = 0, end = 0; first < fits.size(); first = end) {
+            const auto [mark, anchor, length] = fits[first];
+            while (end < fits.size() && std::get<0>(fits[end]) == mark) ++end;
+            const Run head{marks_[anchor].end, length}, tail = tail_of({{length}, mark});
+            const bool has_one_anchor = std::get<1>(fits[end - 1]) == anchor;
+            joining_.pieces[mark] = {{head, tail}, has_one_anchor ? std::optional(anchor) : std::nullopt};
+            if (end - first == 1) edges.insert(edges.end(), {head.end(), tail.offset});
+        }
+        return edges;
+    }
+
+    /// The store may be older than the file system, so many breaks overrule that.
+    void choose_clusters(const std::vector<std::uint64_t>& edges) {
+        const bool is_told = std::has_single_bit(space_.cluster_size) && space_.cluster_size >= sector_size;
+        const auto size = static_cast<std::uint32_t>(std::min<std::uint64_t>(space_.cluster_size, largest_cluster));
+        const Clusters told = is_told ? Clusters{size, static_cast<std::uint32_t>(space_.first_cluster % size)}
+                                      : Clusters{4096, 0};
+        const auto on_edge = static_cast<std::size_t>(
+            std::ranges::count_if(edges, [&](std::uint64_t edge) { return told.phase(edge) == 0; }));
+        const bool is_borne_out = is_told && told.origin % sector_size == 0 && on_edge * 4 >= edges.size() * 3;
+        joining_.clusters = is_borne_out ? told : clusters_showing(edges).value_or(Clusters{4096, 0});
+    }
+
+    /// The signatures that the offset of a cluster may have, if `mark` starts that far after it.
+    std::set<std::uint16_t> cluster_signatures(const Mark& mark, std::uint32_t distance) const {
+        const std::uint32_t size = joining_.clusters.size;
+        std::set<std::uint16_t> signatures;
+        for (std::uint32_t low = distance % size; low < 0x10000; low += size)
+            signatures.insert(pst::signature_of(possible_offset(mark, low) - distance, 0));
+        return signatures;
+    }
+
+    /// The clusters in which a trailer is followed by bytes that no piece has yet.
+    std::vector<Placed> place_clusters() const {
+        return for_each_mark<Placed>([&](std::uint32_t number, std::vector<Placed>& placed) {
+            const Mark& mark = marks_[number];
+            const std::uint32_t phase = joining_.clusters.phase(mark.end);
+            if (phase == 0 || free_.rest_of_run(mark.end) < joining_.clusters.size - phase) return;
+            for (const std::uint16_t signature : cluster_signatures(mark, phase - mark.length))
+                placed.emplace_back(signature, number);
+        });
+    }
+
+    /// For a piece in three parts, whose middle is a cluster with no trailer. Its head is found by its offset.
+    void add_middle_trials(const Break& cut, const std::vector<Placed>& placed, std::vector<Trial>& trials) const {
+        const Clusters clusters = joining_.clusters;
+        const Mark& mark = marks_[cut.mark];
+        const std::uint32_t length = cut.head.length - clusters.size, phase = clusters.size - length;
+        std::set<std::pair<std::uint32_t, std::uint32_t>> anchors;  // by the gap that they leave before the head
+        for (const std::uint16_t signature : cluster_signatures(mark, phase)) {
+            const std::span<const Placed> alike = with_key(placed, signature, &Placed::first);
+            for (const auto& [same, anchor] : alike.first(std::min<std::size_t>(alike.size(), 1024))) {
+                const std::uint32_t end = clusters.phase(marks_[anchor].end);
+                if (end <= phase) anchors.emplace(phase - end, anchor);
+            }
+        }
+        std::set<std::uint64_t> tried;
+        for (const auto& [gap, anchor] : anchors) {
+            const Run head{marks_[anchor].end + gap, length};
+            if (tried.size() == most_heads) break;
+            if (!can_lie_apart(marks_[anchor], mark, gap + mark.length) || !tried.insert(head.offset).second) continue;
+            const std::uint32_t crc =
+                shifted(pst::crc_of(space_.source.read(head)), static_cast<std::int32_t>(clusters.size));
+            trials.push_back({cut, {clusters.size, cut.head.crc ^ crc}, head, anchor});
+        }
+    }
+
+    void join_by_search() {
+        const std::uint32_t size = joining_.clusters.size;
+        const std::vector<Placed> placed = place_clusters();
+        std::vector<Trial> trials;
+        for (const Break& cut : breaks_) {
+            if (cut.head.length <= std::max<std::uint32_t>(size, 4096)) trials.push_back({cut, cut.head});
+            if (cut.head.length > size && cut.head.length < 2 * size) add_middle_trials(cut, placed, trials);
+        }
+        std::vector<Sought> sought;
+        sought.reserve(trials.size());
+        for (const Trial& trial : trials) sought.push_back(trial.sought);
+        const SuffixMatches matches = search_suffixes(space_, free_, joining_.clusters, std::move(sought));
+
+        std::ranges::stable_sort(trials, {}, [](const Trial& trial) { return trial.cut.mark; });
+        for (std::size_t first = 0, end = 0; first < trials.size(); first = end) {
+            while (end < trials.size() && trials[end].cut.mark == trials[first].cut.mark) ++end;
+            settle(std::span(trials).subspan(first, end - first), matches);
+        }
+    }
+
+    /// Joins one piece, unless two different sets of bytes have its CRC.
+    void settle(std::span<const Trial> trials, const SuffixMatches& matches) {
+        const std::uint32_t mark = trials.front().cut.mark;
+        std::optional<JoinedPiece> joined;
+        for (const Trial& trial : trials) {
+            const auto match = matches.found.find(trial.sought);
+            if (match == matches.found.end()) continue;
+            if (match->second.is_ambiguous) return;
+            JoinedPiece piece{.is_doubtful = trials.size() * matches.clusters > most_trials};
+            for (const Run& run : {trial.head, Run{match->second.offset, trial.sought.length}, tail_of(trial.cut)})
+                append(piece.runs, run);
+            if (trial.head.length > 0) piece.anchor = trial.anchor;
+            if (!joined) {
+                joined = std::move(piece);
+            } else if (space_.source.read_joined(joined->runs) != space_.source.read_joined(piece.runs)) {
+                return;
+            } else if (joined->runs.front().offset != piece.runs.front().offset) {
+                joined->anchor.reset();
+            } else if (!joined->anchor) {
+                joined->anchor = piece.anchor;
+            }
+        }
+        if (joined) joining_.pieces[mark] = std::move(*joined);
+    }
+
+    const StoreSpace& space_;
+    const std::vector<Mark>& marks_;
+    RunSet free_;  ///< the open bytes that no piece has
+    std::vector<Break> breaks_;
+    Joining joining_;
+};
+
+}  // namespace
+
+Joining join_pieces(const StoreSpace& space, const std::vector<Mark>& marks) { return Joiner(space, marks).join(); }
+
+}  // namespace mailcarve::outlook

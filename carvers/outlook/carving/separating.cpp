@@ -1,0 +1,241 @@
+#include "carvers/outlook/carving/separating.hpp"
+
+#include <algorithm>
+#include <set>
+#include <tuple>
+
+#include "carvers/outlook/carving/groups.hpp"
+#include "carvers/outlook/pst/lists.hpp"
+#include "engine/base/sorted.hpp"
+
+namespace mailcarve::outlook {
+namespace {
+
+using Pieces = std::vector<std::uint32_t>;
+
+/// Of pieces with one id. Beyond that many, the id tells nothing.
+constexpr std::size_t most_rivals = 64;
+/// Each round settles the pointers that the one before it left with a single candidate.
+constexpr unsigned most_rounds = 16;
+
+/// What one piece says of another.
+struct Pointer {
+    std::uint64_t id = 0;
+    std::uint32_t from = 0;
+    std::uint16_t signature = 0;  ///< where `is_placed`
+    std::uint16_t size = 0;       ///< 0 where it is not said
+    PieceKind kind = PieceKind::block;
+    bool is_placed = false;  ///< it gives the offset too, which pieces of other stores rarely share
+};
+
+Pieces pieces_among(const std::vector<Mark>& marks, const Joining& joining) {
+    Pieces pieces;
+    for (std::uint32_t i = 0; i < marks.size(); ++i) {
+        if (marks[i].is_whole || joining.pieces.contains(i)) pieces.push_back(i);
+    }
+    return pieces;
+}
+
+class Separator {
+public:
+    Separator(const ByteSource& source, const std::vector<Mark>& marks, const Joining& joining)
+        : source_(source), marks_(marks), joining_(joining), pieces_(pieces_among(marks, joining)), groups_(marks, pieces_) {}
+
+    Separation separate() && {
+        merge_neighbours();
+        std::vector<Pointer> placed, by_id;
+        for (const std::uint32_t piece : pieces_) {
+            for (const Pointer& pointer : pointers_in(piece)) (pointer.is_placed ? placed : by_id).push_back(pointer);
+        }
+        // Stale pages point to what may be gone, so the current trees go first.
+        follow(reached_from_headers(placed));
+        follow(placed);
+        Separation separation;
+        separation.proven.reserve(marks_.size());
+        for (std::uint32_t i = 0; i < marks_.size(); ++i) separation.proven.push_back(groups_.group_of(i));
+        follow(std::move(by_id));
+        if (!groups_.has_rivals()) {
+            const std::vector<Pieces> all = largest_first();
+            for (const Pieces& group : all) groups_.merge(all.front().front(), group.front());
+        }
+        separation.stores = largest_first();
+        lend_copies(placed, separation);
+        return separation;
+    }
+
+private:
+    /// Pieces that share a cluster, then those that a join ties, then those of one fragment.
+    void merge_neighbours() {
+        const Clusters clusters = joining_.clusters;
+        std::vector<std::pair<std::uint32_t, std::uint32_t>> across_clusters;
+        std::size_t misfits = 0;
+        // A trailer whose block is lost still shows where its cluster lay, so the last piece is not the only one to try.
+        std::optional<std::uint32_t> last_piece;
+        const auto fits = [&](std::uint32_t before, std::uint32_t mark) {
+            return can_lie_apart(marks_[before], marks_[mark], marks_[mark].end - marks_[before].end);
+        };
+        for (std::uint32_t mark = 0; mark < marks_.size(); ++mark) {
+            const bool is_piece = std::ranges::binary_search(pieces_, mark);
+            if (last_piece) {
+                const std::uint64_t last_byte = marks_[*last_piece].end - 1;
+                const std::uint64_t start =
+                    is_piece ? runs_of(mark, marks_, joining_).back().offset : marks_[mark].end - 1;
+                const bool shares_cluster = start < last_byte - clusters.phase(last_byte) + clusters.size;
+                const bool is_fit = (is_piece || shares_cluster) && fits(*last_piece, mark);
+                if (shares_cluster && is_fit) groups_.merge(*last_piece, mark);
+                if (is_piece && !shares_cluster && is_fit) across_clusters.emplace_back(*last_piece, mark);
+                misfits += is_piece && !is_fit ? 1 : 0;
+            }
+            if (is_piece) last_piece = mark;
+        }
+        for (const auto& [mark, piece] : joining_.pieces) {
+            if (piece.anchor) groups_.merge(*piece.anchor, mark);
+        }
+        // Where most clusters are out of order, the few that seem to follow each other do so by chance.
+        if (misfits > 8 * across_clusters.size()) return;
+        for (const auto& [before, piece] : across_clusters) groups_.merge(before, piece);
+    }
+
+    std::vector<Pointer> pointers_in(std::uint32_t piece) const {
+        const Mark& mark = marks_[piece];
+        std::vector<Pointer> pointers;
+        const auto place = [&](PieceKind kind, std::uint64_t id, std::uint64_t offset, std::uint16_t size = 0) {
+            pointers.push_back({id, piece, pst::signature_of(offset, id), size, kind, true});
+        };
+        const auto name = [&](std::uint64_t id) {
+            if (id != 0) pointers.push_back({id, piece});
+        };
+        if (mark.kind == PieceKind::header) {
+            const auto header = pst::read_header(source_.read({mark.run().offset, pst::header_size}));
+            if (!header) return {};
+            for (const pst::PageLink& root : {header->node_root, header->block_root})
+                place(PieceKind::tree_page, root.id, root.offset);
+        } else if (mark.kind == PieceKind::tree_page) {
+            const pst::Page page = pst::read_page(bytes_of(piece), mark.variant).value_or(pst::Page());
+            for (const pst::PageLink& child : page.branches) place(PieceKind::tree_page, child.id, child.offset);
+            for (const pst::BlockLink& block : page.blocks) place(PieceKind::block, block.id, block.offset, block.size);
+            for (const pst::Node& node : page.nodes) {
+                name(node.data_id);
+                name(node.subnode_id);
+            }
+        } else if (mark.kind == PieceKind::block && pst::is_internal(mark.id)) {
+            const auto data = pst::data_of_block(bytes_of(piece), mark.variant);
+            if (const auto list = data ? pst::read_list(*data, mark.variant) : std::nullopt)
+                std::ranges::for_each(pst::ids_named_by(*list), name);
+        }
+        return pointers;
+    }
+
+    Buffer bytes_of(std::uint32_t piece) const { return source_.read_joined(runs_of(piece, marks_, joining_)); }
+
+    Pieces targets_of(const Pointer& pointer) const {
+        const std::span<const std::uint32_t> named = groups_.with_id(pointer.kind, pointer.id);
+        Pieces targets;
+        for (const std::uint32_t piece : named.size() > most_rivals ? named.first(0) : named) {
+            const Mark& mark = marks_[piece];
+            if (pointer.is_placed && mark.signature != pointer.signature) continue;
+            if (pointer.size == 0 || pointer.size == mark.size) targets.push_back(piece);
+        }
+        return targets;
+    }
+
+    /// `pointers` rise by the piece that they are in.
+    std::vector<Pointer> reached_from_headers(const std::vector<Pointer>& pointers) const {
+        const std::span<const std::uint32_t> headers = groups_.with_id(PieceKind::header, 0);
+        Pieces due(headers.begin(), headers.end());
+        std::set<std::uint32_t> seen;
+        std::vector<Pointer> reached;
+        for (std::size_t i = 0; i < due.size(); ++i) {
+            for (const Pointer& pointer : with_key(pointers, due[i], &Pointer::from)) {
+                reached.push_back(pointer);
+                for (const std::uint32_t page : pointer.kind == PieceKind::block ? Pieces() : targets_of(pointer)) {
+                    if (seen.insert(page).second) due.push_back(page);
+                }
+            }
+        }
+        return reached;
+    }
+
+    /// Merges the groups that pointers lead between, those with most pointers first. One counts only when a single
+    /// group that does not clash with its own has what it points to.
+    void follow(std::vector<Pointer> pointers) {
+        for (unsigned round = 0; round < most_rounds; ++round) {
+            std::map<std::pair<std::uint32_t, std::uint32_t>, std::size_t> votes;
+            std::erase_if(pointers, [&](const Pointer& pointer) {
+                const std::uint32_t own = groups_.group_of(pointer.from);
+                std::set<std::uint32_t> others;
+                for (const std::uint32_t target : targets_of(pointer)) others.insert(groups_.group_of(target));
+                if (others.empty() || others.contains(own)) return true;
+                if (others.size() > 1)
+                    std::erase_if(others, [&](std::uint32_t other) { return groups_.clashes(own, other) > 0; });
+                if (others.size() == 1) ++votes[std::minmax(own, *others.begin())];
+                return others.empty();
+            });
+            std::vector<std::tuple<std::size_t, std::uint32_t, std::uint32_t>> ranked;
+            ranked.reserve(votes.size());
+            for (const auto& [pair, count] : votes) ranked.emplace_back(count, pair.first, pair.second);
+            std::ranges::sort(ranked, std::greater());
+            bool has_merged = false;
+            for (const auto& [count, a, b] : ranked) has_merged |= groups_.merge(a, b, count);
+            if (!has_merged) return;
+        }
+    }
+
+    std::vector<Pieces> largest_first() {
+        std::map<std::uint32_t, Pieces> by_group;
+        for (const std::uint32_t piece : pieces_) by_group[groups_.group_of(piece)].push_back(piece);
+        std::vector<Pieces> all;
+        all.reserve(by_group.size());
+        for (auto& [group, pieces] : by_group) all.push_back(std::move(pieces));
+        std::ranges::stable_sort(all, std::greater(), &Pieces::size);
+        return all;
+    }
+
+    /// Nothing tells which of two equal pieces belongs to which copy of a store, and it does not matter. Each store with
+    /// a header gets those that its trees point to, and other groups give them up.
+    void lend_copies(const std::vector<Pointer>& placed, Separation& separation) {
+        std::set<std::uint32_t> lent;
+        std::vector<Pieces*> lenders;
+        for (Pieces& store : separation.stores) {
+            const auto is_header = [&](std::uint32_t piece) { return marks_[piece].kind == PieceKind::header; };
+            if (std::ranges::none_of(store, is_header)) {
+                lenders.push_back(&store);
+                continue;
+            }
+            const std::uint32_t own = groups_.group_of(store.front());
+            std::set<std::uint32_t> borrowed;
+            for (std::size_t i = 0; i < store.size(); ++i) {
+                for (const Pointer& pointer : with_key(placed, store[i], &Pointer::from)) {
+                    const Pieces copies = targets_of(pointer);
+                    const auto is_foreign_copy = [&](std::uint32_t copy) {
+                        return groups_.group_of(copy) != own && have_same_bytes(marks_[copy], marks_[copies.front()]);
+                    };
+                    if (copies.size() < 2 || !std::ranges::all_of(copies, is_foreign_copy)) continue;
+                    if (borrowed.insert(copies.front()).second) store.push_back(copies.front());
+                    lent.insert(copies.begin(), copies.end());
+                }
+            }
+        }
+        for (Pieces* store : lenders) std::erase_if(*store, [&](std::uint32_t piece) { return lent.contains(piece); });
+        std::erase_if(separation.stores, [](const Pieces& store) { return store.empty(); });
+        for (const std::uint32_t piece : lent) separation.proven[piece] = Separation::in_any_copy;
+    }
+
+    const ByteSource& source_;
+    const std::vector<Mark>& marks_;
+    const Joining& joining_;
+    const Pieces pieces_;
+    Groups groups_;
+};
+
+}  // namespace
+
+Separation separate_stores(const ByteSource& source, const std::vector<Mark>& marks, const Joining& joining) {
+    return Separator(source, marks, joining).separate();
+}
+
+Runs runs_of(std::uint32_t piece, const std::vector<Mark>& marks, const Joining& joining) {
+    return marks[piece].is_whole ? Runs{marks[piece].run()} : joining.pieces.at(piece).runs;
+}
+
+}  // namespace mailcarve::outlook

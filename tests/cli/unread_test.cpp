@@ -13,7 +13,7 @@ class Inventory : public CaseTest {
 protected:
     void SetUp() override {
         scratch.write("Inbox", mbox_of({letter(1), letter(2)}));
-        scratch.write("notes", padded(std::string("!BDN....SM\x17\0", 12)));
+        scratch.write("notes", padded("AOLVM100"));
         scratch.write("backup", padded(std::string("Rar!\x1A\x07\0", 7)));
     }
 
@@ -31,12 +31,12 @@ mailcarve unread case.db; mailcarve unread case.db --format jsonl)"),
 TEST_F(Inventory, SaysWhatAFileIsThatIsScannedAlone) {
     const Result result = shell("mailcarve scan notes --case case.db");
     EXPECT_EQ(result.status, 1);
-    EXPECT_EQ(result.err, "mailcarve: warning: notes: it is an Outlook PST or OST store, which is not read\n");
+    EXPECT_EQ(result.err, "mailcarve: warning: notes: it is an AOL filing cabinet, which is not read\n");
     EXPECT_PRED2(contains, result.out,
-                 "no findings, but not everything was read.\nNot read: 1 pst. For details: mailcarve unread case.db\n");
+                 "no findings, but not everything was read.\nNot read: 1 aol. For details: mailcarve unread case.db\n");
     EXPECT_EQ(output("mailcarve unread case.db --format jsonl"),
-              R"({"evidence":"notes","path":"notes","offset":0,"length":2048,"kind":"pst",)"
-              R"("reason":"an Outlook PST or OST store, which is not read","finding":null})"
+              R"({"evidence":"notes","path":"notes","offset":0,"length":2048,"kind":"aol",)"
+              R"("reason":"an AOL filing cabinet, which is not read","finding":null})"
               "\n");
 }
 
@@ -46,20 +46,20 @@ TEST_F(Inventory, KnowsFilesByContentWhetherLiveDeletedOrInFreeSpace) {
 dd if=notes of=disk bs=512 seek=1501 conv=notrunc)");
     EXPECT_EQ(scan("disk", "subject"), "Letter 1\nLetter 2\n");
     const std::string disk = scratch.read("disk");
-    EXPECT_EQ(rows("path, offset, length, kind"), "/notes|" + std::to_string(disk.find("!BDN")) +
-                                                      "|2048|pst\n/_ackup|" + std::to_string(disk.find("Rar!")) +
-                                                      "|2048|rar\n|768512||pst\n");
+    EXPECT_EQ(rows("path, offset, length, kind"), "/notes|" + std::to_string(disk.find("AOLVM")) +
+                                                      "|2048|aol\n/_ackup|" + std::to_string(disk.find("Rar!")) +
+                                                      "|2048|rar\n|768512||aol\n");
     scan("disk --scope allocated", "id");
     EXPECT_EQ(rows("path"), "/notes\n");
     scan("disk --no-filesystem", "id");
-    EXPECT_EQ(rows("kind"), "pst\nrar\npst\n");
+    EXPECT_EQ(rows("kind"), "aol\nrar\naol\n");
 }
 
 TEST_F(Inventory, SeesAFileThatLiesInItsNtfsRecordOrIsCompressed) {
     make(R"(truncate -s 4M disk; mkntfs -FQC disk; head -c 200 backup >small; truncate -s 200K notes
 ntfscp disk small small; ntfscp disk notes notes)");
     scan("disk", "id");
-    EXPECT_EQ(rows("path, kind"), "/small|rar\n/notes|pst\n");
+    EXPECT_EQ(rows("path, kind"), "/small|rar\n/notes|aol\n");
 }
 
 TEST_F(Inventory, ListsAnEncryptedMessageWithItsFinding) {
@@ -75,12 +75,12 @@ TEST_F(Inventory, IsInEveryReportAndSurvivesAMerge) {
     EXPECT_EQ(output(R"(mkdir in; mv Inbox notes in; mailcarve scan in --case one.db --quiet 2>&1
 mailcarve merge one.db --case case.db >/dev/null
 for f in html pdf csv dfxml case-uco bodyfile; do mailcarve report case.db --format $f --out $f >/dev/null; done
-pdftotext pdf text; grep -l 'an Outlook PST or OST store' html text dfxml case-uco bodyfile | xargs
+pdftotext pdf text; grep -l 'an AOL filing cabinet' html text dfxml case-uco bodyfile | xargs
 cut -d, -f26 csv; mailcarve unread case.db --format csv)"),
-              "mailcarve: warning: in/notes: it is an Outlook PST or OST store, which is not read\n"
+              "mailcarve: warning: in/notes: it is an AOL filing cabinet, which is not read\n"
               "html text dfxml case-uco bodyfile\nunread_in_case\r\n1\r\n1\r\n"
               "evidence,path,offset,length,kind,reason,finding\r\n"
-              "\"in/notes\",\"in/notes\",0,2048,\"pst\",\"an Outlook PST or OST store, which is not read\",\r\n");
+              "\"in/notes\",\"in/notes\",0,2048,\"aol\",\"an AOL filing cabinet, which is not read\",\r\n");
 }
 
 TEST_F(Inventory, GmailLabelsAreListedAndFiltered) {

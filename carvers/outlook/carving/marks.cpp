@@ -132,14 +132,17 @@ void sweep(Bytes window, std::uint64_t origin, Run owned, Variant variant, std::
     }
 }
 
-/// Zeros have the CRC 0, so such a piece counts only where the piece before it bears out its signature.
-void drop_blanks(std::vector<Mark>& marks) {
+/// Zeros have the CRC 0, so such a piece counts only where the piece before it bears out its signature. What lies
+/// within a whole block is part of an attachment.
+void drop_false_marks(std::vector<Mark>& marks) {
     std::size_t kept = 0;
     for (const Mark& mark : marks) {
         const bool is_blank = mark.crc == 0 && mark.kind != PieceKind::header;
         const bool follows = is_blank && kept > 0 && marks[kept - 1].end + mark.length == mark.end &&
                              can_lie_apart(marks[kept - 1], mark, mark.length);
-        if (!is_blank || follows) marks[kept++] = mark;
+        if (is_blank && !follows) continue;
+        while (mark.is_whole && kept > 0 && marks[kept - 1].end > mark.run().offset) --kept;
+        marks[kept++] = mark;
     }
     marks.resize(kept);
 }
@@ -181,7 +184,7 @@ std::vector<std::vector<Mark>> find_marks(const StoreSpace& space) {
                 if (mark.variant == variant) marks.push_back(mark);
             }
         }
-        drop_blanks(marks);
+        drop_false_marks(marks);
     }
     return by_variant;
 }

@@ -22,7 +22,8 @@ std::vector<po::option> split_words(const Command& command, const std::vector<st
         names.push_back("--" + name);
     }
     try {
-        constexpr int style = po::command_line_style::unix_style & ~po::command_line_style::allow_guessing;
+        int style = po::command_line_style::unix_style & ~po::command_line_style::allow_guessing;
+        if (command.takes_dashed_words) style &= ~po::command_line_style::allow_short;
         return po::command_line_parser(words).options(description).style(style).run().options;
     } catch (const po::unknown_option& error) {
         const std::string word = error.get_option_name();
@@ -45,12 +46,13 @@ void settle_options(const Command& command, Arguments::Values& values) {
         const std::string name(option.name);
         if (const auto given = values.find(name); given != values.end()) {
             if (option.value.empty()) continue;
-            if (given->second.size() > 1) throw UsageError("--" + name + " is given more than once");
-            const std::string& value = given->second.at(0);
-            // Boost hands an option whose value was left out the next option instead.
-            const auto is_named = [&](const Option& other) { return value.substr(2) == other.name; };
-            const bool left_out = value.starts_with("--") && std::ranges::any_of(command.options, is_named);
-            check_value(option, left_out ? "" : value);
+            if (given->second.size() > 1 && !option.repeats) throw UsageError("--" + name + " is given more than once");
+            for (const std::string& value : given->second) {
+                // Boost hands an option whose value was left out the next option instead.
+                const auto is_named = [&](const Option& other) { return value.substr(2) == other.name; };
+                const bool left_out = value.starts_with("--") && std::ranges::any_of(command.options, is_named);
+                check_value(option, left_out ? "" : value);
+            }
         } else if (option.required) {
             throw UsageError("--" + name + " is required");
         } else if (!option.default_value.empty()) {

@@ -35,6 +35,7 @@ struct Option {
     std::string_view default_value;
     bool required = false;
     std::vector<std::string_view> entries;  ///< for help and completion: the words that a LIST may hold
+    bool repeats = false;
 };
 
 /// Values by the name of their option or positional.
@@ -70,6 +71,7 @@ struct Command {
     std::vector<Positional> positionals;
     std::vector<Option> options;
     ExitStatus (*run)(const Arguments&) = nullptr;
+    bool takes_dashed_words = false;  ///< a word with one dash in front is a positional
 };
 
 /// Reads the words that follow the command's name. None if they ask for help. Throws UsageError.

@@ -1,11 +1,14 @@
 #include "cli/filters.hpp"
 
+#include <fmt/format.h>
+
 #include <charconv>
 
 #include "carvers/all.hpp"
 #include "cli/console.hpp"
 #include "cli/help.hpp"
 #include "engine/base/text.hpp"
+#include "engine/casefile/annotations.hpp"
 #include "engine/mail/text/safe_text.hpp"
 #include "engine/review/selection.hpp"
 
@@ -20,7 +23,7 @@ namespace {
 /// Splits at commas, but for those after a backslash, and with `names` those of "Lee, Ann".
 std::vector<std::string> read_list(const Arguments& arguments, std::string_view option, bool names = false) {
     if (!arguments.has(option)) return {};
-    const std::string text = arguments.text(option);
+    const std::string text = fmt::format("{}", fmt::join(arguments.texts(option), ","));
     std::vector<std::string> items(1);
     for (std::size_t at = 0; at < text.size(); ++at) {
         const bool escaped = text.compare(at, 2, "\\,") == 0;
@@ -66,6 +69,38 @@ std::vector<std::string> read_formats(const Arguments& arguments) {
     std::vector<std::string> formats;
     for (const auto at : read_words<std::size_t>(arguments, "mail-format", known)) formats.emplace_back(known[at]);
     return formats;
+}
+
+constexpr std::string_view no_status = "unknown";
+
+std::vector<std::string_view> status_names() {
+    std::vector<std::string_view> names = names_up_to(MailStatus::free_space);
+    names.push_back(no_status);
+    return names;
+}
+
+std::vector<std::optional<MailStatus>> read_statuses(const Arguments& arguments) {
+    const std::vector<std::string_view> known = status_names();
+    std::vector<std::optional<MailStatus>> statuses;
+    for (const auto at : read_words<std::size_t>(arguments, "status", known))
+        statuses.push_back(parse_status(known[at]));
+    return statuses;
+}
+
+std::vector<std::string> read_tags(const Arguments& arguments, std::string_view option) {
+    std::vector<std::string> tags = read_list(arguments, option);
+    for (std::string& tag : tags) tag = read_tag_name(tag);
+    return tags;
+}
+
+/// A name would match nothing, and so look like an answer.
+std::vector<std::string> read_addresses(const Arguments& arguments, std::string_view option) {
+    std::vector<std::string> addresses = read_list(arguments, option);
+    for (const std::string& address : addresses) {
+        if (address.find('@') == std::string::npos || address.find('<', 1) != std::string::npos)
+            refuse(option, "whole addresses, such as ann@example.org, or a domain, such as @example.org", address);
+    }
+    return addresses;
 }
 
 std::vector<std::int64_t> read_ids(const Arguments& arguments) {
@@ -135,6 +170,13 @@ std::vector<Option> filter_options() {
         {.name = "until", .value = "DATE", .help = "up to and including this one"},
         timezone_option(),
         {.name = "from", .value = "LIST", .help = "parts of the sender's name or address, separated by commas"},
+        {.name = "to", .value = "LIST", .help = "the same, of anyone in To, Cc or Bcc"},
+        {.name = "from-address", .value = "LIST", .help = "exactly these senders: ann@example.org, @example.org"},
+        {.name = "to-address", .value = "LIST", .help = "exactly these recipients"},
+        {.name = "address", .value = "LIST", .help = "exactly these, as sender or recipient"},
+        {.name = "status", .value = "LIST", .help = "what had become of it", .entries = status_names()},
+        {.name = "tag", .value = "LIST", .help = "with any of these tags"},
+        {.name = "without-tag", .value = "LIST", .help = "with none of these", .repeats = true},
         {.name = "mail-format", .value = "LIST", .help = "mailbox formats", .entries = format_names()},
         {.name = "folder", .value = "LIST", .help = "mail folders, with their subfolders"},
         {.name = "label", .value = "LIST", .help = "Gmail labels, with those nested in them"},
@@ -145,7 +187,7 @@ std::vector<Option> filter_options() {
          .entries = names_up_to(Allocation::unknown)},
         {.name = "deleted", .help = "only what was deleted or moved in the mail program"},
         {.name = "not-deleted", .help = "only the rest"},
-        {.name = "id", .value = "LIST", .help = "these findings"},
+        {.name = "id", .value = "LIST", .help = "these findings", .repeats = true},
         {.name = "unique", .help = "only the best copy of each message"},
     };
 }
@@ -153,6 +195,19 @@ std::vector<Option> filter_options() {
 std::vector<Option> with_filter_options(std::vector<Option> own) {
     for (Option& option : filter_options()) own.push_back(std::move(option));
     return own;
+}
+
+Option listing_format_option() {
+    return {.name = "format",
+            .value = "FORMAT",
+            .help = "how to print them",
+            .choices = {"table", "jsonl", "csv"},
+            .default_value = "table"};
+}
+
+std::string read_tag_name(std::string_view given) {
+    if (std::optional<std::string> name = tag_name(given)) return *name;
+    throw UsageError("'" + std::string(given) + "' is no tag: a name is " + std::string(tag_name_rule));
 }
 
 Filter read_filter(const Arguments& arguments) {
@@ -168,6 +223,13 @@ Filter read_filter(const Arguments& arguments) {
                   .allocations = read_enums(arguments, "allocation", Allocation::unknown),
                   .ids = read_ids(arguments),
                   .unique = arguments.has("unique"),
+                  .recipients = read_list(arguments, "to", true),
+                  .sender_addresses = read_addresses(arguments, "from-address"),
+                  .recipient_addresses = read_addresses(arguments, "to-address"),
+                  .addresses = read_addresses(arguments, "address"),
+                  .statuses = read_statuses(arguments),
+                  .tags = read_tags(arguments, "tag"),
+                  .without_tags = read_tags(arguments, "without-tag"),
                   .zone = zone};
     if (zone && filter.since && !filter.since->zone) filter.since = zone->first_showing(filter.since->clock);
     if (zone && filter.until && !filter.until->zone) filter.until = zone->last_showing(filter.until->clock);
@@ -191,6 +253,13 @@ std::string describe(const Filter& filter) {
     if (filter.since) text += " --since " + to_iso(*filter.since);
     if (filter.until) text += " --until " + to_iso(*filter.until);
     text += listed("from", filter.senders, std::identity());
+    text += listed("to", filter.recipients, std::identity());
+    text += listed("from-address", filter.sender_addresses, std::identity());
+    text += listed("to-address", filter.recipient_addresses, std::identity());
+    text += listed("address", filter.addresses, std::identity());
+    text += listed("status", filter.statuses, [](auto status) { return status ? name_of(*status) : no_status; });
+    text += listed("tag", filter.tags, std::identity());
+    text += listed("without-tag", filter.without_tags, std::identity());
     text += listed("mail-format", filter.formats, std::identity());
     text += listed("folder", filter.folders, std::identity());
     text += listed("label", filter.labels, std::identity());

@@ -5,13 +5,19 @@
 #include "engine/mail/headers/time_zone.hpp"
 #include "engine/review/filter.hpp"
 
-// The options with which list, export and report select findings.
+// The options with which commands select findings.
 namespace mailcarve::cli {
 
 std::vector<Option> filter_options();
 
 /// A command's own options, and then those.
 std::vector<Option> with_filter_options(std::vector<Option> own);
+
+/// --format, for a command that prints a table, JSON Lines or CSV.
+Option listing_format_option();
+
+/// The name as it is stored. Throws UsageError if no tag can have it.
+std::string read_tag_name(std::string_view given);
 
 /// Throws UsageError for a bad value.
 Filter read_filter(const Arguments& arguments);

@@ -12,6 +12,7 @@ namespace {
 ExitStatus run_list(const Arguments& arguments) {
     const Filter filter = read_filter(arguments);
     const CaseReader reader = open_case(arguments);
+    warn_about(filter, reader);
     const std::string format = arguments.text("format");
     if (format == "jsonl") {
         write_jsonl(reader, print, filter);
@@ -32,11 +33,7 @@ Command list_command() {
         .usage = "CASE [--format table|jsonl|csv] [--search QUERY] [filters]",
         .example = "mailcarve list case.db --search invoice --since 1997-03-01",
         .positionals = {case_argument},
-        .options = with_filter_options({{.name = "format",
-                                         .value = "FORMAT",
-                                         .help = "how to print them",
-                                         .choices = {"table", "jsonl", "csv"},
-                                         .default_value = "table"}}),
+        .options = with_filter_options({listing_format_option()}),
         .run = run_list,
     };
 }

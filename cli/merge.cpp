@@ -24,6 +24,7 @@ MergeCounts merge_all(const std::vector<std::string>& sources, const std::string
         const MergeCounts counts = merge_case(CaseReader(source), writer, usable_cores());
         total.items += counts.items;
         total.findings += counts.findings;
+        total.annotations += counts.annotations;
     }
     writer.commit();
     warn_of_repeats(writer);
@@ -56,6 +57,7 @@ ExitStatus run_merge(const Arguments& arguments) {
     const MergeCounts total = merge_or_leave_nothing(sources, target);
     print(fmt::format("Added {} of {} to {}\n", counted(total.findings, "finding"),
                       counted(total.items, "evidence item"), printable(target)));
+    if (total.annotations > 0) print("Added " + counted(total.annotations, "annotation") + " (tags and notes)\n");
     // The result may hold an unfinished scan of its own.
     open_case(target);
     return ExitStatus::done;

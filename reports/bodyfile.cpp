@@ -2,6 +2,7 @@
 
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/text/safe_text.hpp"
+#include "engine/review/disclosure.hpp"
 #include "reports/interchange.hpp"
 #include "reports/unread.hpp"
 
@@ -27,6 +28,8 @@ std::string line_of(const StoredFinding& stored) {
     std::string name =
         fmt::format("[mail {}, {}, {}", stored.id, name_of(finding.integrity), name_of(finding.allocation));
     if (finding.deleted_in_client.value_or(false)) name += ", deleted in client";
+    if (stored.status == MailStatus::trash || stored.status == MailStatus::moved)
+        name += fmt::format(", {}", status_in_words(stored.status));
     if (sent && !sent->zone) name += ", b has no zone";
     if (delivered && !delivered->zone) name += ", m has no zone";
     name += "] " + finding.evidence;
@@ -46,7 +49,9 @@ void write_bodyfile(const ReportRequest& request, const Output& out) {
         if (scan.outcome != scan_outcome::unfinished) continue;
         out(fmt::format("# Scan {} is unfinished, so findings may be missing.\n", scan.id));
     }
-    for (const StoredUnread& row : request.reader.unread()) out("# Not read: " + describe(row) + "\n");
+    const Disclosure named(request.reader, request.filter);
+    for (const StoredUnread& row : named.unread()) out("# Not read: " + describe(row) + "\n");
+    if (const std::string omissions = named.omissions(); !omissions.empty()) out("# " + omissions + "\n");
     request.for_each_selected(Content::omit, [&](const StoredFinding& stored) { out(line_of(stored)); });
 }
 

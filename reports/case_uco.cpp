@@ -5,7 +5,7 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/mail/headers/date.hpp"
-#include "reports/addresses.hpp"
+#include "engine/review/disclosure.hpp"
 #include "reports/interchange.hpp"
 #include "reports/json_writer.hpp"
 #include "reports/unread.hpp"
@@ -119,10 +119,11 @@ Node evidence_node(const StoredEvidence& item) {
                     content_facet(node, record.info.size, record.hashes)});
 }
 
-std::vector<Node> address_nodes(const Node& message, std::string_view role, const std::vector<Address>& addresses) {
+std::vector<Node> address_nodes(const Node& message, Role wanted, std::span<const Party> parties) {
     std::vector<Node> nodes;
-    for (const auto& [name, address] : addresses) {
-        Node node = message.part("uco-observable:EmailAddress", fmt::format("{}{}", role, nodes.size()));
+    for (const auto& [role, name, address] : parties) {
+        if (role != wanted) continue;
+        Node node = message.part("uco-observable:EmailAddress", fmt::format("{}{}", name_of(role), nodes.size()));
         Node facet = node.part("uco-observable:EmailAddressFacet");
         if (!address.empty()) facet.set("uco-observable:addressValue", address);
         if (!name.empty()) facet.set("uco-observable:displayName", name);
@@ -139,10 +140,11 @@ std::optional<std::string> xsd_time(const std::optional<std::string>& iso) {
 }
 
 Node mail_facet(const Node& message, const StoredFinding& stored) {
-    // UCO allows one author.
-    const Correspondents people = correspondents_of(stored);
-    std::vector<Address> authors;
-    if (people.author) authors.push_back(*people.author);
+    const std::vector<Party>& parties = stored.mail.parties;
+    // UCO allows one author: of several, the first with a domain.
+    const auto with_domain = std::ranges::find_if(
+        parties, [](const Party& one) { return one.role == Role::from && one.address.find('@') != std::string::npos; });
+    const std::span author(with_domain == parties.end() ? parties.begin() : with_domain, parties.empty() ? 0 : 1);
     return message.part("uco-observable:EmailMessageFacet")
         .set("uco-observable:subject", stored.mail.subject)
         .set("uco-observable:messageID", stored.mail.message_id)
@@ -150,11 +152,14 @@ Node mail_facet(const Node& message, const StoredFinding& stored) {
         .set_typed("uco-observable:receivedTime", "xsd:dateTime", xsd_time(stored.finding.delivered))
         .set("uco-observable:isRead", stored.finding.read)
         .set("uco-observable:labels", stored.finding.folder)
-        .set_nodes("uco-observable:from", address_nodes(message, "from", authors))
-        .set_nodes("uco-observable:to", address_nodes(message, "to", people.recipients));
+        .set_nodes("uco-observable:from", address_nodes(message, Role::from, author))
+        .set_nodes("uco-observable:to", address_nodes(message, Role::to, parties))
+        .set_nodes("uco-observable:cc", address_nodes(message, Role::cc, parties))
+        .set_nodes("uco-observable:bcc", address_nodes(message, Role::bcc, parties));
 }
 
-std::vector<std::string> tags_of(const Finding& finding) {
+std::vector<std::string> tags_of(const StoredFinding& stored) {
+    const Finding& finding = stored.finding;
     std::vector<std::string> tags = {"format:" + finding.format,
                                      fmt::format("integrity:{}", name_of(finding.integrity)),
                                      fmt::format("allocation:{}", name_of(finding.allocation))};
@@ -162,25 +167,29 @@ std::vector<std::string> tags_of(const Finding& finding) {
     if (finding.file) tags.push_back("path:" + finding.file->path);
     if (finding.transform) tags.push_back("transform:" + *finding.transform);
     for (const Anomaly& anomaly : finding.anomalies) tags.push_back("anomaly:" + anomaly.code);
+    if (stored.status) tags.push_back(fmt::format("status:{}", name_of(*stored.status)));
+    if (finding.assembled) tags.emplace_back("assembled");
+    for (const std::string& tag : stored.tags) tags.push_back("tag:" + tag);
     return tags;
 }
 
 class Graph {
 public:
-    Graph(const ReportRequest& request, const Output& out) : request_(request), out_(out) {}
+    Graph(const ReportRequest& request, const Output& out)
+        : request_(request), named_(request.reader, request.filter), out_(out) {}
 
     void write() {
         out_(opening);
-        request_.reader.for_each_evidence([&](const StoredEvidence& item) {
+        named_.for_each_evidence([&](const StoredEvidence& item) {
             const Node node = evidence_node(item);
             evidence_[item.id] = node.id();
             inputs_[item.scan_id].push_back(node.id());
             add(node.text());
         });
         std::size_t position = 0;
-        for (const StoredUnread& row : request_.reader.unread()) add_unread(row, position++);
-        request_.for_each_selected(Content::load, [&](const StoredFinding& stored) { add_finding(stored); });
-        for (const StoredScan& scan : request_.reader.scans()) add_scan(scan);
+        for (const StoredUnread& row : named_.unread()) add_unread(row, position++);
+        request_.for_each_selected(Content::omit, [&](const StoredFinding& stored) { add_finding(stored); });
+        for (const StoredScan& scan : named_.scans()) add_scan(scan);
         out_("\n]}\n");
     }
 
@@ -206,7 +215,7 @@ private:
     void add_finding(const StoredFinding& stored) {
         const Finding& finding = stored.finding;
         Node message(id_of(stored), "uco-observable:EmailMessage");
-        message.set("uco-core:name", fmt::format("Finding {}", stored.id)).set_texts("uco-core:tag", tags_of(finding));
+        message.set("uco-core:name", fmt::format("Finding {}", stored.id)).set_texts("uco-core:tag", tags_of(stored));
         if (finding.integrity == Integrity::index_only)
             message.set("uco-core:description", "The message was not found. The bytes are those of its index record.");
         message.set_nodes("uco-core:hasFacet",
@@ -238,8 +247,10 @@ private:
         std::vector<std::string> tags = {"outcome:" + scan.outcome};
         for (const auto& [name, value] : scan.info.case_fields) tags.push_back(fmt::format("{}:{}", name, value));
         if (!request_.filter_words.empty()) tags.push_back("selection:" + request_.filter_words);
+        if (const std::string omissions = named_.omissions(); !omissions.empty())
+            tags.push_back("omissions:" + omissions);
+        if (!scan.info.command_line.empty()) action.set("uco-core:description", scan.info.command_line);
         action.set("uco-core:name", "scan")
-            .set("uco-core:description", scan.info.command_line)
             .set_texts("uco-core:tag", tags)
             .set_typed("uco-action:startTime", "xsd:dateTime", scan.started)
             .set_typed("uco-action:endTime", "xsd:dateTime", scan.ended)
@@ -259,6 +270,7 @@ private:
     }
 
     const ReportRequest& request_;
+    Disclosure named_;
     const Output& out_;
     std::map<std::int64_t, std::string> evidence_;             ///< identifiers, by id in the case
     std::map<std::int64_t, std::vector<std::string>> inputs_;  ///< the same, by scan

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "engine/mail/text/safe_text.hpp"
+#include "engine/review/disclosure.hpp"
 #include "reports/interchange.hpp"
 
 namespace mailcarve {
@@ -31,24 +32,27 @@ std::string element(std::string_view name, const std::optional<std::string_view>
     return text ? fmt::format("    <{0}>{1}</{0}>\n", name, escaped(*text)) : "";
 }
 
+std::string unless_empty(std::string_view name, std::string_view text) {
+    return text.empty() ? "" : element(name, text);
+}
+
 std::string flag(std::string_view name, std::optional<bool> value) {
     return value ? element(name, *value ? "1" : "0") : "";
 }
 
-std::string heading_of(const ReportRequest& request) {
+std::string heading_of(const ReportRequest& request, const Disclosure& named) {
     return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
            "<dfxml version=\"1.2.0\" xmlns=\"http://www.forensicswiki.org/wiki/Category:Digital_Forensics_XML\"\n"
            "       xmlns:dc=\"http://purl.org/dc/elements/1.1/\" xmlns:mail=\"urn:mailcarve:dfxml:1\">\n"
            "  <metadata>\n" +
-           element("dc:type", "Carve Report") +
-           (request.filter_words.empty() ? "" : element("mail:selection", request.filter_words)) +
-           "  </metadata>\n  <creator>\n" + element("program", "mailcarve") + element("version", request.version) +
-           "  </creator>\n";
+           element("dc:type", "Carve Report") + unless_empty("mail:selection", request.filter_words) +
+           unless_empty("mail:omissions", named.omissions()) + "  </metadata>\n  <creator>\n" +
+           element("program", "mailcarve") + element("version", request.version) + "  </creator>\n";
 }
 
 std::string scan_of(const StoredScan& scan) {
     return fmt::format("  <mail:scan id=\"{}\">\n", scan.id) + element("mail:version", scan.info.version) +
-           element("mail:command_line", scan.info.command_line) + element("mail:started", scan.started) +
+           unless_empty("mail:command_line", scan.info.command_line) + element("mail:started", scan.started) +
            element("mail:ended", scan.ended) + element("mail:outcome", scan.outcome) + "  </mail:scan>\n";
 }
 
@@ -104,7 +108,11 @@ std::string file_object_of(const StoredFinding& stored) {
            element("mail:transform", finding.transform) + element("mail:folder", finding.folder) +
            element("mail:date", stored.mail.date) + element("mail:from", stored.mail.from) +
            element("mail:to", stored.mail.to) + element("mail:subject", stored.mail.subject) +
-           element("mail:message_id", stored.mail.message_id);
+           element("mail:message_id", stored.mail.message_id) + element("mail:cc", stored.mail.cc) +
+           element("mail:bcc", stored.mail.bcc);
+    if (stored.status) xml += element("mail:status", name_of(*stored.status));
+    if (finding.assembled) xml += flag("mail:assembled", true);
+    for (const std::string& tag : stored.tags) xml += element("mail:tag", tag);
     for (const Join& join : finding.joins) {
         xml += fmt::format("    <mail:join from=\"{}\" to=\"{}\" reason=\"{}\" gap=\"{:d}\">{}</mail:join>\n",
                            join.from, join.to, escaped(join.reason), join.gap, escaped(join.explanation));
@@ -119,14 +127,15 @@ std::string file_object_of(const StoredFinding& stored) {
 }  // namespace
 
 void write_dfxml(const ReportRequest& request, const Output& out) {
-    out(heading_of(request) + "  <source>\n");
-    request.reader.for_each_evidence(
-        [&](const StoredEvidence& item) { out(element("image_filename", item.record.info.path)); });
+    const Disclosure named(request.reader, request.filter);
+    out(heading_of(request, named) + "  <source>\n");
+    named.for_each_evidence([&](const StoredEvidence& item) { out(element("image_filename", item.record.info.path)); });
     out("  </source>\n");
-    for (const StoredScan& scan : request.reader.scans()) out(scan_of(scan));
-    request.reader.for_each_evidence([&](const StoredEvidence& item) { out(evidence_of(item)); });
-    for (const StoredUnread& row : request.reader.unread()) out(unread_of(row));
     request.for_each_selected(Content::omit, [&](const StoredFinding& stored) { out(file_object_of(stored)); });
+    // Version 2.0.0 of the schema allows foreign elements only at the end.
+    for (const StoredScan& scan : named.scans()) out(scan_of(scan));
+    named.for_each_evidence([&](const StoredEvidence& item) { out(evidence_of(item)); });
+    for (const StoredUnread& row : named.unread()) out(unread_of(row));
     out("</dfxml>\n");
 }
 

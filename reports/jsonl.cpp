@@ -14,6 +14,8 @@ void add_members(JsonWriter& json, const IndexCitation& index);
 void add_members(JsonWriter& json, const DetachedFile& found);
 void add_members(JsonWriter& json, const Attachment& attachment);
 void add_members(JsonWriter& json, const Proof& proof);
+void add_members(JsonWriter& json, const Party& party);
+void add_members(JsonWriter& json, const Note& note);
 
 template <typename T>
 void add_object(JsonWriter& json, const T& item) {
@@ -34,6 +36,18 @@ void add_list(JsonWriter& json, std::string_view name, const std::vector<T>& ite
     json.begin_array();
     for (const T& item : items) add_object(json, item);
     json.end_array();
+}
+
+template <typename T>
+void add_values(JsonWriter& json, std::string_view name, const std::vector<T>& values) {
+    json.key(name);
+    json.begin_array();
+    for (const T& value : values) json.value(value);
+    json.end_array();
+}
+
+std::optional<std::string_view> unless_empty(std::string_view text) {
+    return text.empty() ? std::nullopt : std::optional(text);
 }
 
 void add_members(JsonWriter& json, const Run& run) {
@@ -116,7 +130,7 @@ void add_members(JsonWriter& json, const Attachment& attachment) {
     json.member("encoding", attachment.encoding);
     json.member("content_id", attachment.content_id);
     json.member("size", missing ? std::nullopt : std::optional(attachment.size));
-    json.member("sha256", missing ? std::nullopt : std::optional<std::string_view>(attachment.sha256));
+    json.member("sha256", unless_empty(attachment.sha256));
     json.member("cut", attachment.cut);
     json.member("stated_path", attachment.stated_path);
     add_optional(json, "found", attachment.found);
@@ -129,10 +143,35 @@ void add_members(JsonWriter& json, const Proof& proof) {
     json.member("length", proof.length);
 }
 
+void add_members(JsonWriter& json, const Party& party) {
+    json.member("role", name_of(party.role));
+    json.member("name", unless_empty(party.name));
+    json.member("address", unless_empty(party.address));
+}
+
+void add_members(JsonWriter& json, const Note& note) {
+    json.member("text", note.text);
+    json.member("author", note.author);
+    json.member("made", note.made);
+}
+
 void add_proofs(JsonWriter& json, const std::optional<Proofs>& proofs) {
     if (proofs) return add_list(json, "proofs", *proofs);
     json.key("proofs");
     json.null();
+}
+
+void add_matches(JsonWriter& json, const StoredFinding& stored) {
+    json.key("matched_attachments");
+    json.begin_array();
+    for (const std::size_t position : stored.matched_attachments) {
+        if (position >= stored.attachments.size()) continue;
+        json.begin_object();
+        json.member("position", position);
+        json.member("name", stored.attachments[position].name);
+        json.end_object();
+    }
+    json.end_array();
 }
 
 void add_volume(JsonWriter& json, const StoredFinding& stored) {
@@ -183,14 +222,19 @@ void add_finding(JsonWriter& json, const StoredFinding& stored) {
     add_list(json, "attachments", stored.attachments);
     json.member("copy_group", stored.copy_group);
     json.member("thread", stored.thread);
-    json.key("labels");
-    json.begin_array();
-    for (const std::string& label : stored.mail.labels) json.value(label);
-    json.end_array();
+    add_values(json, "labels", stored.mail.labels);
     json.member("uid", uid_of(stored));
     json.member("content_sha256", finding.content_sha256());
     add_place(json, finding.inside);
     add_proofs(json, stored.proofs);
+    json.member("assembled", finding.assembled);
+    json.member("cc", stored.mail.cc);
+    json.member("bcc", stored.mail.bcc);
+    add_list(json, "addresses", stored.mail.parties);
+    json.member("status", stored.status ? std::optional(name_of(*stored.status)) : std::nullopt);
+    add_values(json, "tags", stored.tags);
+    add_list(json, "notes", stored.notes);
+    add_matches(json, stored);
     json.end_object();
 }
 

@@ -11,7 +11,7 @@ constexpr std::size_t column_count = 9;
 using Row = std::array<std::string, column_count>;
 
 // Fixed, so that the first line is printed before the last is read.
-constexpr std::array<std::size_t, column_count> widths = {7, 11, 8, 10, 12, 7, 12, 24, 60};
+constexpr std::array<std::size_t, column_count> widths = {7, 11, 8, 10, 12, 14, 12, 24, 60};
 
 /// Terminal cells, near enough to keep columns straight. wcwidth() would follow the locale.
 std::size_t width_of(char32_t code) {
@@ -46,32 +46,44 @@ std::string line_of(const Row& row) {
     std::string line = std::string(widths[0] - std::min(widths[0], row[0].size()), ' ') + row[0];
     for (std::size_t column = 1; column < column_count; ++column) line += "  " + fitted(row[column], widths[column]);
     line.erase(line.find_last_not_of(' ') + 1);
-    return line + '\n';
+    return line;
 }
 
-Row row_of(const StoredFinding& stored) {
+Row row_of(const StoredFinding& stored, const std::optional<TimeZone>& zone) {
     constexpr std::size_t day_length = 10;
     const Finding& finding = stored.finding;
-    const std::optional<bool> deleted = finding.deleted_in_client;
     return {std::to_string(stored.id),
-            stored.effective_date().value_or("-").substr(0, day_length) + (stored.is_dated_by_container() ? "*" : ""),
+            iso_in(stored.effective_date().value_or("-"), zone).substr(0, day_length) +
+                (stored.is_dated_by_container() ? "*" : ""),
             finding.format,
             std::string(name_of(finding.integrity)),
             std::string(name_of(finding.allocation)),
-            deleted ? (*deleted ? "yes" : "no") : "-",
+            std::string(stored.status ? name_of(*stored.status) : "-"),
             finding.folder.value_or("-"),
             stored.mail.from.value_or("-"),
             stored.mail.subject.value_or("-")};
 }
 
+/// What follows the subject: the tags, and the attachments in which the search hit.
+std::string remarks_on(const StoredFinding& stored) {
+    std::string text;
+    for (const std::string& tag : stored.tags) text += "  +" + tag;
+    for (const std::size_t position : stored.matched_attachments) {
+        if (position >= stored.attachments.size()) continue;
+        const Attachment& file = stored.attachments[position];
+        text += "  [in " + (file.name.empty() ? file.type : file.name) + "]";
+    }
+    return printable(text);
+}
+
 }  // namespace
 
 bool write_table(const CaseReader& reader, const Output& out, const Filter& filter) {
-    out(line_of({"ID", "DATE", "FORMAT", "INTEGRITY", "ALLOCATION", "DELETED", "FOLDER", "FROM", "SUBJECT"}));
+    out(line_of({"ID", "DATE", "FORMAT", "INTEGRITY", "ALLOCATION", "STATUS", "FOLDER", "FROM", "SUBJECT"}) + "\n");
     bool starred = false;
     reader.for_each_finding(filter, Content::omit, [&](const StoredFinding& stored) {
         starred |= stored.is_dated_by_container();
-        out(line_of(row_of(stored)));
+        out(line_of(row_of(stored, filter.zone)) + remarks_on(stored) + "\n");
     });
     return starred;
 }

@@ -4,6 +4,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/base/parallel.hpp"
+#include "engine/casefile/annotations.hpp"
 #include "engine/casefile/seal.hpp"
 
 namespace mailcarve {
@@ -107,6 +108,7 @@ MergeCounts merge_case(const CaseReader& source, CaseWriter& writer, unsigned th
         });
         copier.flush();
     }
+    counts.annotations = copy_annotations(source.database(), writer.database());
     return counts;
 }
 

@@ -8,6 +8,7 @@
 #include "engine/casefile/rows/list_rows.hpp"
 #include "engine/casefile/rows/place_rows.hpp"
 #include "engine/casefile/schema.hpp"
+#include "engine/casefile/third_format.hpp"
 #include "engine/layers/commands.hpp"
 #include "engine/layers/files/utf16_text.hpp"
 #include "engine/mail/headers/summary.hpp"
@@ -159,7 +160,7 @@ void to_format_2(sql::Database& database, std::string_view keyword) {
 }
 
 /// The first leads from format 1 to format 2.
-constexpr std::array steps = {to_format_2};
+constexpr std::array steps = {to_format_2, to_format_3};
 static_assert(steps.size() + 1 == case_format_version);
 
 bool take_steps(sql::Database& database, std::string_view keyword) {

@@ -2,7 +2,7 @@
 
 #include "engine/base/hash.hpp"
 
-// Cases keep these hashes, so the form is fixed. A later field must add nothing to it where that field is empty.
+// Cases keep these hashes, so each form that was released must stay one that fits.
 namespace mailcarve {
 namespace {
 
@@ -57,6 +57,7 @@ private:
             file.found);
     }
     void put(const Proof& proof) { add(proof.kind, proof.holds, proof.offset, proof.length); }
+    void put(const Party& party) { add(name_of(party.role), party.name, party.address); }
     void put(const Geometry& geometry) { add(geometry.size, geometry.origin); }
     void put(const VolumeInfo& volume) { add(volume.extent, volume.description, volume.file_system, volume.geometry); }
     void put(const UnreadableRange& range) { add(range.run, range.cause); }
@@ -69,10 +70,9 @@ private:
     std::string text_;
 };
 
-}  // namespace
-
-std::string seal_of(const Finding& finding, const MailSummary& mail, std::span<const Attachment> attachments,
-                    const Proofs& proofs) {
+/// All that a seal of format 2 covers.
+Form form_without_parties(const Finding& finding, const MailSummary& mail, std::span<const Attachment> attachments,
+                          const Proofs& proofs) {
     Form form;
     form.add(finding.evidence, finding.format, finding.carver, name_of(finding.integrity), name_of(finding.allocation),
              finding.deleted_in_client, finding.read, finding.runs, finding.sha256, finding.transform,
@@ -84,7 +84,15 @@ std::string seal_of(const Finding& finding, const MailSummary& mail, std::span<c
     form.add(mail.subject, mail.from, mail.to, mail.message_id, mail.date, mail.labels, attachments.size());
     for (const Attachment& attachment : attachments) form.add(attachment);
     if (!proofs.empty()) form.add(proofs);
-    return form.seal();
+    if (finding.assembled) form.add(std::string_view("assembled"));
+    return form;
+}
+
+}  // namespace
+
+std::string seal_of(const Finding& finding, const MailSummary& mail, std::span<const Attachment> attachments,
+                    const Proofs& proofs) {
+    return form_without_parties(finding, mail, attachments, proofs).add(mail.cc, mail.bcc, mail.parties).seal();
 }
 
 std::string seal_of(const EvidenceRecord& evidence) {
@@ -96,11 +104,15 @@ std::string seal_of(const EvidenceRecord& evidence) {
         .seal();
 }
 
-std::string uid_of(const StoredFinding& stored) {
+std::string uid_of(const StoredFinding& stored) { return uid_of(stored.evidence_identity, stored.finding); }
+
+std::string uid_of(const std::string& evidence_identity, const Finding& finding) {
     constexpr std::size_t digits = 32;
-    const Finding& finding = stored.finding;
+    // A later release may assemble the same item of a store into other bytes.
+    const auto item = finding.properties.find("store_item");
     Form form;
-    form.add(stored.evidence_identity, finding.runs, finding.content_sha256(), finding.inside.runs);
+    form.add(evidence_identity, finding.runs,
+             item == finding.properties.end() ? finding.content_sha256() : item->second, finding.inside.runs);
     // A layer's name may be that of the evidence's own file, which can change.
     for (const Layer& layer : finding.inside.layers) {
         if (&layer != &finding.inside.layers.front() || !layer.member.empty()) form.add(layer.runs, layer.member);
@@ -111,8 +123,9 @@ std::string uid_of(const StoredFinding& stored) {
 }
 
 bool fits_seal(const StoredFinding& stored) {
-    return !stored.seal ||
-           stored.seal == seal_of(stored.finding, stored.mail, stored.attachments, stored.proofs.value_or(Proofs()));
+    const Proofs proofs = stored.proofs.value_or(Proofs());
+    return !stored.seal || stored.seal == seal_of(stored.finding, stored.mail, stored.attachments, proofs) ||
+           stored.seal == form_without_parties(stored.finding, stored.mail, stored.attachments, proofs).seal();
 }
 
 bool fits_seal(const StoredEvidence& stored) { return !stored.seal || stored.seal == seal_of(stored.record); }

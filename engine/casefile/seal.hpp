@@ -12,6 +12,7 @@ std::string seal_of(const EvidenceRecord& evidence);
 
 /// The same for the same finding in any case: a hash of its evidence's identity and its place.
 std::string uid_of(const StoredFinding& stored);
+std::string uid_of(const std::string& evidence_identity, const Finding& finding);
 
 /// False only if there is a seal, and it does not fit.
 bool fits_seal(const StoredFinding& stored);

@@ -2,6 +2,7 @@
 
 #include "engine/base/hash.hpp"
 #include "engine/base/text.hpp"
+#include "engine/mail/headers/addresses.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/identity.hpp"
 #include "engine/mail/text/words.hpp"
@@ -9,6 +10,13 @@
 
 namespace mailcarve {
 namespace {
+
+/// Most indexes keep only a name, such as "Lee, Ann".
+void add_indexed_parties(Role role, const std::optional<std::string>& text, std::vector<Party>& parties) {
+    if (!text || text->empty()) return;
+    if (text->find('@') == std::string::npos) return parties.push_back({role, *text});
+    for (const Address& one : parse_addresses(*text, {})) parties.push_back({role, one.name, one.address});
+}
 
 /// A finding's message, which is copied only if it has quoting to lose.
 class Message {
@@ -110,6 +118,8 @@ private:
                                           {"Message-ID", entry.message_id}}) {
             if (value) mail.headers.emplace_back(name, *value);
         }
+        add_indexed_parties(Role::from, entry.sender, mail.summary.parties);
+        add_indexed_parties(Role::to, entry.recipient, mail.summary.parties);
         return mail;
     }
 

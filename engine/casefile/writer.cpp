@@ -14,6 +14,7 @@
 #include "engine/casefile/rows/unread_rows.hpp"
 #include "engine/casefile/seal.hpp"
 #include "engine/review/groups.hpp"
+#include "engine/review/status_rules.hpp"
 
 namespace mailcarve {
 namespace {
@@ -290,7 +291,10 @@ void CaseWriter::add_detached(const Attachment& attachment) {
 void CaseWriter::commit() {
     if (!state_->in_transaction) return;
     state_->begin();
-    if (state_->regroup_due) regroup(state_->database);
+    if (state_->regroup_due) {
+        regroup(state_->database);
+        find_moves(state_->database);
+    }
     if (state_->has_uncited_records) delete_uncited_records(state_->database);
     state_->regroup_due = state_->has_uncited_records = false;
     const std::int64_t last_evidence = state_->database.integer("SELECT max(id) FROM evidence").value_or(0);

@@ -50,6 +50,17 @@ print(root.findtext("{*}source/{*}image_filename"), first.findtext("{*}subject")
               "[[0, 60, 20], [20, 4, 51]] True index-only\na<&\"\\xFF\\x01 \\xEF\\xBF\\xBFé\n");
 }
 
+TEST_F(ReportForTools, DfxmlHasItsOwnElementsAfterThoseOfTheSchema) {
+    EXPECT_EQ(in_python("dfxml --id 1", R"(
+import xml.etree.ElementTree as tree
+root = tree.parse("r").getroot()
+for parent in root.iter():
+    ours = ["mailcarve" in child.tag for child in parent]
+    assert ours == sorted(ours), parent.tag
+print(*(child.tag.split("}")[1] for child in root[:6])))"),
+              "metadata creator source fileobject scan evidence\n");
+}
+
 TEST_F(ReportForTools, CaseUcoLinksEachMessageToItsRunsAndItsScan) {
     EXPECT_EQ(in_python("case-uco", R"(
 import json, uuid

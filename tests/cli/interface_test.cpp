@@ -54,7 +54,9 @@ TEST_F(Interface, FlagsAndTheirWordsStay) {
     const std::string filters =
         " --search= --since= --until= --from= --folder= --deleted --not-deleted --id= --unique"
         " --mail-format= mbox eudora netscape mcff rfc822 --integrity= verified complete damaged partial index-only"
-        " --allocation= allocated deleted-file unallocated slack unknown";
+        " --allocation= allocated deleted-file unallocated slack unknown"
+        " --label= --to= --from-address= --to-address= --address= --timezone= --tag= --without-tag="
+        " --status= live trash moved marked-deleted free-space";
     const std::string magics = " --mcff-header-magic= --mcff-footer-magic=";
     const std::map<std::string, std::string> promised = {
         {"scan",
@@ -69,6 +71,9 @@ TEST_F(Interface, FlagsAndTheirWordsStay) {
         {"repair", "--out=" + magics},
         {"verify", "CASE EVIDENCE"},
         {"merge", "--case="},
+        {"tag", "--marks= --examiner=" + filters},
+        {"note", "ID TEXT --examiner="},
+        {"correspondence", "--format= table jsonl csv" + filters},
     };
     for (const auto& [command, words] : promised) {
         // These lines are printed from the table that the parser reads. "=" marks an option that takes a value.
@@ -135,6 +140,8 @@ deleted_in_client:boolean deleted_in_client:null read:boolean runs:array runs.of
 sha256:string transform:string headless:boolean path:string file_offset:number folder:string profile:string
 subject:string from:string to:string date:string date:null message_id:string envelope_sender:string delivered:string
 effective_date:string properties:object copy_group:number thread:number
+uid:string assembled:boolean cc:null bcc:null status:string status:null tags:array notes:array
+addresses.role:string addresses.name:string addresses.address:string
 volume.position:number volume.offset:number volume.length:number volume.description:string volume.file_system:string
 file.inode:number file.size:number file.deleted:boolean
 file.modified:string file.accessed:string file.changed:string file.created:string
@@ -183,7 +190,10 @@ TEST_F(Interface, ViewsKeepTheirColumnsInOrder) {
          "id evidence_id evidence format carver integrity allocation deleted_in_client read date date_order sender "
          "recipient subject message_id envelope_sender delivered folder profile sha256 offset length run_count "
          "anomaly_count volume file_system path inode file_offset file_modified file_accessed file_changed "
-         "file_created effective_date attachment_count copy_group thread"},
+         "file_created effective_date attachment_count copy_group thread uid cc bcc assembled status tags"},
+        {"message_addresses", "id position role name address"},
+        {"message_exchanges", "id sender recipient"},
+        {"correspondence", "sender recipient messages findings"},
         {"message_attachments",
          "id position name type encoding size sha256 cut stated_path found_evidence found_path found_deleted "
          "found_assumed"},

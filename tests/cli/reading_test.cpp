@@ -53,7 +53,9 @@ TEST_F(Reading, JsonlHasEveryKey) {
             R"("effective_date":"1997-03-04T09:06:00","attachments":[],"copy_group":1,"thread":1,"labels":[],)"
             R"("uid":"141d42e0f461bee49137f38010b06565","content_sha256":")" +
             sample_finding("a").sha256 +
-            R"(","layers":[],"content_runs":[],"proofs":[]})"
+            R"(","layers":[],"content_runs":[],"proofs":[],"assembled":false,"cc":null,"bcc":null,)"
+            R"("addresses":[{"role":"from","name":null,"address":"ann@example.org"}],"status":"free-space",)"
+            R"("tags":[],"notes":[],"matched_attachments":[]})"
             "\n"
             R"({"id":2,"evidence":"a","evidence_id":1,"format":"","carver":"","integrity":"partial",)"
             R"("allocation":"unknown","deleted_in_client":null,"read":null,"runs":[],"sha256":"","transform":null,)"
@@ -62,7 +64,9 @@ TEST_F(Reading, JsonlHasEveryKey) {
             R"("envelope_sender":null,"delivered":null,"properties":{},"index":null,"joins":[],"anomalies":[],)"
             R"("effective_date":null,"attachments":[],"copy_group":2,"thread":2,"labels":[],)"
             R"("uid":"3cbbd0a9ad72a9628fe2460d1f712819","content_sha256":"","layers":[],"content_runs":[],)"
-            R"("proofs":[]})"
+            R"("proofs":[],"assembled":false,"cc":null,"bcc":null,)"
+            R"("addresses":[],"status":null,)"
+            R"("tags":[],"notes":[],"matched_attachments":[]})"
             "\n");
 }
 
@@ -70,14 +74,16 @@ TEST_F(Reading, TheTableKeepsItsColumns) {
     Finding finding = sample_index_only("a");
     finding.folder = "日本語のフォルダー";
     write(sample_evidence("a"), {sample_finding("a"), finding});
-    EXPECT_EQ(
-        shell("mailcarve list case.db").out,
-        "     ID  DATE         FORMAT    INTEGRITY   ALLOCATION    DELETED  FOLDER        FROM                    "
-        "  SUBJECT\n"
-        "      1  1997-03-04*  eudora    complete    deleted-file  no       In            ann@example.org         "
-        "  café\n"
-        "      2  1997-03-04   eudora    index-only  unknown       -        日本語のフ…   Ann                     "
-        "  Tea\n");
+    EXPECT_EQ(shell("mailcarve list case.db").out,
+              "     ID  DATE         FORMAT    INTEGRITY   ALLOCATION    STATUS          FOLDER        FROM            "
+              "        "
+              "  SUBJECT\n"
+              "      1  1997-03-04*  eudora    complete    deleted-file  free-space      In            ann@example.org "
+              "        "
+              "  café\n"
+              "      2  1997-03-04   eudora    index-only  unknown       -               日本語のフ…   Ann             "
+              "        "
+              "  Tea\n");
 }
 
 TEST_F(Reading, EvidenceTextStaysText) {

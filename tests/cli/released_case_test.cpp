@@ -59,6 +59,33 @@ mailcarve verify format-2.db "$CORPUS/sample.E01" | tail -n 2)"),
               "40\nFindings: 40 agree, 0 differ, 0 not checked\nThe case agrees with the evidence.\n");
 }
 
+TEST_F(ReleasedCase, HasTheUidsPartiesAndStatusOfANewScanWhetherReadTaggedOrMerged) {
+    output(R"(cp "$CORPUS"/../tests/cases/format-2.db "$CORPUS/sample.E01" .; chmod u+w *.db
+mailcarve scan sample.E01 --case new.db --quiet
+details() { mailcarve list $1 --format jsonl | python3 -c 'import json, sys
+for row in map(json.loads, sys.stdin): print(*map(row.get, "uid cc bcc addresses status assembled".split()))'; }
+details new.db >expected
+for old in format-1.db format-2.db; do
+    cp $old before; details $old | diff expected -; cmp $old before
+    mailcarve tag $old +hot --status marked-deleted; mailcarve merge $old --case merged-$old
+    for name in $old merged-$old; do
+        details $name | diff expected -
+        mailcarve verify $name sample.E01 | grep Findings >>results
+        sqlite3 $name 'PRAGMA user_version; PRAGMA foreign_key_check; SELECT group_concat(id) FROM message_tags' >>results
+    done
+done)");
+    const std::string result = "Findings: 40 agree, 0 differ, 0 not checked\n3\n3,6,18,28\n";
+    EXPECT_EQ(scratch.read("results"), result + result + result + result);
+    EXPECT_EQ(output("sqlite3 format-2.db 'SELECT status, count(*) FROM messages GROUP BY 1'"),
+              "|3\nfree-space|9\nlive|24\nmarked-deleted|4\n");
+}
+
+TEST_F(ReleasedCase, OfFormat2StillShowsAChangeAfterItIsMigrated) {
+    const Result result = shell(R"(cp "$CORPUS"/../tests/cases/format-2.db old.db; mailcarve note old.db 1 Seen
+sqlite3 old.db "UPDATE findings SET read = NOT read WHERE id = 5"; mailcarve verify old.db "$CORPUS/sample.E01")");
+    EXPECT_PRED2(contains, result.out, "Findings: 39 agree, 1 differ");
+}
+
 TEST_F(ReleasedCase, ShowsAndSearchesItsFindings) {
     EXPECT_EQ(output("for id in {1..40}; do mailcarve show case.db $id; done | grep -c 'SHA-256 of runs'"), "40\n");
     const auto found = [&](const std::string& filters) {
@@ -102,7 +129,7 @@ TEST_F(ReleasedCase, IsMigratedToTheSchemaOfANewCaseWhenItIsAddedTo) {
 schema() { sqlite3 $1 'SELECT type, name FROM sqlite_schema ORDER BY name'; }
 diff <(schema case.db) <(schema new.db)
 sqlite3 case.db 'PRAGMA user_version; PRAGMA foreign_key_check; SELECT count(*) FROM messages')"),
-              "2\n41\n");
+              "3\n41\n");
     expect_every_finding_in("case.db");
 }
 

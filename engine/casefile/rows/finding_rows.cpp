@@ -2,6 +2,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/casefile/rows/attachment_rows.hpp"
+#include "engine/casefile/rows/detail_rows.hpp"
 #include "engine/casefile/rows/evidence_rows.hpp"
 #include "engine/casefile/rows/list_rows.hpp"
 #include "engine/casefile/rows/place_rows.hpp"
@@ -135,6 +136,7 @@ StoredFinding read_finding(const sql::Database& database, sql::Rows& row) {
     if (index_record) finding.index = select_index_record(database, *index_record);
     select_lists(database, stored.id, finding);
     mail.labels = select_texts(database, "SELECT label FROM labels WHERE finding_id = ? ORDER BY position", stored.id);
+    select_details(database, stored);
     stored.attachments = select_attachments(database, stored.id);
     // Proofs and seals came with the same format.
     if (Proofs proofs = select_proofs(database, stored.id); stored.seal || !proofs.empty())
@@ -199,6 +201,7 @@ std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, 
     database.run("INSERT INTO contents VALUES (?, ?)", {id, Bytes(finding.content)});
     insert_lists(database, id, finding);
     insert_labels(database, id, mail.labels);
+    insert_details(database, id, finding, mail);
     database.run("INSERT INTO group_keys VALUES (?, ?, ?, ?, ?, ?)",
                  {id, keys.heading, keys.content, keys.length, static_cast<int>(finding.integrity), Bytes(keys.links)});
     if (!links.replaced) database.run("INSERT INTO words (rowid, text) VALUES (?, ?)", {id, prepared.words});

@@ -56,10 +56,12 @@ void delete_finding(sql::Database& database, std::int64_t id) {
           "DELETE FROM anomalies WHERE finding_id = ?", "DELETE FROM finding_properties WHERE finding_id = ?",
           "DELETE FROM labels WHERE finding_id = ?", "DELETE FROM attachments WHERE finding_id = ?",
           "DELETE FROM finding_places WHERE finding_id = ?", "DELETE FROM group_keys WHERE finding_id = ?",
-          "DELETE FROM finding_seals WHERE finding_id = ?", "DELETE FROM proofs WHERE finding_id = ?"}) {
+          "DELETE FROM finding_seals WHERE finding_id = ?", "DELETE FROM proofs WHERE finding_id = ?",
+          "DELETE FROM finding_details WHERE finding_id = ?", "DELETE FROM parties WHERE finding_id = ?"}) {
         database.run(statement, {id});
     }
     database.run("DELETE FROM finding_groups", {});
+    database.run("DELETE FROM moves", {});
     database.run("DELETE FROM findings WHERE id = ?", {id});
 }
 

@@ -44,14 +44,19 @@ std::string legacy_text_of(const Headers& headers) {
     return text;
 }
 
-/// RFC 822 lets the recipients stand in several fields.
-std::optional<std::string> recipients_of(const Headers& headers, const TextCharsets& charsets) {
+/// Gives that role's list as text, and adds its entries to `parties`. RFC 822 lets recipients stand in several fields;
+/// of several From fields, the first counts.
+std::optional<std::string> read_list(Role role, const Headers& headers, const TextCharsets& charsets,
+                                     std::vector<Party>& parties) {
     std::optional<std::string> list;
     for (const auto& [name, value] : headers.fields()) {
-        if (!equal_ignoring_case(name, "To")) continue;
+        if (!equal_ignoring_case(name, name_of(role))) continue;
         if (!list) list.emplace();
         if (!list->empty() && !value.empty()) *list += ", ";
         *list += decode_field(name, value, charsets);
+        for (Address& one : parse_addresses(value, charsets))
+            parties.push_back({role, std::move(one.name), std::move(one.address)});
+        if (role == Role::from) break;
     }
     return list;
 }
@@ -128,7 +133,11 @@ MailSummary summarize(const Headers& headers, const TextCharsets& charsets) {
         return decode_field(name, *value, charsets);
     };
 
-    MailSummary summary{.subject = decoded("Subject"), .from = decoded("From"), .to = recipients_of(headers, charsets)};
+    MailSummary summary{.subject = decoded("Subject")};
+    summary.from = read_list(Role::from, headers, charsets, summary.parties);
+    summary.to = read_list(Role::to, headers, charsets, summary.parties);
+    summary.cc = read_list(Role::cc, headers, charsets, summary.parties);
+    summary.bcc = read_list(Role::bcc, headers, charsets, summary.parties);
     if (const auto id = headers.find("Message-ID"); id && !id->empty()) {
         std::string text = to_utf8(*id, charset_for_header(*id, charsets), charsets.fallback);
         std::erase_if(text, is_line_break);

@@ -88,11 +88,20 @@ TEST_F(Case, GivesBackWhatWasWritten) {
 
 TEST_F(Case, HeadersComeFromTheMessageOrFromAnIndexRecordAlone) {
     Finding finding = sample_finding("/a");
-    EXPECT_EQ(prepare_for_case(finding).mail, (MailSummary{.subject = "café", .from = "ann@example.org"}));
+    EXPECT_EQ(
+        prepare_for_case(finding).mail,
+        (MailSummary{.subject = "café", .from = "ann@example.org", .parties = {{Role::from, "", "ann@example.org"}}}));
     finding.headless = true;
     EXPECT_EQ(prepare_for_case(finding).mail, MailSummary{});
-    EXPECT_EQ(prepare_for_case(sample_index_only("/a")).mail,
-              (MailSummary{"Tea", "Ann", "Bob", "<1@example.org>", "1997-03-04T09:05:07"}));
+    EXPECT_EQ(prepare_for_case(sample_index_only("/a")).mail, (MailSummary{"Tea",
+                                                                           "Ann",
+                                                                           "Bob",
+                                                                           "<1@example.org>",
+                                                                           "1997-03-04T09:05:07",
+                                                                           {},
+                                                                           {},
+                                                                           {},
+                                                                           {{Role::from, "Ann"}, {Role::to, "Bob"}}}));
 }
 
 TEST_F(Case, TheViewsAnswerAnExaminersQuestions) {
@@ -171,13 +180,13 @@ TEST_F(Case, AnEmptyFileBecomesACaseOnlyForAWriter) {
     scratch.write("case.db", "");
     EXPECT_EQ(refusal<CaseReader>(), ": is empty, not a mailcarve case");
     EXPECT_EQ(refusal<CaseWriter>(sample_scan()), "opened");
-    EXPECT_EQ(ask("PRAGMA user_version"), "2 ");
+    EXPECT_EQ(ask("PRAGMA user_version"), "3 ");
 }
 
 TEST_F(Case, ANewerFormatIsRefusedByName) {
     write(sample_evidence("/a"), {});
-    sql::Database(path).execute("PRAGMA user_version = 3");
-    EXPECT_EQ(refusal<CaseReader>(), ": case format 3 is newer than this mailcarve, which reads format 2");
+    sql::Database(path).execute("PRAGMA user_version = 4");
+    EXPECT_EQ(refusal<CaseReader>(), ": case format 4 is newer than this mailcarve, which reads format 3");
     EXPECT_EQ(refusal<CaseWriter>(sample_scan()), refusal<CaseReader>());
 }
 

@@ -30,9 +30,14 @@ ExitStatus run_export(const Arguments& arguments) {
         throw UsageError("--readable mends messages, and does not go with --format attachments");
     const Filter filter = read_filter(arguments);
     const CaseReader reader = open_case(arguments);
+    warn_about(filter, reader);
     require_safe_output(folder, reader);
-    const ExportCounts counts =
-        format.write({.reader = reader, .filter = filter, .folder = folder, .readable = readable});
+    const ExportCounts counts = format.write({.reader = reader,
+                                              .filter = filter,
+                                              .folder = folder,
+                                              .readable = readable,
+                                              .filter_words = describe(filter),
+                                              .version = MAILCARVE_VERSION});
     print("Wrote " + counted(counts.written, format.noun) + " to " + printable(folder) + "\n");
     if (counts.cut > 0) print("Wrote " + counted(counts.cut, "cut attachment") + " only as far as the bytes survive\n");
     if (counts.index_only > 0) {

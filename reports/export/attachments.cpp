@@ -1,11 +1,12 @@
 #include "reports/export/destination.hpp"
-#include "reports/export/export.hpp"
+#include "reports/export/manifest.hpp"
 #include "reports/export/names.hpp"
 
 namespace mailcarve {
 
 ExportCounts export_attachments(const ExportRequest& request) {
     Destination destination(request.folder);
+    Manifest manifest(destination, request);
     ExportCounts counts;
     request.for_each_selected(Content::load, [&](const StoredFinding& stored) {
         UniqueNames names;
@@ -18,7 +19,7 @@ ExportCounts export_attachments(const ExportRequest& request) {
                 std::to_string(stored.id) + "/" +
                 names.claim_file(attachment.name.empty() ? "unnamed" : attachment.name, attachment.cut);
             destination.create(file, attachment.bytes);
-            destination.record(stored, file, 0, attachment.bytes, &attachment);
+            manifest.record(stored, file, 0, attachment.bytes, &attachment);
             ++counts.written;
             counts.cut += attachment.cut;
         }

@@ -6,7 +6,6 @@
 #include <fstream>
 
 #include "engine/base/error.hpp"
-#include "reports/json_writer.hpp"
 #include "reports/new_file.hpp"
 
 namespace mailcarve {
@@ -14,7 +13,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* manifest = "manifest.jsonl";
 /// No mail folder can have this name, since theirs have no dot.
 constexpr const char* unfinished_mark = "UNFINISHED-EXPORT.txt";
 
@@ -34,7 +32,6 @@ Destination::Destination(fs::path folder, Kind kind) : folder_(std::move(folder)
     if (error) throw Error(folder_.string() + ": " + error.message());
     if (!usable) throw Error(folder_.string() + ": is not empty, so nothing was exported; name another folder");
     create(unfinished_mark, as_bytes("The export into this folder is still running, or was interrupted.\n"));
-    if (kind == Kind::own_folder) create(manifest);
 }
 
 void Destination::finish() {
@@ -68,28 +65,6 @@ std::uint64_t Destination::append(const std::string& file, std::string_view text
     stream.close();
     if (!stream) throw Error(path.string() + ": " + std::strerror(errno));
     return offset;
-}
-
-void Destination::record(const StoredFinding& stored, const std::string& file, std::uint64_t offset, Bytes bytes,
-                         const Attachment* attachment) const {
-    JsonWriter json;
-    json.begin_object();
-    json.member("finding", stored.id);
-    json.member("integrity", name_of(stored.finding.integrity));
-    json.member("file", file);
-    json.member("offset", offset);
-    json.member("length", bytes.size());
-    json.member("sha256", sha256(bytes));
-    json.member("finding_sha256", stored.finding.sha256);
-    if (attachment != nullptr) {
-        json.member("name", attachment->name);
-        json.member("type", attachment->type);
-        json.member("encoding", attachment->encoding);
-        json.member("cut", attachment->cut);
-        json.member("assumed", attachment->found && attachment->found->assumed);
-    }
-    json.end_object();
-    append(manifest, json.text() + "\n");
 }
 
 }  // namespace mailcarve

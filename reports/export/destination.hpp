@@ -1,7 +1,10 @@
 #pragma once
 
-#include "engine/casefile/stored.hpp"
-#include "engine/mail/decoded.hpp"
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "engine/base/bytes.hpp"
 
 namespace mailcarve {
 
@@ -10,7 +13,7 @@ namespace mailcarve {
 class Destination {
 public:
     enum class Kind : std::uint8_t {
-        own_folder,     ///< new or empty, and given a manifest
+        own_folder,     ///< new or empty
         shared_folder,  ///< may hold other files
     };
 
@@ -23,9 +26,6 @@ public:
     void create(const std::string& file, Bytes content = {});
     /// Adds to a file from create(), and returns the offset of what it added.
     std::uint64_t append(const std::string& file, std::string_view text) const;
-    /// Adds a line to the manifest, for bytes that have been written.
-    void record(const StoredFinding& stored, const std::string& file, std::uint64_t offset, Bytes bytes,
-                const Attachment* attachment = nullptr) const;
 
 private:
     /// Removes its paths, the last first, when it goes.

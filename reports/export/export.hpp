@@ -11,6 +11,8 @@ struct ExportRequest {
     Filter filter;
     std::filesystem::path folder;  ///< made if need be
     bool readable = false;
+    std::string filter_words;  ///< the filter as options; empty if there is none
+    std::string version;
 
     void for_each_selected(Content content, const std::function<void(const StoredFinding&)>& visit) const {
         reader.for_each_finding(filter, content, visit);
@@ -24,7 +26,8 @@ struct ExportCounts {
     std::uint64_t not_found = 0;   ///< detached attachments that the case does not hold
 };
 
-/// Writes ID.eml for each message. If one of the names is taken, it throws Error before writing any.
+/// Writes ID.eml for each message, and a hidden manifest. If one of the names is taken, it throws Error before writing
+/// any.
 ExportCounts export_eml(const ExportRequest& request);
 
 /// These also write manifest.jsonl, and throw Error unless the folder is new or empty.

@@ -29,7 +29,7 @@ bool has_broken_parts(const StoredFinding& stored) {
     const bool lacks_more_than_its_end = finding.headless || std::ranges::any_of(finding.joins, &Join::gap) ||
                                          std::ranges::count(finding.anomalies, "start-not-found", &Anomaly::code) > 0;
     return std::ranges::any_of(stored.attachments, [&](const Attachment& file) {
-        return !file.stated_path && (file.cut || lacks_more_than_its_end);
+        return file.encoding != "detached" && (file.cut || lacks_more_than_its_end);
     });
 }
 

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "engine/base/text.hpp"
+#include "engine/mail/text/imap_names.hpp"
 #include "engine/mail/text/safe_text.hpp"
 
 namespace mailcarve {
@@ -42,7 +43,19 @@ std::string safe_name(std::string_view wanted, std::size_t longest) {
 std::string safe_folder_name(std::string_view wanted, std::size_t longest) {
     std::string name = safe_name(wanted, longest);
     std::ranges::replace(name, '.', '_');
+    // Dovecot refuses a name that starts like a home folder's.
+    if (name.front() == '~') name.front() = '_';
     return name;
+}
+
+/// The same in modified UTF-7, which is longer.
+std::string safe_imap_name(std::string_view wanted, std::size_t longest) {
+    // A name from another maildir may be in that form already.
+    const std::string plain = from_imap_name(wanted);
+    for (std::size_t kept = longest;; --kept) {
+        std::string name = to_imap_name(safe_folder_name(plain, kept));
+        if (name.size() <= longest || kept <= 1) return name;
+    }
 }
 
 /// Takes UTF-8.
@@ -80,16 +93,17 @@ std::string UniqueNames::claim_file(std::string_view wanted, bool is_cut) {
 std::string FolderTree::path_of(std::string_view folder) {
     // Enough for a last level's number, and the start of its name.
     constexpr std::size_t reserve = 50;
+    const auto spelled = layout_.has_imap_names ? safe_imap_name : safe_folder_name;
     std::string path;
     do {
         const std::string parent = path + std::string(path.empty() ? layout_.prefix : layout_.separator);
         const std::size_t longest = std::min(longest_name, layout_.longest_path - parent.size() - reserve / 3);
         std::string_view name = folder.substr(0, folder.find('/'));
-        if (parent.size() + safe_folder_name(name, longest).size() + reserve > layout_.longest_path) name = folder;
+        if (parent.size() + spelled(name, longest).size() + reserve > layout_.longest_path) name = folder;
         folder.remove_prefix(std::min(folder.size(), name.size() + 1));
         std::string& known = paths_[{parent, std::string(name)}];
         if (known.empty()) {
-            known = names_.claim(parent + safe_folder_name(name, longest));
+            known = names_.claim(parent + spelled(name, longest));
             create_(known);
         }
         path = known;

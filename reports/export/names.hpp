@@ -28,6 +28,7 @@ public:
         std::string_view prefix;     ///< before a folder with no parent
         std::string_view separator;  ///< between a folder and its child
         std::size_t longest_path;    ///< levels that would pass it are run together
+        bool has_imap_names = false;
     };
     using Create = std::function<void(const std::string& path)>;
 

@@ -96,7 +96,7 @@ public:
         if (survivors != nullptr) {
             keep_text_alone(message, *survivors);
             for (const Attachment& file : survivors->attachments) {
-                if (!file.stated_path) files.push_back(&file);
+                if (file.encoding != "detached") files.push_back(&file);
             }
         } else {
             undo_eudora(message);

@@ -10,7 +10,7 @@ namespace {
 using namespace std::string_literals;
 
 constexpr std::string_view python_preamble = R"(
-import email, email.policy, hashlib, json, mailbox, os, pathlib, unicodedata
+import email, email.policy, glob, hashlib, json, mailbox, os, pathlib, unicodedata
 def eml(number):
     mail = email.message_from_bytes(open(f"m/{number}.eml", "rb").read(), policy=email.policy.default)
     assert not any(part.defects for part in mail.walk())
@@ -19,8 +19,8 @@ def changes(mail):
     return " ".join(note.split(";")[0] for note in mail.get_all("X-Mailcarve-Changed", []))
 def text(part):
     return part.get_content().replace("\r\n", "\n")
-def manifest():
-    rows = [json.loads(line) for line in open("m/manifest.jsonl")]
+def manifest(name="manifest.jsonl"):
+    rows = [json.loads(line) for line in open("m/" + name)]
     for row in rows:
         data = open("m/" + row["file"], "rb").read()[row["offset"]:][:row["length"]]
         assert hashlib.sha256(data).hexdigest() == row["sha256"], row
@@ -90,10 +90,12 @@ print(os.path.getsize("m/Work.sbd/1997")))"),
 }
 
 TEST_F(Export, MboxSetsAsideHeadersThatWouldHideOrCutAMessage) {
-    store({found(letter(1, "Hi\n", "X-Mozilla-Status: 0009\nX-Status: D\nContent-Length: 900\n")),
-           found(letter(2, "Hi\n", "X-Mozilla-Status: 0001\n"))});
-    EXPECT_EQ(read_back("--format mbox", "for mail in mailbox.mbox('m/In'): print(*mail.keys()[5:])"),
-              "X-Original-X-Mozilla-Status X-Original-X-Status X-Original-Content-Length\nX-Mozilla-Status\n");
+    Finding seen = found(letter(2, "Hi\n", "X-Mozilla-Status: 0001\n"));
+    seen.read = true;
+    store({found(letter(1, "Hi\n", "X-Mozilla-Status: 0009\nX-Status: D\nContent-Length: 900\n")), seen});
+    EXPECT_EQ(
+        read_back("--format mbox", "for mail in mailbox.mbox('m/In'): print(*mail.keys()[5:])"),
+        "X-Original-X-Mozilla-Status X-Original-X-Status X-Original-Content-Length\nMessage-ID X-Mozilla-Status\n");
 }
 
 TEST_F(Export, MaildirKeepsTheTreeTheReadFlagAndTheTime) {
@@ -107,6 +109,79 @@ for mail in [*top.get_folder("Work.1997"), *top]:
     print(mail["Subject"], repr(mail.get_flags()), int(mail.get_date()), repr(mail.get_payload())))"),
               "2 ['Work', 'Work.1997']\nLetter 1 'S' 857466307 'From here\\n'\n"
               "Letter 2 '' 857466307 'The lens has arrived.\\n'\n");
+}
+
+TEST_F(Export, OtherProgramsReadEveryFolderAndFlag) {
+    std::vector<Finding> findings;
+    const auto add = [&](const std::string& folder, bool read, const Properties& flags,
+                         const std::string& headers = "") {
+        Finding& finding =
+            findings.emplace_back(found(letter(static_cast<int>(findings.size()), "Hi\n", headers), folder));
+        finding.read = read;
+        finding.properties = flags;
+    };
+    add("Inbox", false, {}, "Status: RO\nX-Status: AF\nX-Mozilla-Status: 0007\nX-IMAP: 1 2\n");
+    add("Inbox/Sub", true, {{"replied", "yes"}});
+    add("R&D", false, {{"flagged", "yes"}});
+    add("Entwürfe/日本語", true, {{"forwarded", "yes"}});
+    add("~old", true, {{"mozilla_flags", "read,replied,marked"}});
+    store(findings);
+    const auto read_with = [&](const std::string& reader, const std::string& format) {
+        const Result result =
+            shell("rm -rf m; mailcarve export c.db --out m --format " + format +
+                  " >&2; python3 -X utf8 \"$CORPUS\"/../tests/cli/read_export.py " + reader + " " + format + " m");
+        EXPECT_EQ(result.status, 0) << result.err;
+        return result.out;
+    };
+    EXPECT_EQ(read_with("dovecot", "maildir"),
+              "Letter 0|INBOX|\nLetter 1|INBOX.Sub|read replied\nLetter 2|R&D|flagged\n"
+              "Letter 3|Entwürfe.日本語|read forwarded\nLetter 4|_old|read replied flagged\n");
+    EXPECT_EQ(read_with("python", "maildir"),
+              "Letter 0||\nLetter 1|INBOX.Sub|read replied\nLetter 2|R&-D|flagged\n"
+              "Letter 3|Entw&APw-rfe.&ZeVnLIqe-|read forwarded\nLetter 4|_old|read replied flagged\n");
+    EXPECT_EQ(read_with("notmuch", "maildir"),
+              "Letter 0||\nLetter 1||read replied\nLetter 2||flagged\nLetter 3||read forwarded\n"
+              "Letter 4||read replied flagged\n");
+    const std::string others =
+        "Letter 1|Inbox.sbd/Sub|read replied\nLetter 2|R&D|flagged\n"
+        "Letter 3|Entwürfe.sbd/日本語|read\nLetter 4|_old|read replied flagged\n";
+    EXPECT_EQ(read_with("dovecot", "mbox"), "Letter 0|INBOX|\n" + others);
+    EXPECT_EQ(read_with("python", "mbox"), "Letter 0|Inbox|\n" + others);
+    // Thunderbird goes by this header, and without it would take "Status: O" for read.
+    EXPECT_EQ(read_back("--format mbox", R"(
+print(*(mailbox.mbox("m/" + row["file"])[0].get_all("X-Mozilla-Status") for row in manifest())))"),
+              "['0000'] ['0003'] ['0004'] ['1001'] ['0007']\n");
+}
+
+TEST_F(Export, TwoPeoplesInboxesStayApart) {
+    ASSERT_EQ(shell("mailcarve scan \"$CORPUS\"/../tests/faults/reports/custodians --case c.db").status, 0);
+    const std::string files = "print(*(row['file'].split('cur/')[0] for row in manifest()))";
+    EXPECT_EQ(read_back("--format mbox --folder Inbox", files), "ann.sbd/Inbox bob.sbd/Inbox\n");
+    EXPECT_EQ(read_back("--format maildir --folder Inbox", files), ".ann.Inbox/ .bob.Inbox/\n");
+    EXPECT_EQ(read_back("--format mbox --id 1,3", files), "Inbox priv\n");
+}
+
+TEST_F(Export, InboxesOfTwoCasesStayApartThoughTheyWereScannedUnderOneName) {
+    scratch.write("ann/Inbox", mbox_of({letter(1)}));
+    scratch.write("bob/Inbox", mbox_of({letter(2)}));
+    shell(
+        "for who in ann bob; do (cd $who; mailcarve scan Inbox --case ../$who.db); done; mailcarve merge *.db --case "
+        "c.db");
+    EXPECT_EQ(read_back("--format mbox", "print(*(row['file'] for row in manifest()))"),
+              "ann.sbd/Inbox bob.sbd/Inbox\n");
+}
+
+TEST_F(Export, EachEmlExportHasAHiddenManifestWithItsSourceAndFilter) {
+    scratch.write("Inbox", mbox_of({letter(1), letter(2, "Boats\n")}));
+    shell("mailcarve scan Inbox --case c.db");
+    EXPECT_EQ(read_back("--search lens; mailcarve export c.db --out m --id 2 --readable", R"(
+print(*sorted(os.listdir("m")))
+for name in ".manifest.jsonl", ".manifest-2.jsonl":
+    [row] = manifest(name)
+    assert row["evidence_sha256"] == hashlib.sha256(open("Inbox", "rb").read()).hexdigest()
+    print(*map(row.get, ["file", "evidence", "path", "status", "filter", "readable"])))"),
+              "Wrote 1 message to m\n.manifest-2.jsonl .manifest.jsonl 1.eml 2.eml\n"
+              "1.eml Inbox Inbox live --search lens False\n2.eml Inbox Inbox live --id 2 True\n");
 }
 
 TEST_F(Export, NoFolderNameLeavesTheOutputOrSharesAPlace) {
@@ -135,6 +210,7 @@ TEST_F(Export, NoFolderNameLeavesTheOutputOrSharesAPlace) {
                                                             "Box/x",
                                                             "manifest.jsonl",
                                                             "cur",
+                                                            std::string(99, '&'),
                                                             "Inbox",
                                                             "INBOX",
                                                             std::string(999, 'x') + "1",
@@ -172,7 +248,7 @@ TEST_F(Export, ReadableLeavesSoundMailAsItIs) {
         letter(1, "--b\n\n<x-html> is a tag\n--b--\n", "Content-Type: multipart/mixed; boundary=b\n");
     const std::string encoded = letter(2, "a=3Db\n", "Content-Transfer-Encoding: quoted-printable\n");
     store({found(parts), from_eudora(encoded)});
-    EXPECT_EQ(read_back("--readable", "print(*sorted(os.listdir('m')))"), "1.eml 2.eml\n");
+    EXPECT_EQ(read_back("--readable", "print(*sorted(glob.glob('*', root_dir='m')))"), "1.eml 2.eml\n");
     EXPECT_EQ(scratch.read("m/1.eml"), parts);
     EXPECT_EQ(scratch.read("m/2.eml"), with_line_ends(encoded, "\r\n"));
 }
@@ -303,7 +379,7 @@ TEST_F(Export, TakesFiltersAndKeepsTheBestCopy) {
     Finding worse = found(letter(1));
     worse.integrity = Integrity::damaged;
     store({worse, found(letter(1)), found(letter(3, "Boats\n"))});
-    EXPECT_EQ(read_back("--unique", "print(*sorted(os.listdir('m')))"), "2.eml 3.eml\n");
+    EXPECT_EQ(read_back("--unique", "print(*sorted(glob.glob('*', root_dir='m')))"), "2.eml 3.eml\n");
     for (const std::string format : {"mbox", "maildir"}) {
         EXPECT_EQ(
             read_back("--unique --search lens --format " + format, "print([row['finding'] for row in manifest()])"),

@@ -4,6 +4,7 @@
 #include "carvers/mbox/format.hpp"
 #include "carvers/mcff/format.hpp"
 #include "carvers/netscape/format.hpp"
+#include "carvers/outlook/format.hpp"
 #include "carvers/outlook/msg/format.hpp"
 #include "carvers/rfc822/format.hpp"
 
@@ -11,7 +12,8 @@ namespace mailcarve {
 
 std::span<const Format> all_formats() {
     static const std::vector<Format> formats = {
-        eudora::format(), netscape::format(), mcff::format(), mbox::format(), rfc822::format(), msg::format(),
+        outlook::format(), eudora::format(), netscape::format(), mcff::format(),
+        mbox::format(),    rfc822::format(), msg::format(),
     };
     return formats;
 }

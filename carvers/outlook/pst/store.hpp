@@ -30,7 +30,13 @@ struct Folder {
 };
 
 /// What says that a message's subnode block, and so its recipients, attachments and long values, are its own.
-enum class Tie : std::uint8_t { node_tree, stale_page, inferred, none };
+enum class Tie : std::uint8_t {
+    node_tree,
+    stale_page,
+    attachment,  ///< it was attached to a message that is lost
+    inferred,
+    none,
+};
 
 /// Where a row lies in a table.
 struct RowPlace {
@@ -48,7 +54,6 @@ struct ListedMessage {
     Tie tie = Tie::none;
     std::uint8_t clues = 0;           ///< what an inferred tie rests on; load() puts it in words
     bool folder_is_inferred = false;  ///< from a table's row that describes the message
-    bool was_attached = false;        ///< to a message that is lost
     std::optional<RowPlace> row;      ///< its properties are lost, but for those in its folder's table
     std::uint64_t offset = 0;         ///< of its first block
     std::uint64_t size = 0;           ///< as the message states it, or 0: about what loading it takes

@@ -1,0 +1,187 @@
+#include "carvers/outlook/pst/listing.hpp"
+
+#include <set>
+#include <tuple>
+
+#include "carvers/outlook/pst/entries.hpp"
+#include "carvers/outlook/pst/rebuilding/folder_rows.hpp"
+#include "engine/base/sorted.hpp"
+
+namespace mailcarve::pst {
+namespace {
+
+constexpr std::size_t most_rows_alike = 64;
+
+/// The entries' marks, and then those of embedded messages.
+MarkIndex index_of_all(const Entries& entries) {
+    std::vector<Marks> marks;
+    marks.reserve(entries.all.size() + entries.embedded.size());
+    for (const Entry& entry : entries.all) marks.push_back(entry.marks);
+    marks.insert(marks.end(), entries.embedded.begin(), entries.embedded.end());
+    return MarkIndex(std::move(marks));
+}
+
+Standing standing_in_tree(const Trees& trees, std::uint32_t parent) {
+    const bool has_folder =
+        type_of_node(parent) == NodeType::folder && (!trees.has_all_nodes || trees.current(parent) != nullptr);
+    return has_folder ? Standing::live : Standing::orphan;
+}
+
+void judge_standings(const Trees& trees, Entries& entries, const MarkIndex& index) {
+    std::map<std::uint32_t, std::uint64_t> latest;
+    for (const Entry& entry : entries.all) {
+        if (entry.is_current()) continue;
+        std::uint64_t& id = latest[entry.listed.node_id];
+        id = std::max(id, entry.listed.data_id);
+    }
+    for (Entry& entry : entries.all) {
+        ListedMessage& listed = entry.listed;
+        if (entry.is_current()) {
+            listed.standing = standing_in_tree(trees, entry.parent);
+            continue;
+        }
+        // Two nodes are two copies, and either may be live unless the whole tree says otherwise.
+        const auto is_later = [&](std::size_t position) {
+            if (position >= entries.all.size()) return trees.has_all_nodes && listed.node_id == 0;
+            const Entry& other = entries.all[position];
+            if (other.is_current() && trees.has_all_nodes) return true;
+            if (listed.node_id != 0 && other.listed.node_id != 0) return false;
+            return other.listed.data_id > listed.data_id &&
+                   (other.listed.tie == Tie::attachment) == (listed.tie == Tie::attachment);
+        };
+        const bool has_node = listed.node_id != 0;
+        if ((has_node && (trees.current(listed.node_id) != nullptr || latest[listed.node_id] > listed.data_id)) ||
+            std::ranges::any_of(index.same_as(entry.marks), is_later)) {
+            listed.standing = Standing::older_version;
+        } else if (trees.has_all_nodes && (has_node || entry.marks.can_be_matched())) {
+            listed.standing = Standing::removed;
+        }
+    }
+}
+
+auto arrival_of(const Marks& marks) { return std::pair(marks.times, marks.subject); }
+
+/// Gives an entry that no page places the folder of the rows that describe it, if they agree.
+void place_by_rows(Entry& entry, const std::vector<FolderRow>& rows) {
+    const std::span<const FolderRow> alike =
+        with_key(rows, arrival_of(entry.marks), [](const FolderRow& row) { return arrival_of(row.marks); });
+    if (alike.size() > most_rows_alike || (entry.marks.times == 0 && entry.marks.subject == 0)) return;
+    const auto is_of_this_state = [&](const FolderRow& row) {
+        return row.marks.modification == entry.marks.modification;
+    };
+    const bool has_own_row = std::ranges::any_of(alike, is_of_this_state);
+    std::set<std::optional<std::uint32_t>> folders;
+    for (const FolderRow& row : alike) {
+        if (!has_own_row || is_of_this_state(row)) folders.insert(row.folder);
+    }
+    if (folders.size() != 1) return;
+    entry.listed.folder = *folders.begin();
+    entry.listed.folder_is_inferred = entry.listed.folder.has_value();
+}
+
+/// A message of which the row is left, and perhaps what a page ties to it.
+ListedMessage message_of_row(const Contents& contents, const FolderRow& row, Folders& folders) {
+    ListedMessage listed{.node_id = row.node_id, .folder = row.folder, .row = row.place};
+    listed.folder_is_inferred = row.folder && row.folder_is_inferred;
+    listed.offset = contents.blocks.index.find(row.place.data_id)->offset;
+    const std::vector<Node> states = contents.trees.states_of(row.node_id);
+    const bool is_current = contents.trees.current(row.node_id) != nullptr;
+    if (!states.empty()) {
+        listed.subnode_id = states[0].subnode_id;
+        listed.tie = is_current ? Tie::node_tree : Tie::stale_page;
+        if (const std::optional<std::uint32_t> folder = folders.with_id(states[0].parent)) {
+            listed.folder = folder;
+            listed.folder_is_inferred = false;
+        }
+    }
+    if (is_current) {
+        listed.standing = standing_in_tree(contents.trees, states[0].parent);
+    } else if (contents.trees.has_all_nodes) {
+        listed.standing = Standing::removed;
+    }
+    return listed;
+}
+
+/// Places entries by the folders' tables, and lists the mail that only those know. Gives the nodes that have a row.
+std::vector<std::uint32_t> use_rows(const Contents& contents, const LooseBlocks& loose, Entries& entries,
+                                    const MarkIndex& index, Folders& folders, Listing& listing) {
+    std::vector<std::uint32_t> accounted, described;
+    std::vector<std::pair<std::uint64_t, std::uint64_t>> arrivals;
+    for (const Entry& entry : entries.all) {
+        if (!entry.is_readable) continue;
+        const bool is_superseded = !entry.is_current() && contents.trees.current(entry.listed.node_id) != nullptr;
+        if (!is_superseded) accounted.push_back(entry.listed.node_id);
+        arrivals.push_back(arrival_of(entry.marks));
+    }
+    std::ranges::sort(accounted);
+    std::ranges::sort(arrivals);
+    std::vector<FolderRow> rows = read_folder_rows(contents, loose, folders, accounted);
+    for (const FolderRow& row : rows) {
+        described.push_back(row.node_id);
+        const bool is_listed =
+            std::ranges::binary_search(arrivals, arrival_of(row.marks)) || !index.same_as(row.marks).empty();
+        const bool is_current = contents.trees.current(row.node_id) != nullptr;
+        if (row.is_mail && (is_current || (!is_listed && row.marks.subject != 0))) {
+            listing.messages.push_back(message_of_row(contents, row, folders));
+        }
+    }
+    std::ranges::stable_sort(rows, {}, [](const FolderRow& row) { return arrival_of(row.marks); });
+    for (Entry& entry : entries.all) {
+        if (entry.listed.node_id == 0 && entry.listed.tie != Tie::attachment) place_by_rows(entry, rows);
+    }
+    return described;
+}
+
+std::uint64_t count_stray_attachments(const LooseBlocks& loose, const Reach& reach, std::vector<std::uint64_t> known) {
+    std::ranges::sort(known);
+    std::set<std::uint64_t> strays;
+    for (const auto& [id, mark] : loose.attachments) {
+        // Most stale ones are earlier states of an attachment that is listed.
+        if (!reach.contains(id) && !std::ranges::binary_search(known, mark)) strays.insert(mark);
+    }
+    return strays.size();
+}
+
+}  // namespace
+
+Learnt list_items(const Contents& contents, Listing& listing) {
+    Reach reach(contents);
+    for (const Node& node : contents.trees.nodes) {
+        reach.add(node.data_id);
+        reach.add(node.subnode_id);
+    }
+    Learnt learnt{.missing_blocks = reach.missing()};
+    std::ranges::sort(learnt.missing_blocks);
+    drop_repeats(learnt.missing_blocks);
+
+    const LooseBlocks loose = survey_loose_blocks(contents, reach);
+    Entries entries = find_entries(contents, loose, reach);
+    const MarkIndex index = index_of_all(entries);
+    judge_standings(contents.trees, entries, index);
+    Folders folders(contents, loose);
+    const std::vector<std::uint32_t> described = use_rows(contents, loose, entries, index, folders, listing);
+
+    for (Entry& entry : entries.all) {
+        ListedMessage& listed = entry.listed;
+        if (!entry.is_readable) {
+            learnt.unreadable_messages.push_back({listed.node_id, entry.parent, listed.data_id, listed.subnode_id});
+            if (!entry.is_hidden && !std::ranges::binary_search(described, listed.node_id)) ++listing.lost_messages;
+        } else if (entry.other_kind) {
+            if (!entry.is_hidden && listed.standing != Standing::older_version)
+                ++listing.other_items[*entry.other_kind];
+        } else if (!entry.is_blank || (entry.is_current() && !entry.is_hidden)) {
+            if (entry.parent != 0) listed.folder = folders.with_id(entry.parent);
+            listing.messages.push_back(listed);
+        }
+    }
+    std::ranges::sort(listing.messages, {}, [](const ListedMessage& listed) {
+        return std::tuple(listed.standing, listed.node_id == 0, listed.node_id, listed.data_id);
+    });
+    listing.name = folders.store_name();
+    listing.folders = folders.list();
+    listing.stray_attachments = count_stray_attachments(loose, reach, std::move(entries.attachment_marks));
+    learnt.addresses = std::move(entries.addresses);
+    return learnt;
+}
+
+}  // namespace mailcarve::pst

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "carvers/outlook/pst/folders.hpp"
+
+namespace mailcarve::pst {
+
+/// A message as a folder's contents table describes it.
+struct FolderRow {
+    std::uint32_t node_id = 0;
+    Marks marks;
+    RowPlace place;
+    std::optional<std::uint32_t> folder;
+    bool is_mail = true;
+    bool is_current = false;  ///< the current node tree leads to its table
+    bool folder_is_inferred = false;
+};
+
+/// The latest row of each message that is not among `accounted`, which rises.
+std::vector<FolderRow> read_folder_rows(const Contents& contents, const LooseBlocks& loose, Folders& folders,
+                                        const std::vector<std::uint32_t>& accounted);
+
+}  // namespace mailcarve::pst

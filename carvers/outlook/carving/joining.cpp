@@ -259,4 +259,8 @@ private:
 
 Joining join_pieces(const StoreSpace& space, const std::vector<Mark>& marks) { return Joiner(space, marks).join(); }
 
+Runs runs_of(std::uint32_t piece, const std::vector<Mark>& marks, const Joining& joining) {
+    return marks[piece].is_whole ? Runs{marks[piece].run()} : joining.pieces.at(piece).runs;
+}
+
 }  // namespace mailcarve::outlook

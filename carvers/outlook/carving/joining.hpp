@@ -21,4 +21,7 @@ struct Joining {
 /// `marks` are of one variant, and rising.
 Joining join_pieces(const StoreSpace& space, const std::vector<Mark>& marks);
 
+/// Of a piece that is whole or joined.
+Runs runs_of(std::uint32_t piece, const std::vector<Mark>& marks, const Joining& joining);
+
 }  // namespace mailcarve::outlook

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "carvers/outlook/carving/groups.hpp"
+#include "carvers/outlook/carving/neighbours.hpp"
 #include "carvers/outlook/pst/lists.hpp"
 #include "engine/base/sorted.hpp"
 
@@ -42,7 +43,8 @@ public:
         : source_(source), marks_(marks), joining_(joining), pieces_(pieces_among(marks, joining)), groups_(marks, pieces_) {}
 
     Separation separate() && {
-        merge_neighbours();
+        const Neighbours neighbours = neighbours_among(pieces_, marks_, joining_);
+        for (const auto& [a, b] : neighbours.sure) groups_.merge(a, b);
         std::vector<Pointer> placed, by_id;
         for (const std::uint32_t piece : pieces_) {
             for (const Pointer& pointer : pointers_in(piece)) (pointer.is_placed ? placed : by_id).push_back(pointer);
@@ -54,6 +56,7 @@ public:
         separation.proven.reserve(marks_.size());
         for (std::uint32_t i = 0; i < marks_.size(); ++i) separation.proven.push_back(groups_.group_of(i));
         follow(std::move(by_id));
+        for (const auto& [a, b] : neighbours.likely) groups_.merge(a, b);
         if (!groups_.has_rivals()) {
             const std::vector<Pieces> all = largest_first();
             for (const Pieces& group : all) groups_.merge(all.front().front(), group.front());
@@ -64,38 +67,6 @@ public:
     }
 
 private:
-    /// Pieces that share a cluster, then those that a join ties, then those of one fragment.
-    void merge_neighbours() {
-        const Clusters clusters = joining_.clusters;
-        std::vector<std::pair<std::uint32_t, std::uint32_t>> across_clusters;
-        std::size_t misfits = 0;
-        // A trailer whose block is lost still shows where its cluster lay, so the last piece is not the only one to try.
-        std::optional<std::uint32_t> last_piece;
-        const auto fits = [&](std::uint32_t before, std::uint32_t mark) {
-            return can_lie_apart(marks_[before], marks_[mark], marks_[mark].end - marks_[before].end);
-        };
-        for (std::uint32_t mark = 0; mark < marks_.size(); ++mark) {
-            const bool is_piece = std::ranges::binary_search(pieces_, mark);
-            if (last_piece) {
-                const std::uint64_t last_byte = marks_[*last_piece].end - 1;
-                const std::uint64_t start =
-                    is_piece ? runs_of(mark, marks_, joining_).back().offset : marks_[mark].end - 1;
-                const bool shares_cluster = start < last_byte - clusters.phase(last_byte) + clusters.size;
-                const bool is_fit = (is_piece || shares_cluster) && fits(*last_piece, mark);
-                if (shares_cluster && is_fit) groups_.merge(*last_piece, mark);
-                if (is_piece && !shares_cluster && is_fit) across_clusters.emplace_back(*last_piece, mark);
-                misfits += is_piece && !is_fit ? 1 : 0;
-            }
-            if (is_piece) last_piece = mark;
-        }
-        for (const auto& [mark, piece] : joining_.pieces) {
-            if (piece.anchor) groups_.merge(*piece.anchor, mark);
-        }
-        // Where most clusters are out of order, the few that seem to follow each other do so by chance.
-        if (misfits > 8 * across_clusters.size()) return;
-        for (const auto& [before, piece] : across_clusters) groups_.merge(before, piece);
-    }
-
     std::vector<Pointer> pointers_in(std::uint32_t piece) const {
         const Mark& mark = marks_[piece];
         std::vector<Pointer> pointers;
@@ -191,34 +162,45 @@ private:
         return all;
     }
 
-    /// Nothing tells which of two equal pieces belongs to which copy of a store, and it does not matter. Each store with
-    /// a header gets those that its trees point to, and other groups give them up.
+    /// Copies of a store have equal pieces, and one copy may have taken the only one that is left. Each store with a
+    /// header gets what its current trees point to, wherever only one version of it exists. Groups with no header give
+    /// that up.
     void lend_copies(const std::vector<Pointer>& placed, Separation& separation) {
         std::set<std::uint32_t> lent;
         std::vector<Pieces*> lenders;
         for (Pieces& store : separation.stores) {
-            const auto is_header = [&](std::uint32_t piece) { return marks_[piece].kind == PieceKind::header; };
-            if (std::ranges::none_of(store, is_header)) {
+            const auto header =
+                std::ranges::find(store, PieceKind::header, [&](std::uint32_t piece) { return marks_[piece].kind; });
+            if (header == store.end()) {
                 lenders.push_back(&store);
                 continue;
             }
-            const std::uint32_t own = groups_.group_of(store.front());
-            std::set<std::uint32_t> borrowed;
-            for (std::size_t i = 0; i < store.size(); ++i) {
-                for (const Pointer& pointer : with_key(placed, store[i], &Pointer::from)) {
+            const std::uint32_t own = groups_.group_of(*header);
+            const auto is_own = [&](std::uint32_t piece) { return groups_.group_of(piece) == own; };
+            Pieces due{*header};
+            std::set<std::uint32_t> seen;
+            for (std::size_t i = 0; i < due.size(); ++i) {
+                for (const Pointer& pointer : with_key(placed, due[i], &Pointer::from)) {
                     const Pieces copies = targets_of(pointer);
-                    const auto is_foreign_copy = [&](std::uint32_t copy) {
-                        return groups_.group_of(copy) != own && have_same_bytes(marks_[copy], marks_[copies.front()]);
+                    const auto is_alike = [&](std::uint32_t copy) {
+                        return have_same_bytes(marks_[copy], marks_[copies.front()]);
                     };
-                    if (copies.size() < 2 || !std::ranges::all_of(copies, is_foreign_copy)) continue;
-                    if (borrowed.insert(copies.front()).second) store.push_back(copies.front());
+                    const auto held = std::ranges::find_if(copies, is_own);
+                    if (held != copies.end()) {
+                        if (pointer.kind != PieceKind::block && seen.insert(*held).second) due.push_back(*held);
+                        continue;
+                    }
+                    if (copies.empty() || !std::ranges::all_of(copies, is_alike) || !seen.insert(copies.front()).second)
+                        continue;
+                    due.push_back(copies.front());
+                    store.push_back(copies.front());
                     lent.insert(copies.begin(), copies.end());
+                    if (copies.size() > 1) separation.proven[copies.front()] = Separation::in_any_copy;
                 }
             }
         }
         for (Pieces* store : lenders) std::erase_if(*store, [&](std::uint32_t piece) { return lent.contains(piece); });
         std::erase_if(separation.stores, [](const Pieces& store) { return store.empty(); });
-        for (const std::uint32_t piece : lent) separation.proven[piece] = Separation::in_any_copy;
     }
 
     const ByteSource& source_;
@@ -232,10 +214,6 @@ private:
 
 Separation separate_stores(const ByteSource& source, const std::vector<Mark>& marks, const Joining& joining) {
     return Separator(source, marks, joining).separate();
-}
-
-Runs runs_of(std::uint32_t piece, const std::vector<Mark>& marks, const Joining& joining) {
-    return marks[piece].is_whole ? Runs{marks[piece].run()} : joining.pieces.at(piece).runs;
 }
 
 }  // namespace mailcarve::outlook

@@ -18,7 +18,4 @@ struct Separation {
 
 Separation separate_stores(const ByteSource& source, const std::vector<Mark>& marks, const Joining& joining);
 
-/// Of a piece that is whole or joined.
-Runs runs_of(std::uint32_t piece, const std::vector<Mark>& marks, const Joining& joining);
-
 }  // namespace mailcarve::outlook

@@ -5,8 +5,6 @@ namespace {
 
 /// Of the pieces of a fragment that is not taken for chance.
 constexpr std::uint64_t long_fragment = 128 * kibibyte;
-/// With no more fragments than this, nothing was shuffled.
-constexpr std::size_t few_fragments = 4;
 
 /// Pieces whose signatures all fit their distances.
 struct Fragment {
@@ -47,7 +45,7 @@ Neighbours neighbours_among(const std::vector<std::uint32_t>& pieces, const std:
         if (piece.anchor) neighbours.sure.emplace_back(*piece.anchor, mark);
     }
     for (const Fragment& fragment : fragments) {
-        const bool is_sure = fragment.bytes >= long_fragment || fragments.size() <= few_fragments;
+        const bool is_sure = fragment.bytes >= long_fragment || fragments.size() == 1;
         Neighbours::Pairs& pairs = is_sure ? neighbours.sure : neighbours.likely;
         pairs.insert(pairs.end(), fragment.across_clusters.begin(), fragment.across_clusters.end());
     }

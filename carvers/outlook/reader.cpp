@@ -37,7 +37,7 @@ public:
         const pst::ListedMessage& listed = listing.messages[number];
         pst::LoadedMessage loaded = store_.load(source, listed);
         mapi::Assembled assembled = mapi::assemble(loaded.item, store_.addresses());
-        const bool is_inferred = listed.tie == pst::Tie::inferred || listed.tie == pst::Tie::stale_page;
+        const bool is_inferred = listed.tie != pst::Tie::node_tree || listed.row;
         const bool is_damaged = loaded.damaged || std::ranges::count(assembled.anomalies, mapi::rtf_checksum_mismatch, &Anomaly::code) > 0;
         StoreMessage message{.runs = std::move(loaded.runs),
                              .assembled = std::move(assembled.message),

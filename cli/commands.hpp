@@ -18,5 +18,6 @@ Command report_command();
 Command validate_command();
 Command repair_command();
 Command verify_command();
+Command signs_command();
 
 }  // namespace mailcarve::cli

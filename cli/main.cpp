@@ -13,7 +13,7 @@ std::vector<Command> all_commands() {
     return {
         scan_command(),   list_command(),     show_command(),           unread_command(), export_command(),
         report_command(), validate_command(), repair_command(),         verify_command(), merge_command(),
-        tag_command(),    note_command(),     correspondence_command(),
+        tag_command(),    note_command(),     correspondence_command(), signs_command(),
     };
 }
 

@@ -34,6 +34,7 @@ ExitStatus run_report(const Arguments& arguments) {
     const Format& format = *std::ranges::find(formats, arguments.text("format"), &Format::name);
     const Filter filter = read_filter(arguments);
     const CaseReader reader = open_case(arguments);
+    warn_about(filter, reader);
     const ReportRequest request{
         .reader = reader,
         .filter = filter,
@@ -41,6 +42,8 @@ ExitStatus run_report(const Arguments& arguments) {
         .case_path = arguments.text(case_argument.name),
         .version = MAILCARVE_VERSION,
         .warn = warn,
+        .full_headers = arguments.has("full-headers"),
+        .without_notes = arguments.has("no-notes"),
     };
     const std::string path = arguments.text("out");
     if (path == "-") {
@@ -66,7 +69,10 @@ Command report_command() {
         .positionals = {case_argument},
         .options = with_filter_options(
             {{.name = "format", .value = "FORMAT", .help = "what to write", .choices = names, .required = true},
-             {.name = "out", .value = "FILE", .help = "a new file, or - for standard output", .required = true}}),
+             {.name = "out", .value = "FILE", .help = "a new file, or - for standard output", .required = true},
+             {.name = "full-headers", .help = "in a PDF, give every header of each message"},
+             {.name = "no-notes",
+              .help = "in HTML and PDF, leave out the examiner's notes on the case and on findings"}}),
         .run = run_report,
     };
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/mail/decoded.hpp"
+#include "engine/mail/text/reading.hpp"
 #include "reports/finding_sections.hpp"
 #include "reports/summary.hpp"
 
@@ -9,14 +9,16 @@ namespace mailcarve {
 /// One finding as the HTML and the PDF report tell it.
 struct Exhibit {
     DecodedMail mail;
-    std::string text;          ///< the body, printable
-    std::string_view no_text;  ///< what to say where that is empty
-    Section heading;           ///< From, To, Date and the like
+    std::vector<ShownBody> bodies;  ///< printable
+    std::string text;               ///< the same as one text
+    std::string_view no_text;       ///< what to say where there is none
+    Section heading;                ///< From, To, Date and the like
     Section attachments;
     std::vector<Step> steps;
     std::vector<std::int64_t> copies;  ///< the first few of the others
     std::size_t copy_count = 0;
-    std::vector<Section> sections;  ///< anomalies, provenance and index record
+    std::vector<Section> sections;  ///< notes, anomalies, signs, provenance and index record
+    bool has_signs = false;         ///< of tampering
     std::string commands;
 };
 

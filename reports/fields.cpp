@@ -12,15 +12,19 @@ void Section::add(std::string_view label, const std::optional<std::string>& valu
 }
 
 void Section::add_flag(std::string_view label, std::optional<bool> value) {
-    if (value) add(label, *value ? "yes" : "no");
+    add(label, !value ? "unknown" : *value ? "yes" : "no");
 }
 
-void Section::add_all(const Properties& properties) {
+void Section::add_time(std::string_view label, const std::optional<std::string>& iso, const Zone& zone) {
+    if (iso) add(label, shown_time(*iso, zone));
+}
+
+void Section::add_all(const Properties& properties, const Zone& zone) {
     for (const auto& [name, value] : properties) {
         std::string label = name;
         std::ranges::replace(label, '_', ' ');
         if (!label.empty() && label[0] >= 'a' && label[0] <= 'z') label[0] += 'A' - 'a';
-        add(label, value);
+        add(label, from_iso(value) ? shown_time(value, zone) : value);
     }
 }
 

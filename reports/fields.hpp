@@ -5,9 +5,13 @@
 #include <vector>
 
 #include "engine/base/finding.hpp"
+#include "engine/mail/headers/time_zone.hpp"
 
 // Labelled facts, worded once for the HTML and the PDF report. All their text has been made printable.
 namespace mailcarve {
+
+/// The zone in which to show times. With none, each is shown in its own.
+using Zone = std::optional<TimeZone>;
 
 struct Field {
     std::string label;
@@ -21,8 +25,10 @@ struct Section {
 
     /// These leave out what is not known.
     void add(std::string_view label, const std::optional<std::string>& value, bool exact = false);
+    void add_time(std::string_view label, const std::optional<std::string>& iso, const Zone& zone);
+    void add_all(const Properties& properties, const Zone& zone);
+    /// "yes", "no" or "unknown".
     void add_flag(std::string_view label, std::optional<bool> value);
-    void add_all(const Properties& properties);
 };
 
 /// "1,048,576"

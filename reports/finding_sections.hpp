@@ -17,10 +17,12 @@ struct Step {
 /// Each join follows the run at whose end it starts. One that follows no run is still told, at the end.
 std::vector<Step> steps_of(const Finding& finding);
 
-Section describe_provenance(const StoredFinding& stored, const EvidenceRecord& evidence);
-Section describe_mailbox(const StoredFinding& stored);
+Section describe_provenance(const StoredFinding& stored, const EvidenceRecord& evidence, const Zone& zone);
+Section describe_mailbox(const StoredFinding& stored, const Zone& zone);
 Section describe_anomalies(std::span<const Anomaly> anomalies);
-Section describe_record(const IndexCitation& index);
-Section describe_attachments(std::span<const Attachment> attachments);
+Section describe_record(const IndexCitation& index, const Zone& zone);
+/// A field for each, in order.
+Section describe_attachments(const StoredFinding& stored);
+Section describe_annotations(std::span<const std::string> tags, std::span<const Note> notes, const Zone& zone);
 
 }  // namespace mailcarve

@@ -3,10 +3,14 @@
 #include "engine/base/text.hpp"
 #include "engine/casefile/understanding.hpp"
 #include "engine/mail/text/charset.hpp"
+#include "engine/mail/text/reading.hpp"
 #include "engine/mail/text/safe_text.hpp"
+#include "reports/evidence_sections.hpp"
+#include "reports/finding_heading.hpp"
 #include "reports/finding_sections.hpp"
 #include "reports/proof_section.hpp"
 #include "reports/reproduce.hpp"
+#include "reports/signs.hpp"
 
 namespace mailcarve {
 namespace {
@@ -27,7 +31,7 @@ public:
     }
     /// A value's further lines are indented, so that none can pass for a field.
     void section(const Section& section) {
-        if (!section.fields.empty()) heading(section.title);
+        if (!section.fields.empty() && !section.title.empty()) heading(section.title);
         for (const Field& field_of_section : section.fields) {
             const std::string& value = field_of_section.value;
             Line next = line_at(value, 0);
@@ -44,33 +48,20 @@ private:
     std::string text_;
 };
 
-std::optional<std::string> date_of(const StoredFinding& stored) {
-    if (!stored.is_dated_by_container()) return stored.mail.date;
-    return stored.effective_date().value_or("") + " (when its mailbox stored it; the message has no date of its own)";
-}
-
-void add_summary(Page& page, const StoredFinding& stored) {
-    page.heading("Finding " + std::to_string(stored.id));
-    page.field("Subject", stored.mail.subject);
-    page.field("From", stored.mail.from);
-    page.field("To", stored.mail.to);
-    page.field("Date", date_of(stored));
-    page.field("Message-ID", stored.mail.message_id);
-    page.field("Folder", stored.finding.folder);
-}
-
 /// With more of the evidence item than a report repeats for each finding.
-void add_provenance(Page& page, const StoredFinding& stored, const EvidenceRecord& evidence) {
-    page.section(describe_provenance(stored, evidence));
-    page.field("Container", evidence.info.container + ", " + counted(evidence.info.size, "byte"));
-    for (const auto& [algorithm, digest] : evidence.hashes) page.field("Evidence " + algorithm, digest);
+void add_provenance(Page& page, const StoredFinding& stored, const EvidenceRecord& evidence, const Zone& zone) {
+    page.section(describe_provenance(stored, evidence, zone));
+    const std::string inside(what_is_hashed(evidence.info));
+    const std::string remark = inside.empty() ? "" : " (that" + inside + ")";
+    page.field("Container", evidence.info.container + ", " + counted(evidence.info.size, "byte") + remark);
+    for (const auto& [algorithm, digest] : evidence.hashes) page.field("Evidence " + algorithm, digest + remark);
     page.field("Carver", stored.finding.carver);
     for (const Step& step : steps_of(stored.finding)) page.field(step.label, step.text);
 }
 
 /// A line for each of the first few, if there is more than the finding itself.
 void add_relatives(Page& page, const CaseReader& reader, const std::string& title, FindingIds ids, std::int64_t own,
-                   std::string (*describe_one)(const StoredFinding&)) {
+                   const std::function<std::string(const StoredFinding&)>& describe_one) {
     constexpr std::size_t most_listed = 50;
     if (ids.size() < 2) return;
     page.heading(title);
@@ -86,21 +77,25 @@ void add_relatives(Page& page, const CaseReader& reader, const std::string& titl
 
 std::string describe_copy(const StoredFinding& stored) {
     const Finding& finding = stored.finding;
-    return std::string(name_of(finding.integrity)) + ", " + std::string(name_of(finding.allocation)) + ", " +
+    return std::string(name_of(finding.integrity)) + ", " + std::string(status_in_words(stored.status)) + ", " +
            counted(total_length(finding.runs), "byte") + " in " +
            (finding.file ? finding.file->path : finding.evidence);
 }
 
-std::string describe_in_thread(const StoredFinding& stored) {
-    return stored.effective_date().value_or("-") + (stored.is_dated_by_container() ? "*  " : "  ") +
+std::string describe_in_thread(const StoredFinding& stored, const Zone& zone) {
+    const std::optional<std::string>& date = stored.effective_date();
+    return (date ? shown_time(*date, zone) : "-") + (stored.is_dated_by_container() ? "*  " : "  ") +
            stored.mail.from.value_or("-") + "  " + stored.mail.subject.value_or("-");
 }
 
-void add_decoded_message(Page& page, const Finding& finding) {
-    const DecodedMail mail = decode_finding(finding);
-    page.heading(finding.headless ? "Message (its start is missing)" : "Message");
+std::string_view message_title(const Finding& finding) {
+    return finding.headless ? "Message (its start is missing)" : finding.assembled ? "Message (assembled)" : "Message";
+}
+
+void add_decoded_message(Page& page, const Finding& finding, const DecodedMail& mail, const std::string& text) {
+    page.heading(message_title(finding));
     for (const auto& [name, value] : mail.headers) page.lines(printable(name + ": " += value) + "\n");
-    page.lines((mail.headers.empty() ? "" : "\n") + mail.text);
+    page.lines((mail.headers.empty() ? "" : "\n") + text);
 }
 
 void add_raw_message(Page& page, const Finding& finding) {
@@ -109,33 +104,42 @@ void add_raw_message(Page& page, const Finding& finding) {
     const TextCharsets charsets = charsets_of(text, Headers(finding.headless ? "" : text));
     // A label such as UTF-16 describes the body once decoded, never the stored headers around it.
     const bool wide = starts_with_ignoring_case(charsets.declared, "utf");
-    page.heading(finding.headless ? "Message (its start is missing)" : "Message");
+    page.heading(message_title(finding));
     page.lines(to_utf8(text, wide ? "" : charsets.declared, charsets.fallback));
 }
 
 }  // namespace
 
-std::string describe_finding(const CaseReader& reader, const StoredFinding& stored, MessageForm form) {
+std::string describe_finding(const CaseReader& reader, const StoredFinding& stored, MessageForm form,
+                             const Zone& zone) {
     const EvidenceRecord evidence = reader.evidence(stored.evidence_id).record;
     const Finding& finding = stored.finding;
+    const DecodedMail mail = decode_finding(finding, {.attachment_hashes = false, .bodies = true});
+    const std::string text = body_text(mail);
     Page page;
-    add_summary(page, stored);
-    page.section(describe_mailbox(stored));
-    add_provenance(page, stored, evidence);
+    page.heading("Finding " + std::to_string(stored.id));
+    page.field("Subject", stored.mail.subject);
+    page.section(describe_heading(stored, mail, zone));
+    if (text.empty()) page.field("Text", std::string(why_no_text(stored)));
+    page.section(describe_annotations(stored.tags, stored.notes, zone));
+    page.section(describe_mailbox(stored, zone));
+    add_provenance(page, stored, evidence, zone);
     page.section(describe_proofs(stored));
     page.section(describe_anomalies(finding.anomalies));
-    if (finding.index) page.section(describe_record(*finding.index));
-    page.section(describe_attachments(stored.attachments));
+    page.section(describe_signs(SignFinder(reader, zone).signs_of(stored), [](std::int64_t) { return true; }));
+    if (finding.index) page.section(describe_record(*finding.index, zone));
+    page.section(describe_attachments(stored));
     const FindingIds copies = reader.copies_of(stored);
     add_relatives(page, reader, "Copies, the best first", copies, stored.id, describe_copy);
     if (FindingIds thread = reader.thread_of(stored); thread.size() > copies.size()) {
-        add_relatives(page, reader, "Thread", std::move(thread), stored.id, describe_in_thread);
+        add_relatives(page, reader, "Thread", std::move(thread), stored.id,
+                      [&](const StoredFinding& other) { return describe_in_thread(other, zone); });
     }
     page.heading("To reproduce the SHA-256");
     for (const std::string& command : commands_to_reproduce(evidence.info, finding)) page.line(command);
     // Last, so that nothing in a message can pass for its provenance.
     if (finding.integrity != Integrity::index_only) {
-        form == MessageForm::raw ? add_raw_message(page, finding) : add_decoded_message(page, finding);
+        form == MessageForm::raw ? add_raw_message(page, finding) : add_decoded_message(page, finding, mail, text);
     }
     return page.take();
 }

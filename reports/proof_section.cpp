@@ -12,7 +12,8 @@ std::string dkim_words(const Proof& proof, const Finding& finding) {
     const std::string not_proved = " This does not prove who signed it, or anything in the headers.";
     if (!proof.holds) {
         return std::string("The body does not match the hash in its DKIM signature. ") +
-               (finding.integrity == Integrity::partial
+               (finding.assembled ? "That is to be expected of a message that was assembled anew."
+                : finding.integrity == Integrity::partial
                     ? "That is to be expected where bytes are missing or wrongly joined."
                     : "A mailing list, a server or a mail program may have changed it after signing, as they often do; "
                       "or it was damaged, edited or wrongly joined. This alone does not tell which.");

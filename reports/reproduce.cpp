@@ -1,5 +1,7 @@
 #include "reports/reproduce.hpp"
 
+#include <fmt/core.h>
+
 #include "engine/layers/commands.hpp"
 #include "engine/layers/disks/disk_commands.hpp"
 #include "engine/mail/text/safe_text.hpp"
@@ -33,6 +35,19 @@ std::vector<std::string> commands_for_media(const EvidenceInfo& evidence, const 
     return {purpose + ".", command + " > media.raw"};
 }
 
+/// With many runs, a function saves saying it all for each.
+void add_hashing(const std::string& media, const Runs& runs, std::vector<std::string>& lines) {
+    constexpr std::size_t most_spelled_out = 4, per_line = 4;
+    if (runs.size() <= most_spelled_out) return lines.push_back(dd_command(media, runs) + " | sha256sum");
+    lines.push_back("run() { dd if=" + media +
+                    " bs=64K iflag=skip_bytes,count_bytes skip=$1 count=$2 status=none; }; {");
+    for (std::size_t i = 0; i < runs.size(); ++i) {
+        if (i % per_line == 0) lines.emplace_back();
+        lines.back() += fmt::format("{}run {} {};", i % per_line == 0 ? "" : " ", runs[i].offset, runs[i].length);
+    }
+    lines.emplace_back("} | sha256sum");
+}
+
 }  // namespace
 
 std::vector<std::string> commands_to_reproduce(const EvidenceInfo& evidence, const Finding& finding) {
@@ -40,9 +55,18 @@ std::vector<std::string> commands_to_reproduce(const EvidenceInfo& evidence, con
         shell_quoted(evidence.segments.empty() ? evidence.path : evidence.segments.front());
     std::vector<std::string> lines = commands_for_media(evidence, first_segment);
     const std::string media = lines.empty() ? first_segment : "media.raw";
-    lines.push_back(dd_command(media, finding.runs) + " | sha256sum");
-    if (!finding.transform || finding.inside.layers.empty()) return lines;
-    lines.emplace_back("# These go through its layers, in an empty folder, and give the SHA-256 of the message.");
+    if (finding.assembled) {
+        lines.emplace_back("# This hashes the blocks that the message was assembled from, not the message.");
+        lines.emplace_back("# 'mailcarve export' writes the message, and any reader of Outlook's files can check it.");
+    } else if (finding.integrity == Integrity::index_only) {
+        lines.emplace_back("# This gives the SHA-256 of the index record. The message itself was not found.");
+    }
+    add_hashing(media, finding.runs, lines);
+    const bool unpacks =
+        finding.assembled ? finding.properties.contains("blocks_sha256") : finding.transform.has_value();
+    if (!unpacks || finding.inside.layers.empty()) return lines;
+    lines.push_back(fmt::format("# These go through its layers, in an empty folder, and give the SHA-256 of {}.",
+                                finding.assembled ? "blocks" : "the message"));
     std::ranges::move(commands_to_unpack(media, finding.inside), std::back_inserter(lines));
     return lines;
 }

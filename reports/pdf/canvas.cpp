@@ -1,6 +1,9 @@
 #include "reports/pdf/canvas.hpp"
 
+#include <fmt/core.h>
+
 #include "engine/base/error.hpp"
+#include "engine/mail/text/utf8.hpp"
 #include "reports/pdf/library.hpp"
 
 namespace mailcarve::pdf {
@@ -20,6 +23,20 @@ std::size_t first_piece(std::string_view text) {
     std::size_t end = longest_paragraph;
     while ((text[end] & 0xC0) == 0x80) --end;
     return end;
+}
+
+/// Cairo takes Unicode's 66 noncharacters for broken text, and gives up the whole document.
+std::string drawable(std::string_view text) {
+    std::string kept;
+    while (!text.empty()) {
+        const auto [code, length] = first_character(text);
+        const bool is_noncharacter = (code & 0xFFFE) == 0xFFFE || (code >= 0xFDD0 && code <= 0xFDEF);
+        kept += is_noncharacter ? fmt::format("<U+{:04X}>", static_cast<std::uint32_t>(code))
+                : length == 0   ? "\uFFFD"
+                                : std::string(text.substr(0, length));
+        text.remove_prefix(std::max<std::size_t>(length, 1));
+    }
+    return kept;
 }
 
 }  // namespace
@@ -66,7 +83,7 @@ Canvas::Canvas(const Output* out, const std::string& title, const std::string& c
     state.out = out;
     state.surface.reset(lib.cairo_pdf_surface_create_for_stream(State::write, &state, page_width, page_height));
     state.cairo.reset(lib.cairo_create(state.surface.get()));
-    lib.cairo_pdf_surface_set_metadata(state.surface.get(), CAIRO_PDF_METADATA_TITLE, title.c_str());
+    lib.cairo_pdf_surface_set_metadata(state.surface.get(), CAIRO_PDF_METADATA_TITLE, drawable(title).c_str());
     lib.cairo_pdf_surface_set_metadata(state.surface.get(), CAIRO_PDF_METADATA_CREATOR, creator.c_str());
     lib.pango_cairo_context_set_resolution(state.context.get(), 72);
     lib.pango_context_set_round_glyph_positions(state.context.get(), FALSE);
@@ -77,7 +94,9 @@ Canvas::Canvas(const Output* out, const std::string& title, const std::string& c
 
 Canvas::~Canvas() { state_->out = nullptr; }
 
-std::vector<TextLine> Canvas::wrap(std::string_view text, const Style& style, double width) {
+std::vector<TextLine> Canvas::wrap(std::string_view paragraph, const Style& style, double width) {
+    const std::string whole = drawable(paragraph);
+    std::string_view text = whole;
     const Library& lib = state_->lib;
     const Owned<PangoFontDescription> font(lib.pango_font_description_from_string(style.font),
                                            lib.pango_font_description_free);
@@ -119,7 +138,7 @@ void Canvas::fill(double x, double top, double width, double height, Colour colo
 
 void Canvas::bookmark(const std::string& name, int page) {
     if (state_->out == nullptr) return;
-    state_->lib.cairo_pdf_surface_add_outline(state_->surface.get(), CAIRO_PDF_OUTLINE_ROOT, name.c_str(),
+    state_->lib.cairo_pdf_surface_add_outline(state_->surface.get(), CAIRO_PDF_OUTLINE_ROOT, drawable(name).c_str(),
                                               ("page=" + std::to_string(page)).c_str(), {});
 }
 

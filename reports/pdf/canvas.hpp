@@ -35,8 +35,8 @@ public:
     Canvas(const Output* out, const std::string& title, const std::string& creator);
     ~Canvas();
 
-    /// `text` is one printable paragraph. It is never read as markup.
-    std::vector<TextLine> wrap(std::string_view text, const Style& style, double width);
+    /// `paragraph` is printable. It is never read as markup.
+    std::vector<TextLine> wrap(std::string_view paragraph, const Style& style, double width);
     void draw(const TextLine& line, const Style& style, double x, double top);
     void fill(double x, double top, double width, double height, Colour colour);
     void bookmark(const std::string& name, int page);

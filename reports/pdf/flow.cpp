@@ -1,6 +1,9 @@
 #include "reports/pdf/flow.hpp"
 
+#include <algorithm>
 #include <utility>
+
+#include "reports/pdf/command_lines.hpp"
 
 namespace mailcarve::pdf {
 namespace {
@@ -73,6 +76,12 @@ void Flow::text(std::string_view lines, const Style& style) {
     for (const TextLine& line : wrap(lines, style, width)) canvas_.draw(line, style, left, take(style.line_height));
 }
 
+void Flow::caption(std::string_view line) {
+    make_room(5 * style::label.line_height);
+    text(line, style::label);
+    skip(2);
+}
+
 void Flow::quote(std::string_view lines, const Style& style, Colour bar) {
     constexpr double indent = 10;
     for_each_paragraph(lines, [&](std::string_view paragraph) {
@@ -82,6 +91,25 @@ void Flow::quote(std::string_view lines, const Style& style, Colour bar) {
             canvas_.draw(line, style, left + (line.right_to_left ? width - line.width : indent), top);
         }
     });
+}
+
+void Flow::commands(std::string_view caption, std::string_view lines) {
+    constexpr std::size_t columns = 98;  // of 100 that fit
+    const auto height_of = [](const std::string& group) {
+        return style::exact.line_height * static_cast<double>(std::ranges::count(group, '\n') + 1);
+    };
+    std::vector<std::string> groups;
+    double height = style::label.line_height;
+    for_each_paragraph(lines, [&](std::string_view command) {
+        for (std::string& group : copyable_lines(command, columns))
+            height += height_of(groups.emplace_back(std::move(group)));
+    });
+    if (height <= bottom - first_top) make_room(height);
+    text(caption, style::label);
+    for (const std::string& group : groups) {
+        make_room(height_of(group));
+        text(group, style::exact);
+    }
 }
 
 void Flow::field(const Field& field) {

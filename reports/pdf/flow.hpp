@@ -32,8 +32,12 @@ public:
     void chapter(const std::string& name);
     void heading(std::string_view title);
     void text(std::string_view lines, const Style& style);
+    /// Stays on the page of what follows it.
+    void caption(std::string_view line);
     /// Indented, beside a bar of that colour.
     void quote(std::string_view lines, const Style& style, Colour bar);
+    /// Lines for bash, which can be copied from the page. They stay on one page with their caption, if they fit on one.
+    void commands(std::string_view caption, std::string_view lines);
     void field(const Field& field);
     void section(const Section& section);
     void skip(double height) { top_ += height; }

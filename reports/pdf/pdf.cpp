@@ -59,6 +59,7 @@ void add_summary(Flow& flow, const Summary& summary) {
         flow.text(paragraph, style::prose);
         flow.skip(4);
     }
+    add_terms(flow, "Status: what had become of the findings", summary.status);
     add_terms(flow, "Integrity: how sound the findings are", summary.integrity);
     add_terms(flow, "Allocation: where the findings lay", summary.allocation);
     flow.section(summary.glossary);
@@ -67,12 +68,12 @@ void add_summary(Flow& flow, const Summary& summary) {
 
 /// One line each, cut to fit.
 void add_contents(Flow& flow, const ReportRequest& request, const Summary& summary, const Pagination& pagination) {
-    constexpr double columns[] = {0, 44, 108, 250, 452, Flow::width + 8};
+    constexpr double columns[] = {0, 40, 102, 222, 372, 456, Flow::width + 8};
     const auto row = [&](const std::vector<std::string>& cells, const Style& style) {
         const double top = flow.take(14);
         for (std::size_t i = 0; i < cells.size(); ++i) {
             const auto lines =
-                flow.canvas().wrap(cells[i], style, columns[i + 1] - columns[i] - (i == 2 || i == 3 ? 16 : 0));
+                flow.canvas().wrap(cells[i], style, columns[i + 1] - columns[i] - (i >= 2 && i <= 4 ? 12 : 0));
             flow.canvas().draw(lines.front(), style, Flow::left + columns[i], top);
             if (lines.size() == 1) continue;
             flow.canvas().draw(flow.canvas().wrap("…", style, 20).front(), style,
@@ -82,14 +83,15 @@ void add_contents(Flow& flow, const ReportRequest& request, const Summary& summa
     flow.skip(12);
     flow.heading("Findings in this report");
     bool starred = false;
-    row({"Finding", "Date", "From", "Subject", "Page"}, style::label);
+    row({"Finding", "Date", "From", "Subject", "Status", "Page"}, style::label);
     summary.folding.for_each_shown(request, Content::omit, [&](const StoredFinding& stored) {
         const auto page = pagination.first_pages.find(stored.id);
         starred = starred || stored.is_dated_by_container();
         row({std::to_string(stored.id),
-             printable(stored.effective_date().value_or("").substr(0, 10)) +
+             printable(iso_in(stored.effective_date().value_or(""), summary.manner.zone).substr(0, 10)) +
                  (stored.is_dated_by_container() ? "*" : ""),
              printable(stored.mail.from.value_or("")), subject_of(stored),
+             std::string(stored.status == MailStatus::moved ? "moved" : status_in_words(stored.status)),
              page == pagination.first_pages.end() ? "" : std::to_string(page->second)},
             style::value);
     });
@@ -112,38 +114,46 @@ void add_run_picture(Flow& flow, std::span<const Step> steps, std::uint64_t leng
     }
 }
 
+/// The bar marks what is in the message, so that none of that can pass for the report's words.
+void add_bodies(Flow& flow, const Exhibit& exhibit) {
+    if (exhibit.bodies.empty()) flow.text(exhibit.no_text, style::label);
+    for (const ShownBody& body : exhibit.bodies) {
+        if (!body.label.empty()) flow.caption(body.label);
+        flow.quote(body.text, style::mail, hairline);
+        flow.skip(6);
+    }
+    if (exhibit.mail.html) flow.text("The HTML's fonts, colours and pictures are not shown.", style::label);
+}
+
+void add_headers(Flow& flow, const Finding& finding, const DecodedMail& mail) {
+    if (mail.headers.empty()) return;
+    flow.heading(finding.assembled ? "Full headers, as assembled" : "Full headers, decoded");
+    for (const auto& [name, value] : mail.headers) flow.quote(printable(name + ": " += value), style::exact, hairline);
+}
+
 void add_finding(Flow& flow, const StoredFinding& stored, const Summary& summary) {
     Exhibit exhibit = make_exhibit(stored, summary, false);
     summary.folding.add_places(stored.id, exhibit.sections);
-    flow.text("Finding " + std::to_string(stored.id) + " · " + std::string(name_of(stored.finding.integrity)),
+    flow.text("Finding " + std::to_string(stored.id) + " · recovery: " + std::string(name_of(stored.finding.integrity)),
               style::heading);
     flow.text(subject_of(stored), style::chapter);
     flow.skip(4);
     flow.section(exhibit.heading);
     flow.skip(8);
-    // The bar marks the sender's words, so that none of them can pass for the report's.
-    if (exhibit.text.empty()) {
-        flow.text(exhibit.no_text, style::label);
-    } else {
-        flow.quote(exhibit.text, style::mail, hairline);
-    }
-    if (exhibit.mail.html) {
-        flow.skip(4);
-        flow.text("The message has an HTML body. Its formatting and pictures are not shown.", style::label);
-    }
+    add_bodies(flow, exhibit);
     flow.section(exhibit.attachments);
+    if (summary.manner.full_headers) add_headers(flow, stored.finding, exhibit.mail);
     for (const Section& section : exhibit.sections) flow.section(section);
 
     flow.heading("Runs and joins");
     add_run_picture(flow, exhibit.steps, total_length(stored.finding.runs));
     for (const Step& step : exhibit.steps) flow.field({step.label, step.text});
     if (exhibit.copy_count > 0) {
-        flow.field({"Other copies",
+        flow.field({summary.selection ? "Copies in this report" : "Other copies",
                     (exhibit.copy_count == 1 ? "finding " : "findings ") + listed(exhibit.copies, exhibit.copy_count)});
     }
     flow.skip(4);
-    flow.text("To reproduce the SHA-256:", style::label);
-    flow.text(exhibit.commands, style::exact);
+    flow.commands("To reproduce the SHA-256, in bash:", exhibit.commands);
 }
 
 void add_signature(Flow& flow, const Summary& summary, int page_count) {

@@ -113,7 +113,8 @@ TEST_F(Search, MailWithNoDateShowsItsSeparatorsTimeAsSuch) {
     const std::string json = shell("mailcarve list case.db --id 4 --format jsonl").out;
     EXPECT_TRUE(contains(json, R"("date":null)"));
     EXPECT_TRUE(contains(json, R"("effective_date":"1997-03-05T10:00:00")"));
-    EXPECT_TRUE(contains(shell("mailcarve show case.db 4").out, "1997-03-05T10:00:00 (when its mailbox stored it"));
+    EXPECT_TRUE(
+        contains(shell("mailcarve show case.db 4").out, "its mailbox stored it 1997-03-05 10:00:00 (zone unknown)"));
 }
 
 TEST_F(Search, CopiesAreGroupedByContentAcrossScans) {

@@ -12,7 +12,7 @@
 namespace mailcarve::html_mail {
 namespace {
 
-// docs/limits.md states these.
+// docs/reports.md states these.
 constexpr std::size_t largest_copy = 4 * mebibyte;
 constexpr std::size_t most_memory = 128 * mebibyte;
 /// The number of open elements, added up over all tags and texts: gumbo may look at each of them for each.

@@ -15,7 +15,7 @@ struct ItemFile {
     std::uint64_t length = 0;        ///< up to the file's last byte that is in use
     Runs taken;                      ///< those of its bytes that are surely its own
     std::vector<Anomaly> anomalies;  ///< with offsets in the file
-    bool checksum_fails = false;
+    bool has_checksums = false, checksum_fails = false;
 };
 
 // Each gives none for a source that does not open as such a file. The source may go on past the file's end.

@@ -22,6 +22,15 @@ std::string from_utf16(Bytes bytes) {
     return text;
 }
 
+/// Western text hardly ever has four letters with accents in a row.
+bool has_foreign_word(const PropertyBag& bag, PropertyId id) {
+    const auto found = bag.find(id);
+    if (found == bag.end() || found->second.type != type::string8) return false;
+    int run = 0;
+    return std::ranges::any_of(slice(found->second.bytes, 0, 4 * kibibyte),
+                               [&](std::uint8_t byte) { return (run = byte >= 0x80 ? run + 1 : 0) == 4; });
+}
+
 /// A class such as "IPM.Note.SMIME" is also of those whose names it extends.
 bool is_of_class(std::string_view name, std::string_view general) {
     return starts_with_ignoring_case(name, general) && (name.size() == general.size() || name[general.size()] == '.');
@@ -80,10 +89,13 @@ std::uint32_t code_page_of(const Item& item) {
     };
     const std::uint32_t stated = number(id::code_page);
     if (windows_code_page(stated) != 0 || charset_of_code_page(stated) == "utf-8") return stated;
-    // Western text is what every program claims that knows no better.
     const std::uint32_t of_text = windows_code_page(number(id::internet_code_page));
     const std::uint32_t of_locale = code_page_of_locale(number(id::locale));
-    return of_locale == 0 || (of_text != 0 && of_text != 1252) ? of_text : of_locale;
+    // An English Outlook is used with every script.
+    const bool is_other_script =
+        of_locale == 1252 && of_text != 0 &&
+        (has_foreign_word(item.properties, id::subject) || has_foreign_word(item.properties, id::body));
+    return of_locale == 0 || is_other_script ? of_text : of_locale;
 }
 
 std::string class_of(const Item& item) { return text_of(item.properties, id::message_class); }

@@ -134,7 +134,8 @@ void AddressBook::learn(const Item& item) {
     const auto note = [&](const Person& person) {
         if (person.other_address.starts_with('/')) add(person.other_address, person.smtp_address);
     };
-    for (const id::Person& ids : {id::author, id::sender, id::receiver, id::represented_receiver})
+    for (const id::Person& ids :
+         {id::author, id::sender, id::receiver, id::represented_receiver, id::creator, id::modifier})
         note(person_of(item.properties, ids, code_page));
     for (const PropertyBag& recipient : item.recipients) note(person_of(recipient, id::recipient, code_page));
 

@@ -82,6 +82,7 @@ public:
     std::optional<ItemFile> read() && {
         if (as_text(source_.read({0, tnef_magic.size()})) != tnef_magic) return std::nullopt;
         file_.length = file_header_size;
+        file_.has_checksums = true;
         while (read_attribute()) {
         }
         if (file_.length == file_header_size) return std::nullopt;

@@ -25,11 +25,12 @@ public:
         const bool is_damaged =
             file->checksum_fails ||
             std::ranges::count(assembled.anomalies, mapi::rtf_checksum_mismatch, &Anomaly::code) > 0;
+        // Nothing marks the end of TNEF, so its checksums cannot show that all of it is there.
+        const Integrity if_sound = file->has_checksums ? Integrity::complete : Integrity::verified;
         return {.runs = {place_},
                 .assembled = std::move(assembled.message),
-                .at_best = assembled.partial ? Integrity::partial
-                           : is_damaged      ? Integrity::damaged
-                                             : Integrity::complete,
+                .at_best = assembled.partial ? Integrity::partial : is_damaged ? Integrity::damaged : if_sound,
+                .checksum_matches = file->has_checksums && !is_damaged && file->item.losses.empty(),
                 .read = assembled.read,
                 .delivered = std::move(assembled.delivered),
                 .properties = std::move(assembled.properties),

@@ -153,6 +153,11 @@ TEST(Assemble, EightBitTextIsReadInTheItemsCodePage) {
         EXPECT_EQ(decoded(item).summary.subject, "да") << which;
     }
     Item item;
+    item.properties = {
+        {id::locale, number(0x409)}, {id::internet_code_page, number(1251)}, {id::subject, narrow("caf\xE9")}};
+    EXPECT_EQ(decoded(item).summary.subject, "café");
+    item.properties[id::subject] = narrow("\xEE\xE1\xE5\xE4");
+    EXPECT_EQ(decoded(item).summary.subject, "обед");
     item.properties = {{id::internet_code_page, number(20866)}, {id::html, binary("<p>\xC4\xC1")}};
     EXPECT_EQ(decoded(item).html, "<p>да");
 }

@@ -1,5 +1,6 @@
 #include "carvers/all.hpp"
 
+#include "carvers/emlx/format.hpp"
 #include "carvers/eudora/format.hpp"
 #include "carvers/mbox/format.hpp"
 #include "carvers/mcff/format.hpp"
@@ -7,13 +8,14 @@
 #include "carvers/outlook/format.hpp"
 #include "carvers/outlook/msg/format.hpp"
 #include "carvers/rfc822/format.hpp"
+#include "carvers/thunderbird/format.hpp"
 
 namespace mailcarve {
 
 std::span<const Format> all_formats() {
     static const std::vector<Format> formats = {
-        outlook::format(), eudora::format(), netscape::format(), mcff::format(),
-        mbox::format(),    rfc822::format(), msg::format(),
+        outlook::format(), eudora::format(), netscape::format(),    mcff::format(), mbox::format(),
+        emlx::format(),    rfc822::format(), thunderbird::format(), msg::format(),
     };
     return formats;
 }

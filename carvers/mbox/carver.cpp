@@ -2,7 +2,9 @@
 
 #include "carvers/mbox/extent.hpp"
 #include "carvers/mbox/openings.hpp"
+#include "carvers/thunderbird/folders.hpp"
 #include "engine/base/text.hpp"
+#include "engine/mail/marks.hpp"
 #include "engine/mail/text/charset.hpp"
 #include "engine/scan/utf16_start.hpp"
 
@@ -15,6 +17,8 @@ constexpr unsigned flavour_shift = 8;
 void read_envelope(const Separator& separator, Reading& reading) {
     if (!separator.sender.empty()) reading.envelope_sender = to_utf8(separator.sender);
     if (separator.time && !separator.is_git()) reading.delivered = to_iso(*separator.time);
+    // Netscape and its heirs write the time at which they fetched or copied the message.
+    if (reading.delivered && separator.sender == "-") reading.properties["delivered_basis"] = "stored";
     if (!separator.older.empty()) reading.properties["older_separator"] = to_utf8(line_at(separator.older, 0).text);
 }
 
@@ -28,7 +32,9 @@ void read_status(const Headers& headers, Reading& reading) {
     }
     if (const auto status = headers.find("X-Status"); status && is_flags(*status)) {
         if (!status->empty()) reading.properties["x_status"] = *status;
-        reading.deleted_in_client = status->find('D') != std::string_view::npos;
+        const auto has = [&](char flag) { return status->find(flag) != std::string_view::npos; };
+        reading.deleted_in_client = has('D');
+        set_marks(reading.properties, {.replied = has('A'), .flagged = has('F'), .draft = has('T')});
     }
 }
 
@@ -84,6 +90,8 @@ public:
     bool opens_as_separator(std::string_view line) const override { return line.starts_with(separator_word); }
 
     Runs split_file(const ByteSource& file) const override { return split_mailbox(file, options_); }
+
+    std::optional<std::string> folder_of(std::string_view path) const override { return thunderbird::folder_at(path); }
 
     Reading read(Bytes bytes, const Context& context) const override {
         // Where files were joined, the next one's byte-order mark comes before its separator.
@@ -216,6 +224,8 @@ private:
                                            ? flavour.client(*message.separator, message.headers, context)
                                            : Flavour::Client{flavour.format};
         reading.properties["client"] = client.name;
+        if (reading.delivered && message.separator->sender == flavour.sender)
+            reading.properties["delivered_basis"] = "stored";
         if (client.quotes_once) reading.habits |= quotes_once;
         if (flavour.read_state != nullptr) flavour.read_state(message.headers, reading);
     }

@@ -1,6 +1,7 @@
 #include "carvers/netscape/folders.hpp"
 
 #include "carvers/netscape/profiles.hpp"
+#include "carvers/thunderbird/folders.hpp"
 #include "engine/base/text.hpp"
 #include "engine/mail/text/charset.hpp"
 
@@ -34,19 +35,17 @@ std::vector<MailboxPlace> place_mailboxes(const FileTree& tree, std::span<const 
         MailboxPlace& place = places.emplace_back();
         PathParts directory = split_path(mailbox, "/");
         if (directory.empty()) continue;
-        std::string folder = directory.back();
         directory.pop_back();
-        for (; !directory.empty() && ends_with_ignoring_case(directory.back(), children); directory.pop_back()) {
-            folder.insert(0, directory.back().substr(0, directory.back().size() - children.size()) + '/');
-        }
-        place.folder = std::move(folder);
+        while (!directory.empty() && ends_with_ignoring_case(directory.back(), children)) directory.pop_back();
 
         const auto [owner, added] = owners.try_emplace(directory);
         if (added) owner->second = best_claim(claims, directory);
-        if (!owner->second) continue;
-        place.profile = owner->second->profile;
-        place.properties = {{"profile_basis", owner->second->basis},
-                            {"profile_source", to_utf8(tree.paths()[owner->second->file])}};
+        if (owner->second) {
+            place.profile = owner->second->profile;
+            place.properties = {{"profile_basis", owner->second->basis},
+                                {"profile_source", to_utf8(tree.paths()[owner->second->file])}};
+        }
+        thunderbird::place_in_profile(tree, mailbox, place);
     }
     return places;
 }

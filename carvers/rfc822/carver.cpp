@@ -2,9 +2,13 @@
 
 #include <array>
 
+#include "carvers/emlx/framing.hpp"
+#include "carvers/netscape/flags.hpp"
+#include "carvers/thunderbird/folders.hpp"
 #include "engine/base/limits.hpp"
 #include "engine/base/text.hpp"
 #include "engine/mail/headers/headers.hpp"
+#include "engine/mail/marks.hpp"
 #include "engine/scan/text_shape.hpp"
 
 namespace mailcarve {
@@ -96,8 +100,10 @@ void read_maildir_state(std::string_view path, Reading& reading) {
     if (info != std::string_view::npos && info > 0 && std::string_view(":;!").find(name[info - 1]) != name.npos) {
         const std::string_view flags = name.substr(info + 2, name.find(',', info + 2) - (info + 2));
         if (!std::ranges::all_of(flags, is_letter)) return;
-        reading.read = flags.find('S') != std::string_view::npos;
-        reading.deleted_in_client = flags.find('T') != std::string_view::npos;
+        const auto has = [&](char flag) { return flags.find(flag) != std::string_view::npos; };
+        reading.read = has('S');
+        reading.deleted_in_client = has('T');
+        set_marks(reading.properties, {has('R'), has('F'), has('P'), has('D')});
         if (!flags.empty()) reading.properties["maildir_flags"] = flags;
         return;
     }
@@ -108,6 +114,16 @@ void read_maildir_state(std::string_view path, Reading& reading) {
         reading.read = false;
         reading.deleted_in_client = false;
     }
+}
+
+/// Thunderbird's maildirs have no flags in their names. A message that was saved or passed on may keep its status
+/// header too, which then no longer follows what the user does.
+void read_thunderbird_state(std::string_view message, std::string_view path, Reading& reading) {
+    if (!path.substr(0, path.rfind('/') + 1).ends_with("/cur/") || reading.read) return;
+    const Headers headers(message);
+    if (!headers.find("X-Mozilla-Status")) return;
+    reading.properties["client"] = "thunderbird";
+    netscape::read_status(headers, reading);
 }
 
 class Rfc822Carver final : public MessageCarver {
@@ -158,8 +174,15 @@ public:
     Reading read(Bytes stored, const Context& context) const override {
         Reading reading{.format = "rfc822"};
         if (context.has_start) reading.framing.prefix = preamble_length(as_text(stored));
+        // What is left of an emlx file that has lost its first sector.
+        if (!context.has_start) reading.framing.suffix = emlx::closing_list_length(as_text(stored));
         read_maildir_state(context.path, reading);
+        read_thunderbird_state(as_text(stored).substr(reading.framing.prefix), context.path, reading);
         return reading;
+    }
+
+    std::optional<std::string> folder_of(std::string_view path) const override {
+        return path.find("/cur/") == std::string_view::npos ? std::nullopt : thunderbird::folder_at(path);
     }
 };
 

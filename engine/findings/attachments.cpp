@@ -2,6 +2,8 @@
 
 #include "engine/base/limits.hpp"
 #include "engine/base/sorted.hpp"
+#include "engine/findings/places.hpp"
+#include "engine/mail/removed_parts.hpp"
 #include "engine/mail/rewritten_body.hpp"
 #include "engine/mail/text/charset.hpp"
 #include "engine/mail/text/words.hpp"
@@ -11,6 +13,8 @@ namespace mailcarve {
 namespace {
 
 constexpr char separator = '\\';
+/// Apple Mail keeps part 2.1 of Messages/7.partial.emlx as the one file in Attachments/7/2.1.
+constexpr std::string_view parts_folder = "Attachments/";
 
 /// Mac OS X shows as ':' the '/' that a classic Mac name may hold.
 std::string key_of(const std::vector<std::string_view>& components) {
@@ -107,11 +111,25 @@ void AttachmentLinker::list_files() {
         for (const Source& source : item.inner) list_files(item, source);
     }
     std::ranges::stable_sort(candidates_, {}, &Candidate::key);
+    for (const Candidate& candidate : candidates_) {
+        if (candidate.key.find("\\attachments\\") == std::string::npos || candidate.key.starts_with("._") ||
+            candidate.key.starts_with(".ds_store"))
+            continue;
+        by_folder_.emplace(enclosing_folder(full_path(candidate.origin)), &candidate);
+    }
 }
 
 std::span<const AttachmentLinker::Candidate> AttachmentLinker::starting_with(const std::string& key) const {
     const auto start = [&](const Candidate& file) { return std::string_view(file.key).substr(0, key.size()); };
     return with_key(candidates_, std::string_view(key), start);
+}
+
+void AttachmentLinker::offer(const Candidate& candidate, Choice& choice) {
+    if (choice.candidate == nullptr || (is_deleted(choice.candidate->origin) && !is_deleted(candidate.origin))) {
+        choice = {&candidate};
+    } else {
+        choice.tied |= is_deleted(choice.candidate->origin) == is_deleted(candidate.origin);
+    }
 }
 
 const AttachmentLinker::Choices& AttachmentLinker::choices_for(const std::string& key, bool deleted_only) {
@@ -123,18 +141,11 @@ const AttachmentLinker::Choices& AttachmentLinker::choices_for(const std::string
     for (const Candidate& candidate : alike) {
         const Origin& origin = candidate.origin;
         if (deleted_only && !is_deleted(origin)) continue;
-        const auto offer = [&](Choice& choice) {
-            if (choice.candidate == nullptr || (is_deleted(choice.candidate->origin) && !is_deleted(origin))) {
-                choice = {&candidate};
-            } else {
-                choice.tied |= is_deleted(choice.candidate->origin) == is_deleted(origin);
-            }
-        };
         std::string_view folder = origin.file != nullptr ? origin.file->info.path : origin.item->record.info.path;
         do {
             folder = enclosing_folder(folder);
-            offer(entry->second[{outermost_volume(origin), folder}]);
-            offer(entry->second[{std::nullopt, folder}]);
+            offer(candidate, entry->second[{outermost_volume(origin), folder}]);
+            offer(candidate, entry->second[{std::nullopt, folder}]);
         } while (!folder.empty());
     }
     return entry->second;
@@ -162,6 +173,30 @@ AttachmentLinker::Choice AttachmentLinker::choose(const std::string& stated_path
     return choice;
 }
 
+AttachmentLinker::Choice AttachmentLinker::choose_part(const std::string& number, const Finding& finding,
+                                                       Attachment& attachment) {
+    if (number.empty() || !finding.file) return {};
+    std::string path = finding.file->path;
+    if (path == to_utf8(finding.evidence))
+        path = to_utf8(std::filesystem::absolute(finding.evidence).lexically_normal().string());
+    const std::string name = path.substr(enclosing_folder(path).size());
+    const std::string folder = std::string(parts_folder) + name.substr(0, name.find('.')) + "/" + number + "/";
+    Choice choice;
+    const auto [first, last] = by_folder_.equal_range(std::string(enclosing_folder(enclosing_folder(path))) + folder);
+    for (auto entry = first; entry != last; ++entry) {
+        const Origin& origin = entry->second->origin;
+        if (origin.source->layout.is_disk &&
+            (origin.item->record.info.path != finding.evidence || outermost_volume(origin) != finding.volume))
+            continue;
+        offer(*entry->second, choice);
+    }
+    if (choice.candidate != nullptr) {
+        const std::string found = full_path(choice.candidate->origin);
+        attachment.stated_path = "../" + folder + found.substr(enclosing_folder(found).size());
+    }
+    return choice;
+}
+
 const Attachment& AttachmentLinker::stored(const Candidate& candidate) {
     const auto [entry, is_new] = stored_.try_emplace(&candidate);
     if (is_new) {
@@ -174,10 +209,18 @@ const Attachment& AttachmentLinker::stored(const Candidate& candidate) {
 
 void AttachmentLinker::link(PreparedFinding& prepared) {
     Finding& finding = prepared.finding;
+    const auto is_pathless = [](const Attachment& file) { return file.encoding == "detached" && !file.stated_path; };
+    const auto pathless = static_cast<std::size_t>(std::ranges::count_if(prepared.attachments, is_pathless));
+    std::vector<std::string> numbers;
+    if (pathless > 0) numbers = numbers_of_removed_parts(as_text(unframe(finding.content, finding.framing)));
+    // Where parts were lost, or lie in places that have no number, none can be told from another.
+    if (numbers.size() != pathless) numbers.assign(pathless, "");
+    auto number = numbers.begin();
     for (Attachment& attachment : prepared.attachments) {
-        if (!attachment.stated_path) continue;
+        if (!attachment.stated_path && !is_pathless(attachment)) continue;
         if (!listed_) list_files();
-        const Choice choice = choose(*attachment.stated_path, finding);
+        const Choice choice = attachment.stated_path ? choose(*attachment.stated_path, finding)
+                                                     : choose_part(*number++, finding, attachment);
         if (choice.candidate == nullptr) continue;
         const Attachment& file = stored(*choice.candidate);
         attachment.size = file.size;

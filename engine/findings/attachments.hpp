@@ -29,16 +29,19 @@ private:
     void list_files();
     void list_files(const Item& item, const Source& source);
     std::span<const Candidate> starting_with(const std::string& key) const;
+    static void offer(const Candidate& candidate, Choice& choice);
     const Choices& choices_for(const std::string& key, bool deleted_only);
     static Choice nearest(const Choices& choices, const Finding& finding);
     Choice choose(const std::string& stated_path, const Finding& finding);
+    Choice choose_part(const std::string& number, const Finding& finding, Attachment& attachment);
     const Attachment& stored(const Candidate& candidate);
 
     const Survey& survey_;
     Scope scope_;
     CaseWriter& writer_;
     bool listed_ = false;
-    std::vector<Candidate> candidates_;  // sorted by key
+    std::vector<Candidate> candidates_;                       // sorted by key
+    std::multimap<std::string, const Candidate*> by_folder_;  // those that may be a part of a message
     std::map<std::pair<std::string, bool>, Choices> choices_;
     std::map<const Candidate*, Attachment> stored_;
 };

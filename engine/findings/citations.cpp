@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include "engine/base/text.hpp"
+#include "engine/findings/places.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/headers/summary.hpp"
+#include "engine/mail/marks.hpp"
 #include "engine/survey/provenance.hpp"
 
 namespace mailcarve {
@@ -84,6 +86,33 @@ void note_disagreements(const IndexRecord& record, const Pairing::Verdict& verdi
     }
 }
 
+Marks marks_in(const IndexEntry& entry) {
+    Marks marks = marks_of(entry.properties);
+    marks.replied |= entry.status == "replied";
+    marks.forwarded |= entry.status == "forwarded";
+    return marks;
+}
+
+/// Thunderbird's copy of a server's message has a status header that says "read", whatever happened to it.
+void forget_constant_state(Finding& finding) {
+    Properties& properties = finding.properties;
+    const auto has = [&](const char* name, std::string_view value) {
+        const auto found = properties.find(name);
+        return found != properties.end() && found->second == value;
+    };
+    if (!has("server_copy", "yes") || !has("client", "thunderbird") || finding.deleted_in_client == true) return;
+    finding.deleted_in_client.reset();
+    if (!has("mozilla_flags", "read")) return;
+    properties.erase("mozilla_flags");
+    finding.read.reset();
+}
+
+/// A current index has the state that the mail program shows. An older one proves only that a message had been read.
+void take_state(const IndexEntry& entry, bool is_current, Finding& finding) {
+    if (is_current || (entry.read && !finding.read)) finding.read = entry.read;
+    if (is_current) set_marks(finding.properties, marks_in(entry));
+}
+
 }  // namespace
 
 IndexInfo describe_index(const SurveyedIndex& surveyed) {
@@ -118,19 +147,35 @@ IndexCitation cite(RecordId id, const Survey& survey) {
     return citation;
 }
 
+void describe_record(RecordId id, const Survey& survey, Finding& finding) {
+    const Index& index = survey.indexes[id.index].index;
+    if (index.records[id.record].sound) set_marks(finding.properties, marks_in(index.records[id.record].entry));
+    if (const std::optional<std::string> role = folder_role_of(index)) finding.properties["folder_role"] = *role;
+    // Its flags were not found, so "unread" would be a guess.
+    if (index.by_message_id && !index.records[id.record].sound) finding.read.reset();
+}
+
 void apply_pairing(std::size_t message, const Survey& survey, const Mailboxes& mailboxes, Finding& finding) {
+    forget_constant_state(finding);
     if (mailboxes.keys.empty()) return;
     const Pairing::Verdict& verdict = mailboxes.pairing.messages[message];
     std::optional<bool> deleted = verdict.omitted;
     if (verdict.record) {
-        const IndexRecord& record = survey.indexes[verdict.record->index].index.records[verdict.record->record];
+        const Index& index = survey.indexes[verdict.record->index].index;
+        const IndexRecord& record = index.records[verdict.record->record];
         IndexCitation citation = cite(*verdict.record, survey);
-        if (const auto zone = estimate_zone(record, mailboxes.keys[message].keys))
-            citation.entry.properties["pc_zone"] = *zone;
-        finding.index = std::move(citation);
-        if (!finding.read) finding.read = record.entry.read;
         if (record.deleted && verdict.current) deleted = true;
-        note_disagreements(record, verdict, mailboxes.keys[message], finding);
+        if (index.by_message_id) {
+            if (record.sound) take_state(record.entry, verdict.current, finding);
+        } else {
+            if (const auto zone = estimate_zone(record, mailboxes.keys[message].keys))
+                citation.entry.properties["pc_zone"] = *zone;
+            if (!finding.read) finding.read = record.entry.read;
+            if (const Marks marks = marks_in(record.entry); record.sound && (marks.replied || marks.forwarded))
+                set_marks(finding.properties, marks);
+            note_disagreements(record, verdict, mailboxes.keys[message], finding);
+        }
+        finding.index = std::move(citation);
     }
     if (deleted == true && finding.deleted_in_client == false) {
         finding.anomalies.push_back(

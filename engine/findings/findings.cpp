@@ -144,6 +144,7 @@ Finding index_only_finding(RecordId id, const Survey& survey) {
     finding.read = record.entry.read;
     finding.folder = index.index.mailbox_name;
     finding.index = cite(id, survey);
+    describe_record(id, survey, finding);
     if (record.deleted && record.sound) finding.deleted_in_client = true;
     if (!record.sound && !finding.runs.empty()) {
         finding.anomalies.push_back({"index-record-damaged", finding.runs.front().offset,

@@ -141,7 +141,10 @@ void pair_with_indexes(const Survey& survey, const CarverSet& carvers, Mailboxes
         const std::optional<std::uint32_t> paired = result.pairing.mailbox_indexes[i];
         if (!paired) continue;
         Mailbox& box = result.boxes[result.box_of[mapped[i].first]];
+        box.index = paired;
         box.sized_index = survey.indexes[*paired].index.mailbox_size.has_value();
+        // Such an index goes with mailboxes of several formats, and so shows none.
+        if (survey.indexes[*paired].index.by_message_id) continue;
         box.index_format = survey.indexes[*paired].index.format;
         if (box.format.empty()) box.format = box.index_format;
         // Files that lost their names, as to another recovery tool, still have one in the index's header.
@@ -210,6 +213,7 @@ Mailboxes gather_mailboxes(Survey& survey, const Tools& tools) {
         }
     }
     read_messages(survey, tools, result);
+    annotate_indexes(survey, tools.carvers);
     if (!survey.indexes.empty()) pair_with_indexes(survey, tools.carvers, result);
     find_places(survey, tools.carvers, result);
     return result;

@@ -12,6 +12,7 @@ struct Mailbox {
     Habits habits = 0;
     std::string format;        ///< set where its messages, or its index, show one that is not the carver's own
     std::string index_format;  ///< of the index that is paired with it
+    std::optional<std::uint32_t> index;  ///< that index
     MailboxPlace place;
     bool sized_index = false;  ///< its index states the mailbox's size
 };

@@ -42,12 +42,52 @@ private:
     std::vector<Origin> origins_;
 };
 
+/// Each is made when it is first needed.
+class Trees {
+public:
+    explicit Trees(const Survey& survey) : survey_(survey) {}
+    const Tree& operator[](TreeId id) { return trees_.try_emplace(id, survey_, id).first->second; }
+
+private:
+    const Survey& survey_;
+    std::map<TreeId, Tree> trees_;
+};
+
+void take_from_index(const Index& index, MailboxPlace& place) {
+    if (index.by_message_id && index.mailbox_name) place.folder = index.mailbox_name;
+    if (const std::optional<std::string> role = folder_role_of(index)) place.properties["folder_role"] = *role;
+}
+
+/// Where nothing else has named a folder, a format may read one in the path of a message's file, live or deleted.
+void name_by_paths(const Survey& survey, const CarverSet& carvers, Mailboxes& mailboxes) {
+    const auto name = [&](std::size_t message, const std::string& path) {
+        std::optional<std::string>& folder = mailboxes.boxes[mailboxes.box_of[message]].place.folder;
+        if (!folder) folder = carvers.messages[survey.messages[message].shape.carver]->folder_of(path);
+    };
+    for (const Region& region : survey.regions) {
+        if (region.is_mailbox) name(region.first, full_path(region.origin));
+    }
+    for (const auto& [message, holder] : mailboxes.holders) {
+        if (holder.file_offset == 0) name(message, holder.file->info.path);
+    }
+}
+
 std::string_view last_part(std::string_view path) { return path.substr(path.rfind('/') + 1); }
 std::string_view parent_of(std::string_view path) {
     return path.substr(0, path.size() - std::min(path.size(), last_part(path).size() + 1));
 }
 
 }  // namespace
+
+std::optional<std::string> folder_role_of(const Index& index) {
+    const auto type = index.properties.find("mailbox_type");
+    if (type == index.properties.end()) return std::nullopt;
+    if (type->second == "in") return "inbox";
+    for (const char* role : {"inbox", "sent", "drafts", "junk", "trash"}) {
+        if (type->second == role) return role;
+    }
+    return std::nullopt;
+}
 
 std::string full_path(const Origin& origin) {
     if (origin.source->layout.is_disk && origin.file != nullptr) return origin.file->info.path;
@@ -56,23 +96,28 @@ std::string full_path(const Origin& origin) {
     return to_utf8(std::filesystem::absolute(path).lexically_normal().string());
 }
 
-void find_places(Survey& survey, const CarverSet& carvers, Mailboxes& mailboxes) {
-    std::map<TreeId, Tree> trees;
-    const auto tree_for = [&](TreeId id) -> const Tree& { return trees.try_emplace(id, survey, id).first->second; };
+void annotate_indexes(Survey& survey, const CarverSet& carvers) {
+    Trees trees(survey);
     for (SurveyedIndex& index : survey.indexes) {
         if (!index.is_file || index.origin.file->info.deleted) continue;
-        carvers.indexes[index.carver]->annotate(tree_for(tree_of(index.origin)), full_path(index.origin), index.index);
+        carvers.indexes[index.carver]->annotate(trees[tree_of(index.origin)], full_path(index.origin), index.index);
     }
-    for (const auto& carver : carvers.indexes) {
+}
+
+void find_places(const Survey& survey, const CarverSet& carvers, Mailboxes& mailboxes) {
+    Trees trees(survey);
+    for (std::size_t carver = 0; carver < carvers.indexes.size(); ++carver) {
         std::map<TreeId, std::vector<const Region*>> regions;
         for (const Region& region : survey.regions) {
-            const bool is_its_own = mailboxes.boxes[mailboxes.box_of[region.first]].format == carver->name();
+            const Mailbox& box = mailboxes.boxes[mailboxes.box_of[region.first]];
+            const bool is_its_own = box.format == carvers.indexes[carver]->name() ||
+                                    (box.format.empty() && box.index && survey.indexes[*box.index].carver == carver);
             if (region.is_mailbox && is_its_own) regions[tree_of(region.origin)].push_back(&region);
         }
         for (const auto& [id, in_tree] : regions) {
             std::vector<std::string> paths;
             for (const Region* region : in_tree) paths.push_back(full_path(region->origin));
-            std::vector<MailboxPlace> places = carver->place(tree_for(id), paths);
+            std::vector<MailboxPlace> places = carvers.indexes[carver]->place(trees[id], paths);
             for (std::size_t i = 0; i < in_tree.size(); ++i) {
                 MailboxPlace& place = mailboxes.boxes[mailboxes.box_of[in_tree[i]->first]].place;
                 if (place.folder) places.at(i).folder = place.folder;
@@ -80,6 +125,10 @@ void find_places(Survey& survey, const CarverSet& carvers, Mailboxes& mailboxes)
             }
         }
     }
+    for (Mailbox& box : mailboxes.boxes) {
+        if (box.index) take_from_index(survey.indexes[*box.index].index, box.place);
+    }
+    name_by_paths(survey, carvers, mailboxes);
 }
 
 std::optional<std::string> folder_from_path(std::string_view path, bool holds_one_message) {

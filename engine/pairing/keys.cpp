@@ -24,13 +24,20 @@ std::uint32_t key_of(std::string_view text, std::size_t characters) {
     return kept.empty() ? 0 : static_cast<std::uint32_t>(quick_hash(kept) >> 16) | 1;
 }
 
+/// Of the "Re:", "Re[2]:" or "Re(2):" that opens the subject, if any.
+std::size_t reply_mark_length(std::string_view subject) {
+    if (!starts_with_ignoring_case(subject, "re")) return 0;
+    const std::size_t colon = subject.find_first_not_of("[]()0123456789", 2);
+    return colon < subject.size() && subject[colon] == ':' ? colon + 1 : 0;
+}
+
 std::pair<std::uint32_t, SubjectOpening> subject_keys(std::string_view subject) {
     const std::string decoded = decode_header(subject);
     // An encoded word that was cut short cannot be decoded, and so not compared.
     if (decoded.find("=?") != std::string::npos) return {0, {.is_all = false}};
     // Some indexes keep "Re:" as a flag.
     std::string_view text = trimmed(decoded);
-    while (starts_with_ignoring_case(text, "re:")) text = trimmed(text.substr(3));
+    while (const std::size_t length = reply_mark_length(text)) text = trimmed(text.substr(length));
     // A character that the index's charset lacks becomes a question mark.
     const std::string_view plain(text.begin(),
                                  std::ranges::find_if(text, [](char c) { return (c & 0x80) != 0 || c == '?'; }));
@@ -63,6 +70,13 @@ std::uint32_t name_key(std::string_view name) {
     return key_of(decode_header(name.substr(std::min(name.find_first_not_of("\"( "), name.size()))), 20);
 }
 
+std::uint64_t id_key(std::string_view message_id) {
+    message_id.remove_prefix(std::min(message_id.find_first_not_of("< \t\r\n"), message_id.size()));
+    std::string id = to_utf8(message_id.substr(0, message_id.find('>')));
+    std::erase_if(id, is_space);
+    return id.empty() ? 0 : quick_hash(id) | std::uint64_t{1} << 63;
+}
+
 bool same_moment(std::int64_t a, std::int64_t b) {
     constexpr std::int64_t quarter_hour = 900;
     constexpr std::int64_t widest_zones = 26 * 3600;
@@ -75,10 +89,13 @@ MessageKeys keys_of(Bytes stored, const Reading& reading, bool has_headers) {
     keys.crlf = text.substr(0, line_at(text, 0).next).ends_with("\r\n");
     keys.lines = std::ranges::count(text, text.find('\n') == std::string_view::npos ? '\r' : '\n');
     keys.blank_lines = blank_lines_of(text, keys.crlf);
+    keys.text_length =
+        text.size() - std::min<std::size_t>(text.size(), reading.framing.prefix + reading.framing.suffix);
     if (!has_headers) return keys;
 
     const Headers headers(as_text(slice(stored, reading.framing.prefix)));
     const std::optional<std::string_view> subject = headers.find("Subject");
+    keys.id = id_key(headers.find("Message-ID").value_or(""));
     keys.has_subject = subject.has_value();
     std::tie(keys.subject, keys.opening) = subject_keys(subject.value_or(""));
     std::tie(keys.names[0], keys.names[1]) = name_keys(headers.find("From").value_or(""));

@@ -10,6 +10,8 @@ namespace mailcarve {
 /// Of the first letters and digits of a subject, which an index cuts short and keeps in another charset. 0 for none.
 std::uint32_t subject_key(std::string_view subject);
 std::uint32_t name_key(std::string_view name);
+/// Of a Message-ID, with or without its brackets. 0 for none.
+std::uint64_t id_key(std::string_view message_id);
 
 /// Whether two clock readings are one moment, read in zones that may differ. 0 is no reading.
 bool same_moment(std::int64_t a, std::int64_t b);
@@ -22,6 +24,8 @@ struct SubjectOpening {
 
 /// What an index could say of a message.
 struct MessageKeys {
+    std::uint64_t id = 0;           ///< id_key() of its Message-ID
+    std::uint32_t text_length = 0;  ///< without its framing
     std::uint32_t subject = 0;
     std::array<std::uint32_t, 4> names{};  ///< of sender and recipient: display name and address
     std::uint32_t delivered = 0;           ///< the framing's clock

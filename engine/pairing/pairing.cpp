@@ -3,6 +3,7 @@
 #include <map>
 #include <numeric>
 
+#include "engine/pairing/by_message_id.hpp"
 #include "engine/pairing/placement.hpp"
 
 namespace mailcarve {
@@ -243,7 +244,14 @@ private:
 
 Pairing pair_indexes(std::span<const MessageToPair> messages, std::span<const MappedMailbox> mailboxes,
                      std::span<const IndexToPair> indexes) {
-    return Pairer(messages, mailboxes, indexes).run();
+    const Index nothing;
+    std::vector<IndexToPair> by_place(indexes.begin(), indexes.end());
+    for (IndexToPair& given : by_place) {
+        if (given.index->by_message_id) given = {&nothing};
+    }
+    Pairing pairing = Pairer(messages, mailboxes, by_place).run();
+    pair_by_message_id(messages, mailboxes, indexes, pairing);
+    return pairing;
 }
 
 }  // namespace mailcarve

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "carvers/format.hpp"
+
+namespace mailcarve::emlx {
+
+Format format();
+
+}  // namespace mailcarve::emlx

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "carvers/format.hpp"
+
+namespace mailcarve::thunderbird {
+
+Format format();
+
+}  // namespace mailcarve::thunderbird

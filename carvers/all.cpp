@@ -1,5 +1,6 @@
 #include "carvers/all.hpp"
 
+#include "carvers/dbx/format.hpp"
 #include "carvers/emlx/format.hpp"
 #include "carvers/eudora/format.hpp"
 #include "carvers/mbox/format.hpp"
@@ -15,7 +16,7 @@ namespace mailcarve {
 std::span<const Format> all_formats() {
     static const std::vector<Format> formats = {
         outlook::format(), eudora::format(), netscape::format(),    mcff::format(), mbox::format(),
-        emlx::format(),    rfc822::format(), thunderbird::format(), msg::format(),
+        emlx::format(),    rfc822::format(), thunderbird::format(), msg::format(),  dbx::format(),
     };
     return formats;
 }

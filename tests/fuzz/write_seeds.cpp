@@ -6,6 +6,8 @@
 #include "engine/volumes/probe.hpp"
 #include "engine/volumes/volume_wire.hpp"
 #include "tests/fuzz/harness.hpp"
+#include "tests/support/client_builder.hpp"
+#include "tests/support/dbx_builder.hpp"
 #include "tests/support/eudora_builder.hpp"
 #include "tests/support/file_builder.hpp"
 #include "tests/support/hive_builder.hpp"
@@ -103,6 +105,21 @@ Seeds index_seeds() {
             summary4(netscape.summary) + mark + netscape.text,
             summary4(netscape.summary, {.entries_a_node = 2}),
             summary4(netscape.summary, {.magic = 0x001E848A, .entries_a_node = 3, .inner_entry_size = 8})};
+}
+
+Seeds clients_seeds() {
+    std::vector<DbxMessage> messages;
+    for (const std::string& text : letters(3, 20)) messages.push_back({with_line_ends(text, "\r\n"), "Letter"});
+    messages[1].is_deleted = true;
+    const std::string dbx = DbxFile(messages).bytes.substr(0, 0x10000);
+    const std::string changes =
+        msf_transaction(1, "<(90=a\\)$C3$A9)>\n" + msf_table(msf_row(2, "2.eml")) + "[1:^80(^81^90)]\n") +
+        msf_transaction(2, msf_deletion(1));
+    return {
+        dbx, dbx.substr(0xF400) + dbx.substr(0x2A00, 0x400) + dbx.substr(0xE800, 0xC00),
+        msf_header + msf_table(msf_row(1, "0")) + msf_folder(100) + changes, changes,
+        emlx_of(letter(1, "--b\nX-Apple-Content-Length: 8\n\n--b--\n", "Content-Type: multipart/mixed; boundary=b\n"),
+                1)};
 }
 
 Seeds profile_seeds() {
@@ -354,6 +371,7 @@ int main(int count, char** arguments) {
         write_seeds(folder / "mbox", mbox_seeds());
         write_seeds(folder / "mcff", mcff_seeds());
         write_seeds(folder / "index", index_seeds());
+        write_seeds(folder / "clients", clients_seeds());
         write_seeds(folder / "profile", profile_seeds());
         write_seeds(folder / "message", message_seeds());
         write_seeds(folder / "html",

@@ -72,6 +72,8 @@ std::size_t message_length(std::string_view text, const LengthLine& line, Readin
     return length;
 }
 
+bool is_list_at(Bytes bytes) { return opens_list(trimmed(as_text(bytes))); }
+
 class EmlxCarver final : public MessageCarver {
 public:
     std::string_view name() const override { return "emlx"; }
@@ -92,7 +94,8 @@ public:
     /// The stated length leaves out the property list, so it is checked afterwards, in read().
     std::optional<MessageStart> start_at(Bytes bytes) const override {
         const std::optional<LengthLine> line = length_line(as_text(bytes));
-        if (!line) return std::nullopt;
+        // Any mailbox has sectors that open with the last digits of a line.
+        if (!line || !(line->is_padded || is_list_at(slice(bytes, line->length + line->stated)))) return std::nullopt;
         return MessageStart{.style = style,
                             .prefix = static_cast<std::uint32_t>(line->length),
                             .line_end = first_line_end(as_text(bytes).substr(line->length)).value_or(LineEnd::lf),
@@ -102,7 +105,10 @@ public:
     bool could_start(Bytes /*fragment*/, std::uint32_t /*style*/) const override { return false; }
 
     Runs split_file(const ByteSource& file) const override {
-        if (!length_line(as_text(file.read({0, Hit::reach})))) return {};
+        const std::optional<LengthLine> line = length_line(as_text(file.read({0, Hit::reach})));
+        if (!line) return {};
+        const std::uint64_t end = line->length + line->stated;
+        if (!line->is_padded && end != file.size() && !is_list_at(file.read({end, Hit::reach}))) return {};
         return {{0, std::min(file.size(), limits::message_size)}};
     }
 

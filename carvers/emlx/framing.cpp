@@ -20,7 +20,7 @@ std::optional<LengthLine> length_line(std::string_view text) {
     if (text.empty() || !is_digit(text.front())) return std::nullopt;
     const Line line = line_at(text.substr(0, longest_line), 0);
     const std::string_view digits = trimmed(line.text);
-    LengthLine found{line.next};
+    LengthLine found{.length = line.next, .is_padded = line.text.size() == 10 && line.text.ends_with(' ')};
     const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), found.stated);
     if (!line.ended || error != std::errc() || end != digits.data() + digits.size()) return std::nullopt;
     if (found.stated == 0 || found.stated > UINT32_MAX) return std::nullopt;

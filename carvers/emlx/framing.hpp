@@ -10,6 +10,7 @@ namespace mailcarve::emlx {
 struct LengthLine {
     std::size_t length = 0;    ///< of the line, with its end
     std::uint64_t stated = 0;  ///< of the message
+    bool is_padded = false;    ///< with spaces, to ten columns, as all but the oldest versions write it
 };
 
 /// The line that opens the text, if a message's headers follow it.

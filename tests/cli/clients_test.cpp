@@ -68,6 +68,13 @@ TEST_F(Clients, TheLengthLineAndPropertyListOfAnEmlxFileAreFraming) {
     expect_message();
 }
 
+TEST_F(Clients, ThePropertyListIsNoPartOfAMessageThatHasLostItsLengthLine) {
+    const std::string file = emlx_of(letter(1, "Text.\n", "Received: by example.org\n"), 1);
+    scratch.write("raw", std::string(1024, '\0') + "1997" + file.substr(10) + std::string(2048, '\0'));
+    EXPECT_EQ(scan("raw --no-filesystem", "format, subject, integrity"), "rfc822|Letter 1|partial\n");
+    EXPECT_EQ(output("mailcarve list case.db --search plist --format jsonl"), "");
+}
+
 TEST_F(Clients, AnEmlxFileWhoseLengthIsWrongSaysSo) {
     const std::string file = emlx_of(letter(1));
     write("1-converted.emlx", with_line_ends(file, "\r\n"));

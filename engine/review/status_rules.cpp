@@ -68,7 +68,7 @@ bool is_in_trash(const Finding& finding, const MailSummary& mail) {
     if (finding.file && is_in_recycle_bin(finding.file->path)) return true;
     // What the mail program says of a folder outranks its name.
     if (const auto role = finding.properties.find("folder_role"); role != finding.properties.end())
-        return role->second == "trash";
+        return role->second == "trash" || role->second == "recoverable";
     return is_trash_folder(finding.folder.value_or("")) ||
            std::ranges::any_of(mail.labels, [](auto& label) { return is_trash_name(label) || is_gmail_bin(label); });
 }
@@ -84,6 +84,9 @@ bool is_in_present_mail_file(const Finding& finding) {
 bool may_be_deleted_unseen(const Finding& finding) {
     // Cases of formats 1 and 2 call such copies not deleted, though only their index can tell.
     if (!finding.index && finding.file && finding.file->path.find("ImapMail/") != std::string::npos) return true;
+    // A store also holds items that none of its folders lists.
+    if (const auto standing = finding.properties.find("standing"); standing != finding.properties.end())
+        return standing->second != "live";
     if (finding.deleted_in_client || finding.assembled) return false;
     return finding.properties.contains("client") || finding.integrity == Integrity::damaged;
 }

@@ -97,9 +97,10 @@ TEST_F(Guard, ASecondWriterIsRefusedByAnyNameOfTheCase) {
 TEST_F(Guard, EveryCommandRefusesANewerFormatByName) {
     make("cp case.db other.db; sqlite3 case.db 'PRAGMA user_version = 7'");
     std::vector<std::string> commands = readers();
-    commands.insert(commands.end(), {"scan ev --case case.db", "merge other.db --case case.db"});
+    commands.insert(commands.end(),
+                    {"scan ev --case case.db", "merge other.db --case case.db", "tag case.db +a", "note case.db 1 a"});
     for (const std::string& words : commands)
-        expect_refusal(words, "case.db: case format 7 is newer than this mailcarve, which reads format 2\n");
+        expect_refusal(words, "case.db: case format 7 is newer than this mailcarve, which reads format 3\n");
 }
 
 TEST_F(Guard, APlainUserReadsAReadOnlyCaseInAReadOnlyFolder) {
@@ -202,7 +203,7 @@ TEST_F(Guard, EveryReaderWarnsOfAnUnfinishedScanAndEveryReportSaysSo) {
     EXPECT_PRED2(contains, work("mailcarve list made/all.db").err, "is unfinished");
     EXPECT_PRED2(contains, work("pdftotext made/pdf -").out, "Scan 1 did not finish");
     EXPECT_PRED2(contains, scratch.read("work/made/html"), "Scan 1 did not finish");
-    EXPECT_PRED2(contains, scratch.read("work/made/csv"), ",\"unfinished\",\"\",0\r\n");
+    EXPECT_PRED2(contains, scratch.read("work/made/csv"), ",\"unfinished\",\"\",0,live,");
     EXPECT_PRED2(contains, scratch.read("work/made/dfxml"), "<mail:outcome>unfinished<");
     EXPECT_PRED2(contains, scratch.read("work/made/case-uco"), "\"outcome:unfinished\"");
     EXPECT_PRED2(contains, scratch.read("work/made/bodyfile"), "# Scan 1 is unfinished");
@@ -247,9 +248,9 @@ TEST_F(Guard, AFullDiskLeavesNothing) {
 
 TEST_F(Guard, AFailedExportSparesWhatItsFolderHeld) {
     scan_much_mail();
-    const Result result = work("touch made/mine; ulimit -f 16; mailcarve export large.db --out made; ls made");
+    const Result result = work("touch made/mine; ulimit -f 16; mailcarve export large.db --out made; ls -A made");
     EXPECT_EQ(result.out, "mine\n");
-    EXPECT_EQ(result.err, "mailcarve: made/601.eml: File too large\n");
+    EXPECT_EQ(result.err, "mailcarve: made/.manifest.jsonl: File too large\n");
 }
 
 TEST_F(Guard, AnExportIsMarkedUntilItEndsAndIsNotAddedTo) {

@@ -68,9 +68,9 @@ TEST_F(ProofsOfMail, ShowSaysWhatIsProvedAndWhatIsNot) {
                  "The body matches the hash in its DKIM signature. This does not prove who signed it");
     EXPECT_PRED2(contains, shown(2), "The body does not match the hash in its DKIM signature. A mailing list");
     EXPECT_PRED2(contains, shown(3), "The start of the body matches");
-    EXPECT_EQ(output("mailcarve list case.db --format jsonl | grep -o '\"proofs.*' | sed -n '1p;4p'"),
-              fmt::format(R"("proofs":[{{"kind":"dkim-body","holds":true,"offset":{},"length":6}}]}})", whole.size()) +
-                  "\n\"proofs\":[]}\n");
+    EXPECT_EQ(output("mailcarve list case.db --format jsonl | grep -o '\"proofs[^]]*]' | sed -n '1p;4p'"),
+              fmt::format(R"("proofs":[{{"kind":"dkim-body","holds":true,"offset":{},"length":6}}])", whole.size()) +
+                  "\n\"proofs\":[]\n");
 }
 
 TEST_F(ProofsOfMail, ThoseOfPartsCountInTheStoredMessage) {
@@ -125,8 +125,8 @@ TEST_F(ProofsOfMail, MergeKeepsThemAndVerifyNoticesAChange) {
 TEST_F(ProofsOfMail, AFindingOfFormat1HasNullAlsoAfterAMerge) {
     make("cp " + shell_quoted(tests_folder + "/cases/format-1.db") + " old.db; mailcarve merge --case case.db old.db");
     for (const std::string name : {"old.db", "case.db"}) {
-        EXPECT_EQ(shell("mailcarve list " + name + " --format jsonl | grep -o '\"proofs.*' | sort -u").out,
-                  "\"proofs\":null}\n");
+        EXPECT_EQ(shell("mailcarve list " + name + " --format jsonl | grep -o '\"proofs[^,]*' | sort -u").out,
+                  "\"proofs\":null\n");
     }
 }
 

@@ -3,7 +3,7 @@
 namespace mailcarve::test {
 namespace {
 
-const std::string commands = "scan list show unread export report validate repair verify merge";
+const std::string commands = "scan list show unread export report validate repair verify merge tag note correspondence";
 
 class Release : public ProgramTest {
 protected:

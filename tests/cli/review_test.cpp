@@ -100,11 +100,13 @@ TEST_F(Review, WhatAStoreSaysOfAFolderOutranksItsNameAndAnAssembledFindingIsSeal
             finding.properties["folder_role"] = role;
             writer.add(prepare_for_case(finding));
         }
+        finding.properties["standing"] = "orphan";
+        writer.add(prepare_for_case(finding));
         writer.finish(true);
     }
-    EXPECT_EQ(listed("status assembled"), "trash|true\nlive|true\n");
+    EXPECT_EQ(listed("status assembled"), "trash|true\nlive|true\n|true\n");
     EXPECT_EQ(output("mailcarve merge case.db --case all.db >log; sqlite3 all.db 'SELECT assembled FROM messages'"),
-              "1\n1\n");
+              "1\n1\n1\n");
     query("UPDATE finding_details SET assembled = 0");
     EXPECT_PRED2(contains, shell("mailcarve merge case.db --case new.db").err, "finding 1 was changed after its scan");
 }

@@ -78,7 +78,7 @@ for f in html pdf csv dfxml case-uco bodyfile; do mailcarve report case.db --for
 pdftotext pdf text; grep -l 'an AOL filing cabinet' html text dfxml case-uco bodyfile | xargs
 cut -d, -f26 csv; mailcarve unread case.db --format csv)"),
               "mailcarve: warning: in/notes: it is an AOL filing cabinet, which is not read\n"
-              "html text dfxml case-uco bodyfile\nunread_in_case\r\n1\r\n1\r\n"
+              "html text dfxml case-uco bodyfile\nunread_in_case\n1\n1\n"
               "evidence,path,offset,length,kind,reason,finding\r\n"
               "\"in/notes\",\"in/notes\",0,2048,\"aol\",\"an AOL filing cabinet, which is not read\",\r\n");
 }

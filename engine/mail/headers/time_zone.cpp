@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
+#include <iomanip>
 #include <memory>
 
 #include "engine/base/text.hpp"
@@ -41,7 +43,9 @@ std::optional<std::filesystem::path> file_of_zone(const std::filesystem::path& f
         if (found == end) return std::nullopt;
         path = found->path();
     }
-    return std::filesystem::is_regular_file(path, error) ? std::optional(path) : std::nullopt;
+    std::string magic;
+    std::ifstream(path, std::ios::binary) >> std::setw(4) >> magic;
+    return magic == "TZif" ? std::optional(path) : std::nullopt;
 }
 
 /// A file's time may have a fraction of a second, which no zone changes.
@@ -104,9 +108,10 @@ DateTime TimeZone::last_showing(std::int64_t clock) const {
 std::string iso_in(std::string_view iso, const std::optional<TimeZone>& zone) {
     const std::optional<DateTime> time = zone ? whole_seconds_of(iso) : std::nullopt;
     if (!zone || !time || !time->zone) return std::string(iso);
-    std::string converted = to_iso(zone->convert(*time));
+    const DateTime there = zone->convert(*time);
+    std::string converted = to_iso(there);
     // The first and last hours of the calendar have no reading in some zones.
-    return from_iso(converted) ? converted.insert(second_end, fraction_of(iso)) : std::string(iso);
+    return from_iso(converted) == there ? converted.insert(second_end, fraction_of(iso)) : std::string(iso);
 }
 
 std::string shown_time(std::string_view iso, const std::optional<TimeZone>& zone) {

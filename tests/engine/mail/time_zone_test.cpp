@@ -16,7 +16,7 @@ TEST(TimeZones, OnlyAnOffsetOrANameFromTzdataIsOne) {
     EXPECT_EQ(name_of_zone("-08"), "-08:00");
     EXPECT_EQ(name_of_zone("america/new_york"), "America/New_York");
     for (const char* name :
-         {"", "UTC+1", "PST", "+25:00", "+1:00", "Europe", "localtime", "zone.tab", "../zoneinfo/UTC"})
+         {"", "UTC+1", "PST", "+25:00", "+1:00", "Europe", "localtime", "zone.tab", "leapseconds", "../zoneinfo/UTC"})
         EXPECT_EQ(name_of_zone(name), "none") << name;
 }
 

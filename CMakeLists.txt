@@ -27,7 +27,7 @@ find_package(nlohmann_json REQUIRED)
 pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET
     tsk libewf libbfio libregf libcreg libvshadow libbde
     gmime-3.0 libhs sqlite3 libcrypto libargon2 libdeflate)
-pkg_check_modules(PACKERS REQUIRED zlib liblzma libzstd libarchive)
+pkg_check_modules(PACKERS REQUIRED zlib liblzma libzstd libarchive expat)
 pkg_check_modules(CHARSETS REQUIRED icu-uc uchardet gumbo)
 # Headers only: reports/pdf/library.cpp loads these when a PDF is asked for.
 pkg_check_modules(DRAWING REQUIRED pangocairo cairo-pdf)

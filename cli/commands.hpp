@@ -8,6 +8,8 @@ namespace mailcarve::cli {
 Command scan_command();
 Command list_command();
 Command show_command();
+Command keywords_command();
+Command index_command();
 Command unread_command();
 Command correspondence_command();
 Command tag_command();

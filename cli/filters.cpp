@@ -165,7 +165,7 @@ std::optional<TimeZone> read_time_zone(const Arguments& arguments) {
 
 std::vector<Option> filter_options() {
     return {
-        {.name = "search", .value = "QUERY", .help = "words, \"a phrase\", prefix*, OR, NOT"},
+        {.name = "search", .value = "QUERY", .help = "words, \"a phrase\", prefix*, OR, NOT, w/5, from:ann"},
         {.name = "since", .value = "DATE", .help = "from this date or time on, such as 1997-03-04"},
         {.name = "until", .value = "DATE", .help = "up to and including this one"},
         timezone_option(),

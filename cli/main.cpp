@@ -11,9 +11,10 @@ namespace {
 
 std::vector<Command> all_commands() {
     return {
-        scan_command(),   list_command(),     show_command(),           unread_command(), export_command(),
-        report_command(), validate_command(), repair_command(),         verify_command(), merge_command(),
-        tag_command(),    note_command(),     correspondence_command(), signs_command(),
+        scan_command(),           list_command(),   show_command(),     unread_command(),
+        export_command(),         report_command(), validate_command(), repair_command(),
+        verify_command(),         merge_command(),  tag_command(),      note_command(),
+        correspondence_command(), signs_command(),  keywords_command(), index_command(),
     };
 }
 

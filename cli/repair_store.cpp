@@ -74,6 +74,8 @@ void repair_store(const MailFile& file, const CarverSet& carvers, const fs::path
         remarks.push_back({std::string(name_of(finding.integrity)), finding.runs.front().offset, std::move(detail)});
     });
     for (const StoredUnread& row : reader.unread()) {
+        // Attachments are written out whether or not their text can be searched.
+        if (row.kind == "attachment") continue;
         remarks.push_back({row.kind == "not-mail" ? row.kind : "not-read", row.offset.value_or(0), row.reason});
     }
     if (messages == 0) {

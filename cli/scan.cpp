@@ -4,6 +4,7 @@
 #include "cli/case_argument.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/index.hpp"
 #include "cli/interruption.hpp"
 #include "cli/key_option.hpp"
 #include "cli/magic_option.hpp"
@@ -100,7 +101,7 @@ std::string already_finished(const Tally& tally, const std::string& case_path) {
                        counted(tally.items_held, "item"));
 }
 
-void print_summary(const Tally& tally, const std::string& case_path) {
+void print_summary(const Tally& tally, const std::string& case_path, const std::string& indexing) {
     std::uint64_t findings = 0;
     for (const auto& [integrity, count] : tally.by_integrity) findings += count;
     if (tally.resumed) print("Resumed the unfinished scan, and finished it.\n");
@@ -131,6 +132,7 @@ void print_summary(const Tally& tally, const std::string& case_path) {
         print(fmt::format("Taken out, as other findings now stand for the same mail: {}.\n",
                           counted(tally.withdrawn, "index-only finding")));
     }
+    print(indexing);
     if (findings == 0 && tally.items_held == 0 && tally.revised == 0) return;
     print(fmt::format("Next:\n  mailcarve list {0}\n  mailcarve export {0} --format eml --out mail\n", quoted));
 }
@@ -178,8 +180,9 @@ ExitStatus run_scan(const Arguments& arguments) {
         bar.clear();
         end_interrupted();
     }
+    const std::string indexing = index_after_scan(arguments, case_path, tally.changed_nothing);
     if (!arguments.has("quiet")) {
-        print_summary(tally, case_path);
+        print_summary(tally, case_path, indexing);
     } else if (tally.changed_nothing) {
         tell(already_finished(tally, case_path));
     }
@@ -216,6 +219,7 @@ Command scan_command() {
                     {.name = "without-proofs",
                      .value = "LIST",
                      .help = "rebuild fragments without these kinds of proof, or all, to measure what they add"},
+                    no_attachment_text_option(),
                     key_file_option(),
                     header_magic_option(),
                     footer_magic_option(),

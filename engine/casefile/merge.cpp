@@ -5,6 +5,7 @@
 #include "engine/base/error.hpp"
 #include "engine/base/parallel.hpp"
 #include "engine/casefile/annotations.hpp"
+#include "engine/casefile/attachment_text.hpp"
 #include "engine/casefile/seal.hpp"
 
 namespace mailcarve {
@@ -108,6 +109,7 @@ MergeCounts merge_case(const CaseReader& source, CaseWriter& writer, unsigned th
         });
         copier.flush();
     }
+    copy_attachment_texts(source.database(), writer.database());
     counts.annotations = copy_annotations(source.database(), writer.database());
     return counts;
 }

@@ -10,6 +10,7 @@
 #include "engine/casefile/rows/unread_rows.hpp"
 #include "engine/casefile/schema.hpp"
 #include "engine/review/groups.hpp"
+#include "engine/review/search.hpp"
 #include "engine/review/selection.hpp"
 
 namespace mailcarve {
@@ -52,7 +53,17 @@ void CaseReader::for_each_finding(Content content, const std::function<void(cons
 void CaseReader::for_each_finding(const Filter& filter, Content content,
                                   const std::function<void(const StoredFinding&)>& visit) const {
     if (filter.empty()) return for_each_finding(content, visit);
-    for (const std::int64_t id : selection(filter)) select_findings(*database_, id, id, content, visit);
+    const FindingIds ids = selection(filter);
+    const auto matched = filter.search ? matched_attachments(*database_, *filter.search, ids) : MatchedAttachments();
+    for (const std::int64_t id : ids) {
+        const auto positions = matched.find(id);
+        select_findings(*database_, id, id, content, [&](const StoredFinding& stored) {
+            if (positions == matched.end()) return visit(stored);
+            StoredFinding hit = stored;
+            hit.matched_attachments = positions->second;
+            visit(hit);
+        });
+    }
 }
 
 FindingIds CaseReader::selection(const Filter& filter) const {

@@ -4,6 +4,7 @@
 
 #include "engine/casefile/rows/detail_rows.hpp"
 #include "engine/casefile/rows/finding_rows.hpp"
+#include "engine/casefile/search_tables.hpp"
 #include "engine/mail/text/utf8.hpp"
 #include "engine/review/status_rules.hpp"
 
@@ -121,6 +122,7 @@ void to_format_3(sql::Database& database, std::string_view keyword) {
     // A temporary view hides the file's own.
     if (keyword.empty()) database.execute("DROP VIEW messages");
     database.execute(fmt::format(views, keyword));
+    create_search_tables(database, keyword);
     fill_details(database);
     find_moves(database);
 }

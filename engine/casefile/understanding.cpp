@@ -5,8 +5,8 @@
 #include "engine/mail/headers/addresses.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/identity.hpp"
-#include "engine/mail/text/words.hpp"
 #include "engine/proofs/message_proofs.hpp"
+#include "engine/review/searched.hpp"
 
 namespace mailcarve {
 namespace {
@@ -170,12 +170,12 @@ std::optional<std::int64_t> date_order_of(const Finding& finding, const MailSumm
 PreparedFinding prepare_for_case(Finding finding, std::optional<Proofs> known) {
     const Message message(finding);
     DecodedMail mail;
-    std::string words;
+    IndexedWords indexed;
     Proofs proofs;
     try {
         const DecodeOptions options{.searched_headers_only = true};
         mail = known ? message.decode(options) : message.decode_and_prove(options, proofs);
-        words = distinct_words(searched_texts(mail));
+        indexed = indexed_words(message_texts(mail));
     } catch (const std::exception& error) {
         // One message must not cost a night's scan, and its bytes are kept all the same.
         mail = {.anomalies = {{"not-decoded", 0, std::string("it could not be decoded or indexed: ") + error.what()}}};
@@ -187,8 +187,9 @@ PreparedFinding prepare_for_case(Finding finding, std::optional<Proofs> known) {
         // A finding that comes from another case has it already.
         if (std::ranges::count(finding.anomalies, anomaly) == 0) finding.anomalies.push_back(std::move(anomaly));
     }
-    return {std::move(finding), std::move(mail.summary), std::move(mail.attachments),
-            std::move(words),   std::move(keys),         std::move(known).value_or(std::move(proofs))};
+    return {std::move(finding),       std::move(mail.summary), std::move(mail.attachments),
+            std::move(indexed.words), std::move(keys),         std::move(known).value_or(std::move(proofs)),
+            std::move(indexed.pairs)};
 }
 
 }  // namespace mailcarve

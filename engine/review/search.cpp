@@ -1,92 +1,191 @@
 #include "engine/review/search.hpp"
 
-#include <iterator>
+#include <fmt/core.h>
 
+#include <algorithm>
+#include <set>
+
+#include "engine/base/parallel.hpp"
 #include "engine/casefile/rows/finding_rows.hpp"
-#include "engine/casefile/understanding.hpp"
-#include "engine/mail/text/find.hpp"
-#include "engine/mail/text/words.hpp"
-#include "engine/review/query.hpp"
+#include "engine/casefile/search_tables.hpp"
+#include "engine/mail/text/safe_text.hpp"
+#include "engine/review/searched.hpp"
+#include "engine/review/word_index.hpp"
 
-// The index knows which words a finding has, but not where, which keeps it small and quick to write. A phrase is
-// confirmed in the decoded message.
+// The index settles most findings. Those that it leaves in doubt are decoded, as are all that an earlier version
+// indexed.
 namespace mailcarve {
 namespace {
 
-/// For FTS5: the findings that have the phrase's words. They hold no quote, or any other ASCII punctuation.
-std::string match_expression(const Query& phrase) {
-    constexpr std::size_t most_words = 32;
-    std::string expression;
-    std::string_view rest = phrase.words;
-    for (std::size_t count = 0; count < most_words && !rest.empty(); ++count) {
-        const std::string_view word = rest.substr(0, rest.find(' '));
-        rest.remove_prefix(word.size() + 1);
-        expression.append(count == 0 ? "\"" : " AND \"").append(indexed_part(word));
-        expression += phrase.prefix && rest.empty() ? "\"*" : "\"";
-    }
-    return expression;
+/// `is_wanted` is false under an odd number of NOTs.
+void for_each_term(const Query& query, const std::function<void(const Query& term, bool is_wanted)>& visit,
+                   bool is_wanted = true) {
+    is_wanted = is_wanted != query.negated;
+    if (query.is_term()) return visit(query, is_wanted);
+    for (const Query& part : query.parts) for_each_term(part, visit, is_wanted);
 }
 
-bool index_settles(const Query& phrase) {
-    constexpr std::size_t longest_character = 4;
-    const std::size_t first_end = phrase.words.find(' ');
-    return first_end + 1 == phrase.words.size() && first_end + longest_character <= indexed_word_size;
-}
-
-bool has_phrase(const sql::Database& database, std::int64_t id, const Query& phrase) {
-    const std::string wanted = " " + phrase.words.substr(0, phrase.words.size() - (phrase.prefix ? 1 : 0));
-    const auto holds = [&](std::string_view text) { return find_text(" " + words_of(text), wanted) != text.npos; };
-    bool found = false;
-    select_findings(database, id, id, Content::load, [&](const StoredFinding& stored) {
-        const DecodedMail mail = decode_finding(stored.finding, {.searched_headers_only = true});
-        found = std::ranges::any_of(searched_texts(mail), holds);
-    });
-    return found;
-}
-
-FindingIds without(const FindingIds& ids, const FindingIds& others) {
-    FindingIds rest;
-    std::ranges::set_difference(ids, others, std::back_inserter(rest));
-    return rest;
-}
-
-FindingIds with_phrase(const sql::Database& database, const Query& phrase, const FindingIds& ids) {
-    FindingIds found;
-    sql::Rows rows =
-        database.query("SELECT rowid FROM words WHERE words MATCH ? ORDER BY rowid", {match_expression(phrase)});
-    for (std::int64_t id = 0; rows.next(id);) {
-        if (std::ranges::binary_search(ids, id) && (index_settles(phrase) || has_phrase(database, id, phrase))) {
-            found.push_back(id);
+class Searcher {
+public:
+    Searcher(const sql::Database& database, std::span<const Query> queries)
+        : database_(database), queries_(queries), last_outdated_(last_outdated_finding(database)) {
+        for (const Query& query : queries) {
+            for_each_term(query, [&](const Query& term, bool /*is_wanted*/) {
+                FindingIds& ids = by_attachment_[&term];
+                for (const auto& [id, position] : attachments_holding(database, term)) {
+                    if (ids.empty() || ids.back() != id) ids.push_back(id);
+                }
+            });
         }
     }
-    return found;
-}
 
-FindingIds matching(const sql::Database& database, const Query& query, const FindingIds& ids) {
-    if (ids.empty()) return {};
-    FindingIds found = ids;
-    if (query.kind == Query::Kind::phrase) {
-        found = with_phrase(database, query, ids);
-    } else if (query.kind == Query::Kind::all) {
-        // What the index settles goes first, and leaves fewer messages to decode.
-        for (const bool quick : {true, false}) {
+    std::vector<FindingIds> search(const FindingIds& ids) const {
+        const auto first_indexed = std::ranges::upper_bound(ids, last_outdated_);
+        const FindingIds indexed(first_indexed, ids.end());
+        FindingIds to_decode(ids.begin(), queries_.empty() ? ids.begin() : first_indexed);
+        std::vector<FindingIds> sure, doubtful;
+        for (const Query& query : queries_) {
+            Bounds bounds = bounds_of(query, indexed);
+            to_decode = united_ids(to_decode, doubtful.emplace_back(ids_without(bounds.possible, bounds.sure)));
+            sure.push_back(std::move(bounds.sure));
+        }
+        std::vector<FindingIds> found = confirmed(to_decode, doubtful);
+        for (std::size_t i = 0; i < found.size(); ++i) found[i] = united_ids(found[i], sure[i]);
+        return found;
+    }
+
+private:
+    struct Bounds {
+        FindingIds sure;
+        FindingIds possible;  ///< with those that are sure
+    };
+
+    /// A finding that is to be decoded, and the queries that it may meet, or afterwards does.
+    struct Doubt {
+        std::int64_t id = 0;
+        Finding finding;
+        std::vector<std::size_t> queries;
+    };
+
+    Bounds bounds_of_term(const Query& term, const FindingIds& ids) const {
+        const FindingIds candidates = candidate_findings(database_, term, ids);
+        const FindingIds sure = index_settles(term) ? candidates : findings_by_columns(database_, term, candidates);
+        if (term.field != SearchField::any) return {sure, sure};
+        const FindingIds attached = common_ids(by_attachment_.at(&term), ids);
+        return {united_ids(sure, attached), united_ids(candidates, attached)};
+    }
+
+    Bounds bounds_of(const Query& query, const FindingIds& ids) const {
+        Bounds bounds;
+        if (ids.empty()) return bounds;
+        if (query.is_term()) {
+            bounds = bounds_of_term(query, ids);
+        } else if (query.kind == Query::Kind::all) {
+            bounds = {ids, ids};
+            // Single words go first, and leave fewer rows to read.
+            for (const bool quick : {true, false}) {
+                for (const Query& part : query.parts) {
+                    if (index_settles(part) != quick) continue;
+                    Bounds next = bounds_of(part, bounds.possible);
+                    bounds = {common_ids(bounds.sure, next.sure), std::move(next.possible)};
+                }
+            }
+        } else {
             for (const Query& part : query.parts) {
-                const bool is_quick = part.kind == Query::Kind::phrase && index_settles(part);
-                if (is_quick == quick) found = matching(database, part, found);
+                const Bounds next = bounds_of(part, ids_without(ids, bounds.sure));
+                bounds = {united_ids(bounds.sure, next.sure), united_ids(bounds.possible, next.possible)};
             }
         }
-    } else {
-        FindingIds unmatched = ids;
-        for (const Query& part : query.parts) unmatched = without(unmatched, matching(database, part, unmatched));
-        found = without(ids, unmatched);
+        return query.negated ? Bounds{ids_without(ids, bounds.possible), ids_without(ids, bounds.sure)} : bounds;
     }
-    return query.negated ? without(ids, found) : found;
-}
+
+    void settle(Doubt& doubt) const {
+        const std::vector<SearchedText> texts = message_texts(doubt.finding);
+        const std::function<bool(const Query&)> holds = [&](const Query& term) {
+            return std::ranges::binary_search(by_attachment_.at(&term), doubt.id) || holds_term(texts, term);
+        };
+        std::erase_if(doubt.queries, [&](std::size_t query) { return !meets_query(queries_[query], holds); });
+    }
+
+    std::vector<FindingIds> confirmed(const FindingIds& ids, const std::vector<FindingIds>& doubtful) const {
+        constexpr std::size_t most_findings = 1024, most_bytes = 16 * mebibyte;
+        std::vector<FindingIds> found(queries_.size());
+        std::vector<std::size_t> taken(queries_.size());
+        for (auto id = ids.begin(); id != ids.end();) {
+            std::vector<Doubt> batch;
+            for (std::size_t bytes = 0; id != ids.end() && batch.size() < most_findings && bytes < most_bytes; ++id) {
+                Doubt& doubt = batch.emplace_back(Doubt{*id});
+                select_findings(database_, *id, *id, Content::load,
+                                [&](const StoredFinding& stored) { doubt.finding = stored.finding; });
+                bytes += doubt.finding.content.size();
+                for (std::size_t query = 0; query < queries_.size(); ++query) {
+                    const bool is_next = taken[query] < doubtful[query].size() && doubtful[query][taken[query]] == *id;
+                    if (is_next) ++taken[query];
+                    if (is_next || *id <= last_outdated_) doubt.queries.push_back(query);
+                }
+            }
+            for_each_parallel(batch.size(), usable_cores(), 8,
+                              [&](std::size_t i, unsigned /*worker*/) { settle(batch[i]); });
+            for (const Doubt& doubt : batch) {
+                for (const std::size_t query : doubt.queries) found[query].push_back(doubt.id);
+            }
+        }
+        return found;
+    }
+
+    const sql::Database& database_;
+    std::span<const Query> queries_;
+    std::int64_t last_outdated_;
+    std::map<const Query*, FindingIds> by_attachment_;  ///< for each term
+};
 
 }  // namespace
 
+std::vector<FindingIds> search_findings(const sql::Database& database, std::span<const Query> queries,
+                                        const FindingIds& ids) {
+    return Searcher(database, queries).search(ids);
+}
+
 FindingIds search_findings(const sql::Database& database, std::string_view query, const FindingIds& ids) {
-    return matching(database, parse_query(query), ids);
+    const ParsedQuery parsed = parse_query(query);
+    return search_findings(database, {&parsed.query, 1}, ids).front();
+}
+
+MatchedAttachments matched_attachments(const sql::Database& database, std::string_view query, const FindingIds& ids) {
+    std::set<AttachmentPlaces::value_type> places;
+    for_each_term(parse_query(query).query, [&](const Query& term, bool is_wanted) {
+        if (!is_wanted || ids.empty()) return;
+        for (const auto& place : attachments_holding(database, term)) {
+            if (std::ranges::binary_search(ids, place.first)) places.insert(place);
+        }
+    });
+    MatchedAttachments matched;
+    for (const auto& [id, position] : places) matched[id].push_back(position);
+    return matched;
+}
+
+std::vector<std::string> limits_of_search(const sql::Database& database) {
+    std::vector<std::string> notes;
+    if (const auto count = database.integer("SELECT count(*) FROM unread_attachments").value_or(0); count > 0) {
+        notes.push_back(
+            fmt::format("The text of {} in the case was not searched, or only in part; 'mailcarve unread' says why.",
+                        counted(count, "attachment")));
+    }
+    constexpr std::int64_t quickly_decoded = 5000;
+    if (last_outdated_finding(database) > quickly_decoded)
+        notes.emplace_back(
+            "An earlier version indexed this case, so a search is slow until 'mailcarve index' has run.");
+    return notes;
+}
+
+std::vector<std::string> search_notes(const sql::Database& database, std::string_view query) {
+    const ParsedQuery parsed = parse_query(query);
+    bool reads_attachments = false;
+    for_each_term(parsed.query,
+                  [&](const Query& term, bool /*is_wanted*/) { reads_attachments |= term.field == SearchField::any; });
+    std::vector<std::string> notes = reads_attachments ? limits_of_search(database) : std::vector<std::string>();
+    if (const std::optional<std::string> reading = how_it_is_read(parsed)) notes.insert(notes.begin(), *reading);
+    return notes;
 }
 
 }  // namespace mailcarve

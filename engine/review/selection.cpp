@@ -171,7 +171,7 @@ FindingIds select_ids(const sql::Database& database, const Filter& filter) {
 }
 
 std::vector<std::string> notes_on(const sql::Database& database, const Filter& filter) {
-    std::vector<std::string> notes;
+    std::vector<std::string> notes = filter.search ? search_notes(database, *filter.search) : Texts();
     for (const std::string& folder : filter.folders) {
         const auto holds = [key = folder_key(folder)](const std::string& name) {
             return has_any(folder_key(name), {key});

@@ -257,7 +257,7 @@ TEST_F(Awkward, NeitherZoneNorLocaleChangesAResult) {
                       R"( "$PROGRAM" "$@"; }
             all scan "$CORPUS/sample.E01" --case case.db --no-hash --threads 1
             for format in table jsonl csv; do all list case.db --format $format; done
-            all list case.db --search LIGHT --since 1997-01-01; all show case.db 1
+            all list case.db --search subject:LIGHT --since 1997-01-01; all show case.db 1
             for format in csv bodyfile; do all report case.db --format $format --out $format; cat $format; done
             all export case.db --format mbox --readable --out mail; find mail -type f | sort | xargs -d '\n' cat
             sqlite3 case.db 'SELECT * FROM files; SELECT * FROM evidence_fields')");

@@ -3,7 +3,8 @@
 namespace mailcarve::test {
 namespace {
 
-const std::string commands = "scan list show unread export report validate repair verify merge tag note correspondence";
+const std::string commands =
+    "scan list show unread export report validate repair verify merge tag note correspondence signs keywords index";
 
 class Release : public ProgramTest {
 protected:
@@ -24,7 +25,7 @@ printf '%s\n' "${COMPREPLY[@]}" | LC_ALL=C sort | xargs printf '%s ')sh")
 
 TEST_F(Release, TheExampleInEveryCommandsHelpWorks) {
     const Result result = shell(R"sh(set -e
-mkdir copy; cp "$CORPUS/sample.E01" disk.E01; cp disk.E01 copy
+mkdir copy; cp "$CORPUS/sample.E01" disk.E01; cp disk.E01 copy; echo lens >terms.txt
 fcat -o 63 Eudora/In.mbx disk.E01 >In.mbx; fcat -o 63 Eudora/In.toc disk.E01 >In.toc
 mailcarve scan In.mbx --case laptop.db --quiet; mailcarve scan In.toc --case server.db --quiet
 for command in $(mailcarve --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p'); do
@@ -70,7 +71,7 @@ TEST_F(Release, BashCompletesCommandsOptionsAndTheirValues) {
                                         {"mailcarve --v", "--version "},
                                         {"mailcarve help v", "validate verify "},
                                         {"mailcarve scan a b ", "FILES "},
-                                        {"mailcarve scan a --no-", "--no-filesystem --no-hash "},
+                                        {"mailcarve scan a --no-", "--no-attachment-text --no-filesystem --no-hash "},
                                         {"mailcarve scan a --case ", "FILES "},
                                         {"mailcarve scan a --notes ", " "},
                                         {"mailcarve show a 1 ", "--help --raw --timezone "},

@@ -89,10 +89,11 @@ sqlite3 old.db "UPDATE findings SET read = NOT read WHERE id = 5"; mailcarve ver
 TEST_F(ReleasedCase, ShowsAndSearchesItsFindings) {
     EXPECT_EQ(output("for id in {1..40}; do mailcarve show case.db $id; done | grep -c 'SHA-256 of runs'"), "40\n");
     const auto found = [&](const std::string& filters) {
-        return output("mailcarve list case.db --format csv " + filters + " | tail -n +2 | cut -d, -f1 | xargs");
+        return output("mailcarve list case.db --format csv " + filters + " 2>notes | tail -n +2 | cut -d, -f1 | xargs");
     };
     EXPECT_EQ(found("--search inventory.csv"), "34\n");
     EXPECT_EQ(found("--search '\"between ourselves\"'"), "18\n");
+    EXPECT_PRED2(contains, scratch.read("notes"), "The text of 2 attachments in the case was not searched");
     EXPECT_EQ(found("--deleted"), "3 6 18 28\n");
 }
 
@@ -142,10 +143,12 @@ mailcarve scan Inbox --case case.db; echo $?; cmp case.db before.db)");
 }
 
 TEST_F(ReleasedCase, IsNotChangedByAnyCommandThatReadsIt) {
-    const Result result = shell(R"(set -e; mailcarve unread case.db; mailcarve merge case.db --case all.db >&2
+    const Result result = shell(R"(set -e; mailcarve unread case.db | cut -c1-10 | xargs
+mailcarve merge case.db --case all.db >&2
 mailcarve verify case.db "$CORPUS/sample.E01" | tail -n 2; cmp case.db format-1.db
 mailcarve verify all.db "$CORPUS/sample.E01" | grep Findings)");
     EXPECT_EQ(result.out,
+              "KIND attachment attachment\n"
               "Findings: 40 agree, 0 differ, 0 not checked\nNothing differs, but not everything could be checked.\n"
               "Findings: 40 agree, 0 differ, 0 not checked\n");
     EXPECT_PRED2(contains, result.err, "Scan 1 was made by version 0.1.0, which did not list the archives");

@@ -18,9 +18,11 @@ protected:
         ASSERT_EQ(result.status, 0) << result.err;
     }
 
-    /// The ids that list gives, which must come with no complaint.
+    /// The ids that list gives, which must come with no complaint but a search's notes.
     std::string ids(const std::string& options) const {
-        const Result result = shell("mailcarve list case.db " + options + " | awk 'NR > 1 { printf \"%s\", $1 }'");
+        const Result result =
+            shell("mailcarve list case.db " + options + " 2>notes | awk 'NR > 1 { printf \"%s\", $1 }'\n" +
+                  "grep -v -e 'The query ' -e 'The text of 1 attachment ' notes >&2");
         EXPECT_EQ(result.err, "") << options;
         return result.out;
     }
@@ -64,7 +66,12 @@ TEST_F(Search, AnyQueryJustWorks) {
                                               {"lens OR", "12"},
                                               {"OR", "4"},
                                               {"budget.xls", "4"},
-                                              {"relay", ""},
+                                              {"relay", "1"},
+                                              {"lens -cafe", "2"},
+                                              {"secret or cafe", "13"},
+                                              {"cc:cy", "1"},
+                                              {"from:lee to:ann filename:budget", "4"},
+                                              {"lens w/4 cafe", "1"},
                                               {long_word + "a", "4"},
                                               {long_word + "b", ""},
                                               {"\"", ""},
@@ -91,16 +98,17 @@ TEST_F(Search, FiltersCombineAndTakeLists) {
                                                 {"--from 'ann@, bob@'", "1234"},
                                                 {"--mail-format Eudora,mcff", "4"},
                                                 {"--folder out", "4"},
-                                                {"--folder ou", ""},
                                                 {"--deleted", "2"},
                                                 {"--not-deleted --search lens", "1"},
                                                 {"--integrity partial,index-only", ""},
                                                 {"--allocation allocated --integrity verified --id 3,1,99", "13"}}) {
         EXPECT_EQ(ids(options), found) << options;
     }
+    const Result partial_name = shell("mailcarve list case.db --folder ou --format jsonl");
+    EXPECT_EQ(partial_name.out + partial_name.err, "mailcarve: warning: no finding is in a folder 'ou'\n");
     for (const std::string options :
          {"--since soon", "--until 1997-02-30", "--since 1998 --until 1997", "--id 1,x", "--id 1,", "--integrity good",
-          "--allocation free", "--mail-format pst", "--deleted --not-deleted"}) {
+          "--allocation free", "--mail-format nsf", "--deleted --not-deleted"}) {
         const Result result = shell("mailcarve list case.db " + options);
         EXPECT_EQ(result.status, 2) << options;
         EXPECT_TRUE(contains(result.err, options.substr(0, options.find(' ')))) << result.err;

@@ -7,7 +7,7 @@
 #include "engine/mail/text/charset.hpp"
 #include "engine/mail/text/safe_text.hpp"
 #include "engine/mail/text/words.hpp"
-#include "engine/review/query.hpp"
+#include "engine/review/searched.hpp"
 #include "reports/export/readable.hpp"
 #include "tests/fuzz/harness.hpp"
 
@@ -15,7 +15,9 @@ namespace mailcarve::fuzz {
 namespace {
 
 void read_line(std::string_view line) {
-    parse_query(line);
+    const ParsedQuery parsed = parse_query(line);
+    require_optional_utf8(how_it_is_read(parsed));
+    meets_query(parsed.query, [words = spaced_words(line)](const Query& term) { return holds_term(words, term); });
     from_iso(line);
     if (const auto date = parse_date(line)) require(from_iso(to_iso(*date)) == date, "a date survives ISO 8601");
     path_components(line);
@@ -34,7 +36,7 @@ DecodedMail decode(Bytes message, const DecodeOptions& options) {
     DecodedMail mail = decode_mail(message, options);
     const std::vector<std::string_view> texts = searched_texts(mail);
     for (const std::string_view text : texts) require_utf8(text);
-    distinct_words(texts);
+    indexed_words(message_texts(mail));
     require_optional_utf8(mail.html);
     require_optional_utf8(mail.summary.message_id);
     for (const auto& [name, value] : mail.headers) {

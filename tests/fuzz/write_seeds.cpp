@@ -351,6 +351,18 @@ Seeds item_seeds() {
     return {msg_file(item), tnef_file(item), text, little(20) + little(12) + "LZFu" + little(0) + "\x02xyz"};
 }
 
+Seeds document_seeds() {
+    const std::string mark(part_mark);
+    return {R"(<d><w:p><w:t>a</w:t><w:del><w:delText>b</w:delText></w:del></w:p><c t="s"><v>0</v></c></d>)" + mark +
+                "<s><si><t>a_x000D_</t></si></s>" + mark + "<m><p:sp><a><b><p:ph/></b></a><a:t>c</a:t></p:sp></m>",
+            "<?xml version='1.0' encoding='koi8-r'?><office:document><text:p>a<text:s/><text:note>b</text:note>"
+            "<a xlink:href='a:b'/></text:p><office:binary-data/></office:document>",
+            "\xFF\xFE" + utf16("<html><p>a&eacute;</p>"),
+            R"({\rtf1 a{\pict 00}})",
+            mbox_of({letter(1), letter(2)}),
+            make_image("zip -q - mail toc | gzip >disk")};
+}
+
 void write_seeds(const std::filesystem::path& folder, const Seeds& seeds) {
     std::filesystem::create_directories(folder);
     for (std::size_t i = 0; i < seeds.size(); ++i) {
@@ -384,6 +396,7 @@ int main(int count, char** arguments) {
         write_seeds(folder / "archive", archive_seeds());
         write_seeds(folder / "attachment", sample_files());
         write_seeds(folder / "item", item_seeds());
+        write_seeds(folder / "document", document_seeds());
         write_seeds(folder / "scan", scan_seeds());
     } catch (const std::exception& error) {
         std::fprintf(stderr, "write_seeds: %s\n", error.what());

@@ -6,6 +6,7 @@
 #include "engine/casefile/rows/evidence_rows.hpp"
 #include "engine/casefile/rows/list_rows.hpp"
 #include "engine/casefile/rows/place_rows.hpp"
+#include "engine/casefile/search_tables.hpp"
 
 namespace mailcarve {
 namespace {
@@ -205,6 +206,7 @@ std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, 
     database.run("INSERT INTO group_keys VALUES (?, ?, ?, ?, ?, ?)",
                  {id, keys.heading, keys.content, keys.length, static_cast<int>(finding.integrity), Bytes(keys.links)});
     if (!links.replaced) database.run("INSERT INTO words (rowid, text) VALUES (?, ?)", {id, prepared.words});
+    insert_word_pairs(database, id, prepared.word_pairs);
     return id;
 }
 

@@ -37,7 +37,8 @@ std::map<std::string, std::uint64_t> count_unread(const sql::Database& database,
     std::map<std::string, std::uint64_t> counts;
     sql::Rows rows = database.query(
         "SELECT kind, count(*) FROM unread WHERE evidence_id IN (SELECT id FROM evidence WHERE scan_id = ?1) "
-        "GROUP BY kind UNION ALL SELECT 'skipped', count(*) FROM skipped WHERE scan_id = ?1 GROUP BY scan_id",
+        "AND kind <> 'attachment' GROUP BY kind UNION ALL SELECT 'skipped', count(*) FROM skipped WHERE scan_id = ?1 "
+        "GROUP BY scan_id",
         {scan_id});
     std::uint64_t count = 0;
     for (std::string kind; rows.next(kind, count);) counts[kind] += count;

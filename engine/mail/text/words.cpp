@@ -5,6 +5,7 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -167,19 +168,14 @@ std::string_view indexed_part(std::string_view word) {
     return word.substr(0, size);
 }
 
-std::string distinct_words(std::span<const std::string_view> texts) {
-    std::size_t size = 0;
-    for (const std::string_view text : texts) size += text.size() + 1;
-    std::string words = " ";
-    words.reserve(size + indexed_word_size + 1);
-    for (const std::string_view text : texts) append_words(text, words);
-    size = words.size();
+std::string distinct_words(std::string words) {
+    const std::size_t size = words.size();
     words.append(indexed_word_size, ' ');
 
     SeenWords seen(size);
     std::string distinct(words.size(), ' ');
     std::size_t kept = 0;
-    for (std::size_t at = 1; at < size;) {
+    for (std::size_t at = 0; at < size;) {
         const std::uint32_t spaces = bits_of(lanes_at(&words[at]) == ' ');
         const std::size_t end = spaces != 0 ? at + std::countr_zero(spaces) : words.find(' ', at);
         const std::string_view word = indexed_part({&words[at], end - at});

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <span>
 #include <string>
 #include <string_view>
 
@@ -20,7 +19,7 @@ std::string words_of(std::string_view text);
 constexpr std::size_t indexed_word_size = 32;
 std::string_view indexed_part(std::string_view word);
 
-/// As words_of(), for the index: each word once.
-std::string distinct_words(std::span<const std::string_view> texts);
+/// Of what words_of() gave, for the index: each word once.
+std::string distinct_words(std::string words);
 
 }  // namespace mailcarve

@@ -361,8 +361,7 @@ TEST(Identity, ReferencesLeaveOutTheAddressesOfOldReplies) {
 
 TEST(Words, AreFoldedAndGivenOnce) {
     EXPECT_EQ(words_of("Straße, CAFE\u0301—ＡＢ ann@Example.org 日本x"), "strasse cafe ab ann example org 日 本 x ");
-    const std::array<std::string_view, 2> texts = {"Tea tea extraordinary", "TÉA Extraordinary cup"};
-    EXPECT_EQ(distinct_words(texts), "tea extraordinary cup ");
+    EXPECT_EQ(distinct_words(words_of("Tea tea extraordinary TÉA Extraordinary cup")), "tea extraordinary cup ");
 }
 
 }  // namespace

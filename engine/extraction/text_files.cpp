@@ -1,0 +1,60 @@
+#include <algorithm>
+#include <array>
+
+#include "engine/base/text.hpp"
+#include "engine/extraction/document_xml.hpp"
+#include "engine/extraction/file_charset.hpp"
+#include "engine/extraction/readers.hpp"
+#include "engine/mail/encryption.hpp"
+#include "engine/mail/part.hpp"
+#include "engine/mail/text/find.hpp"
+#include "engine/mail/text/markup.hpp"
+
+namespace mailcarve::extraction {
+namespace {
+
+constexpr std::size_t head_size = 4096;
+
+bool mentions(std::string_view text, std::string_view part) { return find_text(text, part) != std::string_view::npos; }
+
+bool has_html_tags(std::string_view text) {
+    static constexpr auto tags =
+        std::to_array<std::string_view>({"<!doctype html", "<html", "<body", "<br", "<p>", "</p>", "</div>", "</td>",
+                                         "</b>", "</a>", "</span>", "</h1>"});
+    return std::ranges::any_of(tags,
+                               [&](std::string_view tag) { return find_tag(text, tag) != std::string_view::npos; });
+}
+
+/// OpenDocument, Word and Excel can each save a document as one XML file.
+bool is_flat_document(std::string_view head) {
+    return mentions(head, "<office:document") || mentions(head, "<?mso-application") ||
+           mentions(head, "<w:wordDocument");
+}
+
+}  // namespace
+
+bool read_text_file(std::string_view bytes, std::string_view charset, Reading& reading) {
+    const std::optional<std::string> text = text_in_file(bytes, charset);
+    if (!text) return false;
+    const std::string_view head = trimmed(*text).substr(0, head_size);
+    if (head.starts_with('<') && is_flat_document(head)) {
+        add_xml_text(trimmed(*text), {.is_utf8 = true}, reading);
+        return true;
+    }
+    const bool is_xml = head.starts_with("<?xml") && find_tag(head, "<html") == std::string_view::npos;
+    const bool has_tags = !is_xml && has_html_tags(*text);
+    // Where it is in doubt whether the marks are meant as text, it is read both ways.
+    const bool is_page = has_tags && head.starts_with('<') && has_html_tags(head);
+    if (!is_page) reading.add(unfolded_data(*text));
+    if (has_tags || (mentions(*text, "&#") && head.starts_with('<'))) {
+        std::string unseen;
+        reading.add(html_to_text(*text, unseen));
+        reading.add(unseen);
+    }
+    if (head.starts_with("%!")) reading.leave("is PostScript, which is read only as it is written");
+    if (hidden_in_text(*text)) reading.leave("has content in PGP's armour");
+    if (has_tags && mentions(*text, "data:image/")) reading.leave("holds a picture");
+    return true;
+}
+
+}  // namespace mailcarve::extraction

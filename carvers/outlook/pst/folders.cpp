@@ -12,8 +12,8 @@ namespace {
 constexpr std::size_t deepest_folder = 100, longest_folder_name = 1024;
 /// An entry id is flags, the store's own id, and then a node's.
 constexpr unsigned node_in_entry_id = 20;
-/// A folder's count is written within so many block ids of its table.
-constexpr std::uint64_t counting_distance = 64;
+/// A folder's count is written within so many blocks of its table.
+constexpr std::uint64_t counting_distance = 16;
 /// Fewer messages than this are in too many folders to tell one.
 constexpr std::uint32_t telling_count = 4;
 
@@ -155,8 +155,7 @@ std::optional<std::uint32_t> Folders::with_counts(std::uint64_t table_id, std::u
     for (const LooseFolder& folder : with_key(counted_, messages, &LooseFolder::messages)) {
         if (folder.unread != unread || folder.name.size() > longest_folder_name) continue;
         all.push_back(&folder);
-        if (std::max(folder.data_id, table_id) - std::min(folder.data_id, table_id) <= counting_distance)
-            near.push_back(&folder);
+        if (blocks_between(folder.data_id, table_id) <= counting_distance) near.push_back(&folder);
     }
     const std::vector<const LooseFolder*>& fitting = near.empty() && messages >= telling_count ? all : near;
     const auto is_another = [&](const LooseFolder* folder) { return folder->name != fitting.front()->name; };

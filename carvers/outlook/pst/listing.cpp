@@ -21,13 +21,52 @@ MarkIndex index_of_all(const Entries& entries) {
     return MarkIndex(std::move(marks));
 }
 
+/// What any contents table has of a message.
+auto arrival_of(const Marks& marks) { return std::pair(marks.times, marks.subject); }
+auto arrival_in(const FolderRow& row) { return arrival_of(row.marks); }
+
+/// The rows of all messages but those that were read under their node's id, by arrival.
+std::vector<FolderRow> other_rows(const Contents& contents, const LooseBlocks& loose, const Entries& entries,
+                                  Folders& folders) {
+    std::vector<std::uint32_t> accounted;
+    for (const Entry& entry : entries.all) {
+        const bool is_superseded = !entry.is_current() && contents.trees.current(entry.listed.node_id) != nullptr;
+        if (entry.is_readable && !is_superseded) accounted.push_back(entry.listed.node_id);
+    }
+    std::ranges::sort(accounted);
+    std::vector<FolderRow> rows = read_folder_rows(contents, loose, folders, accounted);
+    std::ranges::stable_sort(rows, {}, arrival_in);
+    return rows;
+}
+
 Standing standing_in_tree(const Trees& trees, std::uint32_t parent) {
     const bool has_folder =
         type_of_node(parent) == NodeType::folder && (!trees.has_all_nodes || trees.current(parent) != nullptr);
     return has_folder ? Standing::live : Standing::orphan;
 }
 
-void judge_standings(const Trees& trees, Entries& entries, const MarkIndex& index) {
+/// For an entry that the current tree does not have, and of whose node no later state is known.
+bool has_later_state(const Trees& trees, const Entry& entry, const Entries& entries, const MarkIndex& index,
+                     const std::vector<FolderRow>& rows) {
+    const ListedMessage& listed = entry.listed;
+    std::size_t later = 0;
+    for (const std::size_t position : index.same_as(entry.marks)) {
+        if (position >= entries.all.size()) {
+            if (trees.has_all_nodes && listed.node_id == 0) return true;
+            continue;
+        }
+        const Entry& other = entries.all[position];
+        if (other.is_current() && trees.has_all_nodes) return true;
+        const bool is_a_copy = (listed.node_id != 0 && other.listed.node_id != 0) ||
+                               is_made_apart(entry.marks, other.marks) ||
+                               (other.listed.tie == Tie::attachment) != (listed.tie == Tie::attachment);
+        if (!is_a_copy && other.listed.data_id > listed.data_id) ++later;
+    }
+    // Where the folders list several copies, so many of the latest are no older versions.
+    return later >= std::max<std::size_t>(1, with_key(rows, arrival_of(entry.marks), arrival_in).size());
+}
+
+void judge_standings(const Trees& trees, Entries& entries, const MarkIndex& index, const std::vector<FolderRow>& rows) {
     std::map<std::uint32_t, std::uint64_t> latest;
     for (const Entry& entry : entries.all) {
         if (entry.is_current()) continue;
@@ -36,22 +75,12 @@ void judge_standings(const Trees& trees, Entries& entries, const MarkIndex& inde
     }
     for (Entry& entry : entries.all) {
         ListedMessage& listed = entry.listed;
+        const bool has_node = listed.node_id != 0;
         if (entry.is_current()) {
             listed.standing = standing_in_tree(trees, entry.parent);
-            continue;
-        }
-        // Two nodes are two copies, and either may be live unless the whole tree says otherwise.
-        const auto is_later = [&](std::size_t position) {
-            if (position >= entries.all.size()) return trees.has_all_nodes && listed.node_id == 0;
-            const Entry& other = entries.all[position];
-            if (other.is_current() && trees.has_all_nodes) return true;
-            if (listed.node_id != 0 && other.listed.node_id != 0) return false;
-            return other.listed.data_id > listed.data_id &&
-                   (other.listed.tie == Tie::attachment) == (listed.tie == Tie::attachment);
-        };
-        const bool has_node = listed.node_id != 0;
-        if ((has_node && (trees.current(listed.node_id) != nullptr || latest[listed.node_id] > listed.data_id)) ||
-            std::ranges::any_of(index.same_as(entry.marks), is_later)) {
+        } else if ((has_node &&
+                    (trees.current(listed.node_id) != nullptr || latest[listed.node_id] > listed.data_id)) ||
+                   has_later_state(trees, entry, entries, index, rows)) {
             listed.standing = Standing::older_version;
         } else if (trees.has_all_nodes && (has_node || entry.marks.can_be_matched())) {
             listed.standing = Standing::removed;
@@ -59,12 +88,9 @@ void judge_standings(const Trees& trees, Entries& entries, const MarkIndex& inde
     }
 }
 
-auto arrival_of(const Marks& marks) { return std::pair(marks.times, marks.subject); }
-
 /// Gives an entry that no page places the folder of the rows that describe it, if they agree.
 void place_by_rows(Entry& entry, const std::vector<FolderRow>& rows) {
-    const std::span<const FolderRow> alike =
-        with_key(rows, arrival_of(entry.marks), [](const FolderRow& row) { return arrival_of(row.marks); });
+    const std::span<const FolderRow> alike = with_key(rows, arrival_of(entry.marks), arrival_in);
     if (alike.size() > most_rows_alike || (entry.marks.times == 0 && entry.marks.subject == 0)) return;
     const auto is_of_this_state = [&](const FolderRow& row) {
         return row.marks.modification == entry.marks.modification;
@@ -102,34 +128,22 @@ ListedMessage message_of_row(const Contents& contents, const FolderRow& row, Fol
     return listed;
 }
 
-/// Places entries by the folders' tables, and lists the mail that only those know. Gives the nodes that have a row.
-std::vector<std::uint32_t> use_rows(const Contents& contents, const LooseBlocks& loose, Entries& entries,
-                                    const MarkIndex& index, Folders& folders, Listing& listing) {
-    std::vector<std::uint32_t> accounted, described;
+/// Lists the mail that only the folders' tables know.
+void list_rows(const Contents& contents, const std::vector<FolderRow>& rows, const Entries& entries,
+               const MarkIndex& index, Folders& folders, Listing& listing) {
     std::vector<std::pair<std::uint64_t, std::uint64_t>> arrivals;
     for (const Entry& entry : entries.all) {
-        if (!entry.is_readable) continue;
-        const bool is_superseded = !entry.is_current() && contents.trees.current(entry.listed.node_id) != nullptr;
-        if (!is_superseded) accounted.push_back(entry.listed.node_id);
-        arrivals.push_back(arrival_of(entry.marks));
+        if (entry.is_readable) arrivals.push_back(arrival_of(entry.marks));
     }
-    std::ranges::sort(accounted);
     std::ranges::sort(arrivals);
-    std::vector<FolderRow> rows = read_folder_rows(contents, loose, folders, accounted);
     for (const FolderRow& row : rows) {
-        described.push_back(row.node_id);
         const bool is_listed =
-            std::ranges::binary_search(arrivals, arrival_of(row.marks)) || !index.same_as(row.marks).empty();
+            std::ranges::binary_search(arrivals, arrival_in(row)) || !index.same_as(row.marks).empty();
         const bool is_current = contents.trees.current(row.node_id) != nullptr;
         if (row.is_mail && (is_current || (!is_listed && row.marks.subject != 0))) {
             listing.messages.push_back(message_of_row(contents, row, folders));
         }
     }
-    std::ranges::stable_sort(rows, {}, [](const FolderRow& row) { return arrival_of(row.marks); });
-    for (Entry& entry : entries.all) {
-        if (entry.listed.node_id == 0 && entry.listed.tie != Tie::attachment) place_by_rows(entry, rows);
-    }
-    return described;
 }
 
 std::uint64_t count_stray_attachments(const LooseBlocks& loose, const Reach& reach, std::vector<std::uint64_t> known) {
@@ -157,19 +171,23 @@ Learnt list_items(const Contents& contents, Listing& listing) {
     const LooseBlocks loose = survey_loose_blocks(contents, reach);
     Entries entries = find_entries(contents, loose, reach);
     const MarkIndex index = index_of_all(entries);
-    judge_standings(contents.trees, entries, index);
     Folders folders(contents, loose);
-    const std::vector<std::uint32_t> described = use_rows(contents, loose, entries, index, folders, listing);
+    const std::vector<FolderRow> rows = other_rows(contents, loose, entries, folders);
+    judge_standings(contents.trees, entries, index, rows);
+    list_rows(contents, rows, entries, index, folders, listing);
+    std::set<std::uint32_t> described;
+    for (const FolderRow& row : rows) described.insert(row.node_id);
 
     for (Entry& entry : entries.all) {
         ListedMessage& listed = entry.listed;
         if (!entry.is_readable) {
             learnt.unreadable_messages.push_back({listed.node_id, entry.parent, listed.data_id, listed.subnode_id});
-            if (!entry.is_hidden && !std::ranges::binary_search(described, listed.node_id)) ++listing.lost_messages;
+            if (!entry.is_hidden && !described.contains(listed.node_id)) ++listing.lost_messages;
         } else if (entry.other_kind) {
             if (!entry.is_hidden && listed.standing != Standing::older_version)
                 ++listing.other_items[*entry.other_kind];
         } else if (!entry.is_blank || (entry.is_current() && !entry.is_hidden)) {
+            if (listed.node_id == 0 && listed.tie != Tie::attachment) place_by_rows(entry, rows);
             if (entry.parent != 0) listed.folder = folders.with_id(entry.parent);
             listing.messages.push_back(listed);
         }
@@ -180,6 +198,7 @@ Learnt list_items(const Contents& contents, Listing& listing) {
     listing.name = folders.store_name();
     listing.folders = folders.list();
     listing.stray_attachments = count_stray_attachments(loose, reach, std::move(entries.attachment_marks));
+    learnt.named = read_named_properties(contents, loose);
     learnt.addresses = std::move(entries.addresses);
     return learnt;
 }

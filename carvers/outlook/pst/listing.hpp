@@ -1,6 +1,6 @@
 #pragma once
 
-#include "carvers/outlook/pst/contents.hpp"
+#include "carvers/outlook/pst/named_properties.hpp"
 #include "carvers/outlook/pst/store.hpp"
 
 namespace mailcarve::pst {
@@ -8,6 +8,7 @@ namespace mailcarve::pst {
 /// What listing a store learns beside the listing.
 struct Learnt {
     mapi::AddressBook addresses;
+    NamedProperties named;
     std::vector<std::uint64_t> missing_blocks;  ///< that the current node tree leads to, rising
     std::vector<Node> unreadable_messages;      ///< of that tree
 };

@@ -35,10 +35,27 @@ NamedProperties named_in(const mapi::PropertyBag& map) {
     return named;
 }
 
+/// Names are only ever added, so a subnode block of an earlier state will do.
+Node loose_name_map(const Contents& contents, const LooseBlocks& loose) {
+    BlockReader reader = contents.reader();
+    const Subnodes none;
+    Heap heap(reader, loose.name_map, none);
+    const std::optional<PropertyContext> map = read_properties(heap, LongValues::leave);
+    if (map && !map->long_values.empty()) {
+        for (const std::uint64_t id : loose.holders_of(map->long_values.back(), loose.name_map)) {
+            if (reader.subnodes(id).nodes.size() == map->long_values.size())
+                return {name_map_node, 0, loose.name_map, id};
+        }
+    }
+    return {name_map_node, 0, loose.name_map, 0};
+}
+
 }  // namespace
 
-NamedProperties read_named_properties(const Contents& contents) {
-    for (const Node& state : contents.trees.states_of(name_map_node)) {
+NamedProperties read_named_properties(const Contents& contents, const LooseBlocks& loose) {
+    std::vector<Node> states = contents.trees.states_of(name_map_node);
+    states.push_back(loose_name_map(contents, loose));
+    for (const Node& state : states) {
         BlockReader reader = contents.reader();
         if (const std::optional<mapi::PropertyBag> map = read_bag(reader, state)) return named_in(*map);
     }

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "carvers/outlook/pst/contents.hpp"
-#include "engine/mapi/item.hpp"
+#include "carvers/outlook/pst/rebuilding/loose_blocks.hpp"
 
 namespace mailcarve::pst {
 
@@ -11,7 +10,7 @@ struct NamedProperties {
     mapi::PropertyId is_header_only = 0;  ///< the rest of the message is still on its server
 };
 
-NamedProperties read_named_properties(const Contents& contents);
+NamedProperties read_named_properties(const Contents& contents, const LooseBlocks& loose);
 
 /// The texts of a property that has several.
 std::vector<std::string> texts_of(const mapi::Item& item, mapi::PropertyId id);

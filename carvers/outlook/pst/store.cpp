@@ -32,7 +32,7 @@ struct Store::State {
 
         const Contents contents{source, blocks, trees, threads};
         Learnt learnt = list_items(contents, listing);
-        named = read_named_properties(contents);
+        named = learnt.named;
         if (is_file) listing.faults = faults_of(contents, listing, learnt, broken);
         addresses = std::move(learnt.addresses);
     }

@@ -20,7 +20,7 @@ public:
     }
 
     /// The node's id is 0 where it is not known.
-    void read(const Node& table, bool is_current) {
+    void read(const Node& table) {
         BlockReader reader = contents_.table_reader();
         std::vector<FolderRow> rows;
         std::uint32_t count = 0, unread = 0;
@@ -38,7 +38,7 @@ public:
                                    if (cells.contains(property::row_parent))
                                        row.folder = folders_.with_id(u32_of(cells, property::row_parent));
                                    row.is_mail = !mapi::kind_unless_mail({std::move(cells)});
-                                   row.is_current = is_current;
+
                                    rows.push_back(row);
                                });
         std::optional<std::uint32_t> folder;
@@ -83,7 +83,7 @@ std::vector<FolderRow> read_folder_rows(const Contents& contents, const LooseBlo
                                         const std::vector<std::uint32_t>& accounted) {
     RowReader reader(contents, folders, accounted);
     for (const Node& node : contents.trees.nodes) {
-        if (type_of_node(node.id) == NodeType::contents_table && reader.has_news(node.data_id)) reader.read(node, true);
+        if (type_of_node(node.id) == NodeType::contents_table && reader.has_news(node.data_id)) reader.read(node);
     }
     std::map<std::uint64_t, Node, std::greater<>> stale;
     for (const Node& node : contents.trees.former_nodes) {
@@ -93,7 +93,7 @@ std::vector<FolderRow> read_folder_rows(const Contents& contents, const LooseBlo
     for (auto& [id, node] : stale) {
         if (!reader.has_news(id)) continue;
         if (node.id == 0) node.subnode_id = find_rows(contents, loose, id);
-        reader.read(node, false);
+        reader.read(node);
     }
     return reader.rows();
 }

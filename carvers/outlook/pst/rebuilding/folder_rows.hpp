@@ -11,7 +11,7 @@ struct FolderRow {
     RowPlace place;
     std::optional<std::uint32_t> folder;
     bool is_mail = true;
-    bool is_current = false;  ///< the current node tree leads to its table
+
     bool folder_is_inferred = false;
 };
 

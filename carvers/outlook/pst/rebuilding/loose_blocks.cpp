@@ -17,6 +17,10 @@ std::optional<BlockList> any_list(const Contents& contents, std::uint64_t id) {
     return data ? read_list(*data, contents.blocks.variant) : std::nullopt;
 }
 
+bool is_part_of_a_message(const Node& node) {
+    return node.id == recipient_table_node || node.id == attachment_table_node;
+}
+
 /// Notes the subnode blocks, and gives the ids of all data that is no part of larger data.
 std::vector<std::uint64_t> sort_out_lists(const Contents& contents, const Reach& live, LooseBlocks& loose) {
     const PieceIndex& index = contents.blocks.index;
@@ -31,8 +35,7 @@ std::vector<std::uint64_t> sort_out_lists(const Contents& contents, const Reach&
         }
         (list->kind == BlockList::Kind::data ? data : loose.subnode_blocks).push_back(spot.id);
         loose.subnodes.insert(loose.subnodes.end(), list->nodes.begin(), list->nodes.end());
-        if (std::ranges::all_of(list->nodes,
-                                [](const Node& node) { return type_of_node(node.id) == NodeType::long_value; })) {
+        if (std::ranges::none_of(list->nodes, is_part_of_a_message)) {
             for (const Node& node : list->nodes) loose.value_holders.emplace_back(node.id, spot.id);
         }
         for (const std::uint64_t id : list->ids) {
@@ -45,6 +48,13 @@ std::vector<std::uint64_t> sort_out_lists(const Contents& contents, const Reach&
     std::ranges::stable_sort(loose.subnodes, {}, &Node::data_id);
     std::ranges::sort(loose.value_holders);
     return data;
+}
+
+bool is_name_map(const mapi::PropertyBag& bag) {
+    const auto is_stream = [&](mapi::PropertyId id) {
+        return bag.contains(id) && bag.at(id).type == mapi::type::binary;
+    };
+    return is_stream(property::guid_stream) && is_stream(property::entry_stream) && is_stream(property::string_stream);
 }
 
 class Sorter {
@@ -65,13 +75,14 @@ public:
 private:
     void take_table(std::uint64_t data_id, const Table& table) {
         const std::scoped_lock lock(mutex_);
-        if (table.has_column(mapi::id::recipient_type)) {
+        // A folder's table may have any further column that a view asked for.
+        if (table.has_column(mapi::id::message_class) && table.has_column(mapi::id::delivery_time) &&
+            table.has_column(mapi::id::subject) && table.has_column(mapi::id::submit_time)) {
+            loose_.contents_tables.push_back(data_id);
+        } else if (table.has_column(mapi::id::recipient_type)) {
             loose_.recipient_tables.push_back(data_id);
         } else if (table.has_column(property::content_count) && table.has_column(mapi::id::display_name)) {
             loose_.hierarchy_tables.push_back(data_id);
-        } else if (table.has_column(mapi::id::message_class) && table.has_column(mapi::id::delivery_time) &&
-                   table.has_column(mapi::id::subject) && table.has_column(mapi::id::submit_time)) {
-            loose_.contents_tables.push_back(data_id);
         }
     }
 
@@ -86,6 +97,8 @@ private:
             loose_.attachments.push_back({data_id, attachment_mark(bag)});
         } else if (bag.contains(property::record_key) && bag.contains(property::top_folder)) {
             loose_.store_properties = std::max(loose_.store_properties, data_id);
+        } else if (is_name_map(bag)) {
+            loose_.name_map = std::max(loose_.name_map, data_id);
         }
     }
 
@@ -119,6 +132,18 @@ bool Reach::contains(std::uint64_t block_id) const {
 const Node* LooseBlocks::subnode_with(std::uint64_t data_id) const {
     const std::span<const Node> found = with_key(subnodes, data_id, &Node::data_id);
     return found.empty() ? nullptr : &found.back();
+}
+
+std::vector<std::uint64_t> LooseBlocks::holders_of(std::uint32_t value, std::uint64_t data_id) const {
+    constexpr std::ptrdiff_t each_side = 6;
+    const auto at = std::ranges::lower_bound(value_holders, std::pair(value, data_id));
+    const auto end = at + std::min(value_holders.end() - at, each_side);
+    std::vector<std::uint64_t> ids;
+    for (auto holder = at - std::min(at - value_holders.begin(), each_side); holder != end; ++holder) {
+        if (holder->first == value) ids.push_back(holder->second);
+    }
+    std::ranges::stable_sort(ids, {}, [&](std::uint64_t id) { return blocks_between(id, data_id); });
+    return ids;
 }
 
 std::optional<LooseFolder> folder_of(std::uint64_t data_id, const mapi::PropertyBag& properties) {

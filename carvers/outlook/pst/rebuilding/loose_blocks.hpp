@@ -5,6 +5,11 @@
 
 namespace mailcarve::pst {
 
+/// How many blocks were written from one to the other: ids rise by four.
+constexpr std::uint64_t blocks_between(std::uint64_t a, std::uint64_t b) {
+    return std::max(a, b) / 4 - std::min(a, b) / 4;
+}
+
 /// The blocks that some nodes lead to.
 class Reach {
 public:
@@ -39,15 +44,17 @@ struct LooseBlocks {
     std::vector<LooseAttachment> attachments;
     std::vector<LooseFolder> folders;
     std::vector<std::uint64_t> contents_tables, hierarchy_tables, recipient_tables;
-    std::uint64_t store_properties = 0;  ///< the latest
+    std::uint64_t store_properties = 0, name_map = 0;  ///< the latest
     std::vector<std::uint64_t> subnode_blocks;
-    /// Of those, the ones that list nothing but long values, as a table's does: by the id of each value.
+    /// Of those, the ones that are no message's, as a table's is not: by the id of each entry.
     std::vector<std::pair<std::uint32_t, std::uint64_t>> value_holders;
     /// The entries of them all, by rising data id.
     std::vector<Node> subnodes;
 
     /// An entry that names the data, or null.
     const Node* subnode_with(std::uint64_t data_id) const;
+    /// A few of `value_holders` that have that entry, the nearest to the data first.
+    std::vector<std::uint64_t> holders_of(std::uint32_t value, std::uint64_t data_id) const;
 };
 
 LooseBlocks survey_loose_blocks(const Contents& contents, const Reach& live);

@@ -18,6 +18,11 @@ Marks marks_of(const mapi::PropertyBag& properties);
 /// Whether the two are states, or copies, of one message.
 bool is_same_message(const Marks& a, const Marks& b);
 
+/// A copy may be made at another time. A state never is.
+inline bool is_made_apart(const Marks& a, const Marks& b) {
+    return a.creation != b.creation && a.creation != 0 && b.creation != 0;
+}
+
 /// Finds the other states of a message.
 class MarkIndex {
 public:
@@ -51,7 +56,7 @@ struct Outline {
     std::vector<std::uint32_t> long_values;
     Names names;
     bool has_attachments = false;
-    /// The size that it states, less that of its own blocks. Since Outlook 2007, just that of its other parts.
+    /// The size that it states, less that of its own blocks. As a rule, that of its other parts.
     std::int64_t size_of_parts = 0;
 };
 

@@ -19,10 +19,6 @@ constexpr std::size_t neighbours_tried = 3;
 /// Older writers count a message's size without some of the room that its tables take.
 constexpr std::int64_t size_slack = 16 * kibibyte;
 
-std::uint64_t distance_between(std::uint64_t a, std::uint64_t b) {
-    return std::max(a, b) / id_step - std::min(a, b) / id_step;
-}
-
 /// Positions by a key that several may share.
 class Holders {
 public:
@@ -77,8 +73,8 @@ struct Match {
     bool has(std::uint8_t any) const { return (clues & any) != 0; }
     /// Lower is better.
     auto rank() const {
-        return std::tuple(!has(clue::size), !has(clue::value_ids), !has(clue::adjacent), !has(clue::recipients),
-                          distance, claim, parts);
+        return std::tuple(!(has(clue::value_ids) && has(clue::adjacent)), !has(clue::size), !has(clue::value_ids),
+                          !has(clue::adjacent), !has(clue::recipients), distance, claim, parts);
     }
 };
 
@@ -134,7 +130,7 @@ private:
         drop_repeats(tried);
         for (const std::size_t position : tried) {
             const Match match{claim, position, clues_for(claim, position),
-                              distance_between(message.data_id, parts_[position].id)};
+                              blocks_between(message.data_id, parts_[position].id)};
             if (!is_contradicted(match) && is_enough(match)) matches.push_back(match);
         }
     }
@@ -169,7 +165,7 @@ private:
 
     /// A message's properties are written after its parts, or among them, with no other message's between.
     std::uint8_t order_clue(std::size_t claim, const Parts& parts) const {
-        const std::uint64_t id = message_of(claim).data_id, distance = distance_between(id, parts.id);
+        const std::uint64_t id = message_of(claim).data_id, distance = blocks_between(id, parts.id);
         if (distance > near_distance || id < parts.first_id) return 0;
         const auto is_between = [&](const Holders::Entry& other) {
             return other.first > std::min(id, parts.id) && other.first < std::max(id, parts.id);
@@ -187,6 +183,7 @@ private:
         if (!std::ranges::includes(parts.long_values, message.long_values)) return true;
         if (message.has_attachments && !parts.has_attachments) return true;
         if (match.has(clue::size) && match.has(clue::value_ids)) return false;
+        if (!match.has(clue::size) && parts.id > message.data_id && match.distance > near_distance) return true;
         if (!message.names.empty() && !parts.names.empty() && !share_a_name(message.names, parts.names)) return true;
         if (!message.names.empty() && parts.recipient_table == 0) return true;
         if (!match.has(clue::size) && parts.long_values != message.long_values) return true;
@@ -197,7 +194,7 @@ private:
 
     /// A table of the same recipients that no subnode block names shows that the message's own is lost.
     bool has_nearer_table(const Outline& message, const Parts& parts) const {
-        const std::uint64_t reach = distance_between(message.data_id, parts.recipient_table) * id_step;
+        const std::uint64_t reach = blocks_between(message.data_id, parts.recipient_table) * id_step;
         const std::uint64_t key = key_of(message.names);
         const auto nearest =
             std::ranges::lower_bound(stray_tables_, std::pair(key, message.data_id - std::min(reach, message.data_id)));
@@ -280,6 +277,7 @@ std::string clues_in_words(std::uint8_t clues) {
     for (const auto& [which, sentence] : words) {
         if ((clues & which) != 0) text.append(text.empty() ? "" : "; ").append(sentence);
     }
+    if ((clues & (clue::size | clue::adjacent)) == 0) text += "; it may be that of an earlier state of this message";
     return text;
 }
 

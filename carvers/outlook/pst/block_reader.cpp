@@ -60,7 +60,10 @@ NodeData BlockReader::data(std::uint64_t data_id) {
     const Leaves parts = leaves(data_id);
     NodeData value{{}, parts.whole};
     for (const std::uint64_t id : parts.ids) {
-        const std::optional<Buffer> part = is_internal(id) ? std::nullopt : block(id);
+        // A huge file leaves room for the small ones after it.
+        const bool is_too_long = value.bytes.size() > mebibyte && allowance_ < value.bytes.size() / 8;
+        was_limited_ = was_limited_ || is_too_long;
+        const std::optional<Buffer> part = is_too_long || is_internal(id) ? std::nullopt : block(id);
         if (!part) return {std::move(value.bytes), false};
         if (value.bytes.empty())
             value.bytes.reserve(std::min(part->size() * parts.ids.size(), part->size() + allowance_));

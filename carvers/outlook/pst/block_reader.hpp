@@ -55,6 +55,8 @@ public:
     /// Whether the allowance had that many bytes left.
     bool spend(std::uint64_t bytes);
     bool ran_out() const { return ran_out_; }
+    /// Whether anything was left unread for want of allowance.
+    bool was_limited() const { return ran_out_ || was_limited_; }
     /// Of the blocks that were read, each once.
     Runs runs() const;
     /// The offsets of those whose CRC fails.
@@ -64,7 +66,7 @@ private:
     const ByteSource& source_;
     const Blocks& blocks_;
     std::uint64_t allowance_;
-    bool ran_out_ = false;
+    bool ran_out_ = false, was_limited_ = false;
     std::vector<const Spot*> read_;
     std::vector<std::uint64_t> damaged_;
 };

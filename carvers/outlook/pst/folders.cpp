@@ -84,11 +84,12 @@ void Folders::read_folder(const Node& node) {
 void Folders::read_hierarchy(std::uint64_t data_id, std::uint64_t subnode_id, std::uint32_t owner) {
     BlockReader reader = contents_.reader();
     std::vector<std::uint32_t> children;
-    Table(reader, data_id, subnode_id).for_each_row([&](const mapi::PropertyBag& row, auto, auto) {
-        const std::uint32_t id = u32_of(row, property::row_id);
+    Table table(reader, data_id, subnode_id);
+    table.for_each_row([&](const Table::Row& row) {
+        const std::uint32_t id = row.id();
         if (type_of_node(id) != NodeType::folder) return;
         children.push_back(id);
-        if (Known& folder = known_[id]; !folder.name) folder.name = folder_name_in(row);
+        if (Known& folder = known_[id]; !folder.name) folder.name = folder_name_in(table.cells(row));
     });
     // Deleted Items cannot be moved from under the top folder.
     if (owner == 0 && std::ranges::count(children, deleted_items_) > 0) owner = top_;
@@ -111,12 +112,9 @@ FolderRole Folders::role_of(std::uint32_t id, const std::string& name) const {
 }
 
 std::uint32_t Folders::position_of(Folder folder) {
-    const auto same = std::ranges::find_if(list_, [&](const Folder& other) {
-        return other.path == folder.path && other.role == folder.role && other.path_is_whole == folder.path_is_whole;
-    });
-    const auto position = static_cast<std::uint32_t>(same - list_.begin());
-    if (same == list_.end()) list_.push_back(std::move(folder));
-    return position;
+    const auto [place, is_new] = positions_.try_emplace({folder.path, folder.role, folder.path_is_whole}, list_.size());
+    if (is_new) list_.push_back(std::move(folder));
+    return place->second;
 }
 
 std::optional<std::uint32_t> Folders::with_id(std::uint32_t node_id) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tuple>
+
 #include "carvers/outlook/pst/rebuilding/loose_blocks.hpp"
 #include "carvers/outlook/pst/store.hpp"
 
@@ -38,6 +40,7 @@ private:
     std::map<std::uint32_t, Known> known_;
     std::vector<LooseFolder> counted_;  ///< by their number of messages
     std::vector<Folder> list_;
+    std::map<std::tuple<std::string, FolderRole, bool>, std::uint32_t> positions_;
     std::map<std::uint32_t, std::optional<std::uint32_t>> position_by_id_;
 };
 

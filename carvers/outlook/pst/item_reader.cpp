@@ -40,9 +40,8 @@ public:
 
 private:
     bool read_rows(const Node& node, std::vector<mapi::PropertyBag>& rows) {
-        return Table(reader_, node.data_id, node.subnode_id).for_each_row([&](mapi::PropertyBag row, auto, auto) {
-            rows.push_back(std::move(row));
-        });
+        Table table(reader_, node.data_id, node.subnode_id);
+        return table.for_each_row([&](const Table::Row& row) { rows.push_back(table.cells(row)); });
     }
 
     void add_attachments(mapi::Item& item, const Subnodes& subnodes, std::size_t depth) {

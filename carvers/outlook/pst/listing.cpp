@@ -52,11 +52,11 @@ bool has_later_state(const Trees& trees, const Entry& entry, const Entries& entr
     std::size_t later = 0;
     for (const std::size_t position : index.same_as(entry.marks)) {
         if (position >= entries.all.size()) {
-            if (trees.has_all_nodes && listed.node_id == 0) return true;
+            if (trees.would_list(listed.data_id) && listed.node_id == 0) return true;
             continue;
         }
         const Entry& other = entries.all[position];
-        if (other.is_current() && trees.has_all_nodes) return true;
+        if (other.is_current() && trees.would_list(listed.data_id)) return true;
         const bool is_a_copy = (listed.node_id != 0 && other.listed.node_id != 0) ||
                                is_made_apart(entry.marks, other.marks) ||
                                (other.listed.tie == Tie::attachment) != (listed.tie == Tie::attachment);
@@ -66,7 +66,11 @@ bool has_later_state(const Trees& trees, const Entry& entry, const Entries& entr
     return later >= std::max<std::size_t>(1, with_key(rows, arrival_of(entry.marks), arrival_in).size());
 }
 
-void judge_standings(const Trees& trees, Entries& entries, const MarkIndex& index, const std::vector<FolderRow>& rows) {
+/// `has_all_blocks`: none is lost of all that the current tree leads to.
+void judge_standings(const Trees& trees, Entries& entries, const MarkIndex& index, const std::vector<FolderRow>& rows,
+                     bool has_all_blocks) {
+    // A stale block may be all that is left of a live message that cannot be read.
+    const bool knows_all_marks = has_all_blocks && std::ranges::all_of(entries.all, &Entry::is_readable);
     std::map<std::uint32_t, std::uint64_t> latest;
     for (const Entry& entry : entries.all) {
         if (entry.is_current()) continue;
@@ -76,13 +80,14 @@ void judge_standings(const Trees& trees, Entries& entries, const MarkIndex& inde
     for (Entry& entry : entries.all) {
         ListedMessage& listed = entry.listed;
         const bool has_node = listed.node_id != 0;
+        const bool is_superseded = trees.current(listed.node_id) != nullptr && listed.data_id < trees.horizon;
         if (entry.is_current()) {
             listed.standing = standing_in_tree(trees, entry.parent);
-        } else if ((has_node &&
-                    (trees.current(listed.node_id) != nullptr || latest[listed.node_id] > listed.data_id)) ||
+        } else if (is_superseded || (has_node && latest[listed.node_id] > listed.data_id) ||
                    has_later_state(trees, entry, entries, index, rows)) {
             listed.standing = Standing::older_version;
-        } else if (trees.has_all_nodes && (has_node || entry.marks.can_be_matched())) {
+        } else if (trees.would_list(listed.data_id) &&
+                   (has_node || (knows_all_marks && entry.marks.can_be_matched()))) {
             listed.standing = Standing::removed;
         }
     }
@@ -122,7 +127,7 @@ ListedMessage message_of_row(const Contents& contents, const FolderRow& row, Fol
     }
     if (is_current) {
         listed.standing = standing_in_tree(contents.trees, states[0].parent);
-    } else if (contents.trees.has_all_nodes) {
+    } else if (contents.trees.would_list(row.place.data_id)) {
         listed.standing = Standing::removed;
     }
     return listed;
@@ -173,7 +178,7 @@ Learnt list_items(const Contents& contents, Listing& listing) {
     const MarkIndex index = index_of_all(entries);
     Folders folders(contents, loose);
     const std::vector<FolderRow> rows = other_rows(contents, loose, entries, folders);
-    judge_standings(contents.trees, entries, index, rows);
+    judge_standings(contents.trees, entries, index, rows, learnt.missing_blocks.empty());
     list_rows(contents, rows, entries, index, folders, listing);
     std::set<std::uint32_t> described;
     for (const FolderRow& row : rows) described.insert(row.node_id);

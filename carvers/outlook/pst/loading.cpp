@@ -75,9 +75,8 @@ LoadedMessage load_message(BlockReader& reader, const Listing& listing, const Na
         loaded.anomalies.push_back(
             {"pst-block-crc", offset, "the CRC of this block fails, and its bytes are used as they stand"});
     }
-    if (reader.ran_out()) {
-        loaded.item.losses.push_back(
-            fmt::format("what lies beyond the {} MiB that are read of one message", loading_limit / mebibyte));
+    if (reader.was_limited()) {
+        loaded.item.losses.emplace_back("what lies beyond the limit on reading one message");
     }
     if (named.is_header_only != 0 && mapi::number_of(loaded.item.properties, named.is_header_only).value_or(0) != 0) {
         loaded.item.losses.emplace_back("all but the headers, as Outlook had not fetched the rest from its server");

@@ -41,20 +41,31 @@ std::vector<std::uint32_t> Table::row_ids() {
     return ids;
 }
 
-mapi::PropertyBag Table::read_row(Bytes row) {
-    const FieldReader fields(row, ByteOrder::little);
-    mapi::PropertyBag cells;
+bool Table::has_cell(const Row& row, const Column& column) const {
+    const FieldReader fields(row.bytes, ByteOrder::little);
+    const unsigned presence = fields.u8(presence_offset_ + column.presence_bit / 8);
+    return (presence & 0x80U >> column.presence_bit % 8) != 0 && fields.has(column.offset, column.size);
+}
+
+std::uint32_t Table::number(const Row& row, mapi::PropertyId id) const {
+    const auto column = std::ranges::find(columns_, id, &Column::id);
+    if (column == columns_.end() || !has_cell(row, *column)) return 0;
+    return FieldReader(row.bytes, ByteOrder::little).u32(column->offset);
+}
+
+mapi::PropertyBag Table::cells(const Row& row) {
+    mapi::PropertyBag bag;
     for (const Column& column : columns_) {
-        const unsigned presence = fields.u8(presence_offset_ + column.presence_bit / 8);
-        if ((presence & 0x80U >> column.presence_bit % 8) == 0 || !fields.has(column.offset, column.size)) continue;
+        if (!has_cell(row, column) || !reader_.spend(cell_overhead)) continue;
         if (fixed_size_of(column.type)) {
-            const Bytes cell = row.subspan(column.offset, std::min<unsigned>(column.size, 8));
-            cells[column.id] = {column.type, Buffer(cell.begin(), cell.end())};
+            const Bytes cell = row.bytes.subspan(column.offset, std::min<unsigned>(column.size, 8));
+            bag[column.id] = {column.type, Buffer(cell.begin(), cell.end())};
         } else {
-            cells[column.id] = heap_.value(column.type, fields.u32(column.offset), LongValues::read);
+            const std::uint32_t id = FieldReader(row.bytes, ByteOrder::little).u32(column.offset);
+            bag[column.id] = heap_.value(column.type, id, LongValues::read);
         }
     }
-    return cells;
+    return bag;
 }
 
 Leaves Table::row_blocks() {
@@ -62,15 +73,14 @@ Leaves Table::row_blocks() {
     return node == nullptr ? Leaves{{}, false} : reader_.leaves(node->data_id);
 }
 
-bool Table::for_each_stored_row(const std::function<void(Bytes, std::uint32_t, std::uint32_t)>& visit) {
+bool Table::for_each_row(const std::function<void(const Row&)>& visit) {
     if (columns_.empty()) return false;
     // No row crosses from one block to the next.
     const auto visit_block = [&](Bytes rows, std::uint32_t block) {
-        for (std::uint32_t at = 0; at + row_size_ <= rows.size(); at += row_size_) {
-            if (!reader_.spend(columns_.size() * cell_overhead)) return false;
-            visit(rows.subspan(at, row_size_), block, at);
+        for (std::uint32_t at = 0; at + row_size_ <= rows.size() && reader_.spend(cell_overhead); at += row_size_) {
+            visit({rows.subspan(at, row_size_), block, at});
         }
-        return true;
+        return !reader_.ran_out();
     };
     if (rows_subnode() == 0) {
         const std::optional<Bytes> rows = heap_.item(rows_id_);
@@ -85,23 +95,19 @@ bool Table::for_each_stored_row(const std::function<void(Bytes, std::uint32_t, s
     return whole;
 }
 
-bool Table::for_each_row(const Visit& visit) {
-    return for_each_stored_row(
-        [&](Bytes row, std::uint32_t block, std::uint32_t at) { visit(read_row(row), block, at); });
-}
-
 std::vector<std::uint32_t> Table::stored_row_ids() {
     std::vector<std::uint32_t> ids;
-    for_each_stored_row([&](Bytes row, auto, auto) { ids.push_back(FieldReader(row, ByteOrder::little).u32(0)); });
+    if (!std::ranges::all_of(row_blocks().ids, [&](std::uint64_t id) { return reader_.has(id); })) return ids;
+    if (!for_each_row([&](const Row& row) { ids.push_back(row.id()); })) ids.clear();
     std::ranges::sort(ids);
     return ids;
 }
 
 mapi::PropertyBag Table::row_at(std::uint32_t block, std::uint32_t offset) {
-    if (rows_subnode() == 0) return read_row(slice(heap_.item(rows_id_).value_or(Bytes()), offset, row_size_));
+    if (rows_subnode() == 0) return cells({slice(heap_.item(rows_id_).value_or(Bytes()), offset, row_size_)});
     const Leaves blocks = row_blocks();
     const std::optional<Buffer> rows = block < blocks.ids.size() ? reader_.block(blocks.ids[block]) : std::nullopt;
-    return rows ? read_row(slice(*rows, offset, row_size_)) : mapi::PropertyBag();
+    return rows ? cells({slice(*rows, offset, row_size_)}) : mapi::PropertyBag();
 }
 
 }  // namespace mailcarve::pst

@@ -9,8 +9,12 @@ namespace mailcarve::pst {
 /// Rows of properties: a message's recipients or attachments, a folder's messages or subfolders.
 class Table {
 public:
-    /// `block` and `offset` are the row's place.
-    using Visit = std::function<void(mapi::PropertyBag row, std::uint32_t block, std::uint32_t offset)>;
+    struct Row {
+        Bytes bytes;  ///< valid while it is visited
+        std::uint32_t block = 0, offset = 0;
+
+        std::uint32_t id() const { return FieldReader(bytes, ByteOrder::little).u32(0); }
+    };
 
     Table(BlockReader& reader, std::uint64_t data_id, std::uint64_t subnode_id);
     Table(const Table&) = delete;
@@ -21,11 +25,14 @@ public:
     std::uint32_t rows_subnode() const;
     /// From its index, which is always in the heap. Rising.
     std::vector<std::uint32_t> row_ids();
-    /// From those rows themselves that survive. Rising.
+    /// From the rows themselves; none if any is lost. Rising.
     std::vector<std::uint32_t> stored_row_ids();
 
     /// Whether no row is lost.
-    bool for_each_row(const Visit& visit);
+    bool for_each_row(const std::function<void(const Row&)>& visit);
+    mapi::PropertyBag cells(const Row& row);
+    /// Of a 32-bit column; 0 where there is none.
+    std::uint32_t number(const Row& row, mapi::PropertyId id) const;
     /// Empty where there is none.
     mapi::PropertyBag row_at(std::uint32_t block, std::uint32_t offset);
 
@@ -38,8 +45,7 @@ private:
     };
 
     Leaves row_blocks();
-    bool for_each_stored_row(const std::function<void(Bytes row, std::uint32_t block, std::uint32_t offset)>& visit);
-    mapi::PropertyBag read_row(Bytes row);
+    bool has_cell(const Row& row, const Column& column) const;
 
     BlockReader& reader_;
     Subnodes subnodes_;

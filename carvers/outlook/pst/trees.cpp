@@ -99,6 +99,7 @@ Trees read_trees(const ByteSource& source, Variant variant, const PieceIndex& pa
         drop_repeats(trees.nodes, &Node::id);
         std::ranges::stable_sort(trees.blocks, {}, &BlockLink::id);
         drop_repeats(trees.blocks, &BlockLink::id);
+        trees.horizon = std::max(header->next_block_id, trees.blocks.empty() ? 0 : trees.blocks.back().id);
     }
     walk.add_former_nodes();
     return trees;

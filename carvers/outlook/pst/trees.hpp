@@ -18,7 +18,11 @@ struct Trees {
     std::vector<Node> former_nodes;
     bool has_all_nodes = false, has_all_blocks = false;
     std::vector<LostPage> lost_pages;
+    /// Blocks from this id on were written after the header, and its trees can say nothing of them.
+    std::uint64_t horizon = 0;
 
+    /// Whether a node would be in `nodes` if it used that block.
+    bool would_list(std::uint64_t block_id) const { return has_all_nodes && block_id < horizon; }
     const Node* current(std::uint32_t id) const;
     /// Every state of a node, the latest first.
     std::vector<Node> states_of(std::uint32_t id) const;

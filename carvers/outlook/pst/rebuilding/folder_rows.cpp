@@ -20,35 +20,32 @@ public:
     }
 
     /// The node's id is 0 where it is not known.
-    void read(const Node& table) {
+    void read(const Node& node) {
         BlockReader reader = contents_.table_reader();
+        Table table(reader, node.data_id, node.subnode_id);
         std::vector<FolderRow> rows;
         std::uint32_t count = 0, unread = 0;
-        const bool whole = Table(reader, table.data_id, table.subnode_id)
-                               .for_each_row([&](mapi::PropertyBag cells, std::uint32_t block, std::uint32_t offset) {
-                                   ++count;
-                                   unread += (u32_of(cells, mapi::id::message_flags) & message_flag::read) == 0 ? 1 : 0;
-                                   FolderRow row{u32_of(cells, property::row_id),
-                                                 marks_of(cells),
-                                                 {table.data_id, table.subnode_id, block, offset}};
-                                   if (!is_wanted(row.node_id) || has_lost(cells, mapi::id::subject) ||
-                                       has_lost(cells, mapi::id::message_class))
-                                       return;
-                                   // A search folder's table says where each message really is.
-                                   if (cells.contains(property::row_parent))
-                                       row.folder = folders_.with_id(u32_of(cells, property::row_parent));
-                                   row.is_mail = !mapi::kind_unless_mail({std::move(cells)});
-
-                                   rows.push_back(row);
-                               });
+        const bool whole = table.for_each_row([&](const Table::Row& stored) {
+            ++count;
+            if ((table.number(stored, mapi::id::message_flags) & message_flag::read) == 0) ++unread;
+            if (!is_wanted(stored.id())) return;
+            mapi::PropertyBag cells = table.cells(stored);
+            if (has_lost(cells, mapi::id::subject) || has_lost(cells, mapi::id::message_class)) return;
+            FolderRow row{stored.id(), marks_of(cells), {node.data_id, node.subnode_id, stored.block, stored.offset}};
+            // A search folder's table says where each message really is.
+            if (cells.contains(property::row_parent))
+                row.folder = folders_.with_id(u32_of(cells, property::row_parent));
+            row.is_mail = !mapi::kind_unless_mail({std::move(cells)});
+            rows.push_back(row);
+        });
         std::optional<std::uint32_t> folder;
-        if (table.id != 0) {
-            folder = folders_.with_id(with_type(table.id, NodeType::folder));
+        if (node.id != 0) {
+            folder = folders_.with_id(with_type(node.id, NodeType::folder));
         } else if (whole && !rows.empty()) {
-            folder = folders_.with_counts(table.data_id, count, unread);
+            folder = folders_.with_counts(node.data_id, count, unread);
         }
         for (FolderRow& row : rows) {
-            row.folder_is_inferred = !row.folder && table.id == 0;
+            row.folder_is_inferred = !row.folder && node.id == 0;
             if (!row.folder) row.folder = folder;
             rows_.try_emplace(row.node_id, row);
         }

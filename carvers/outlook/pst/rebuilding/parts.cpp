@@ -36,9 +36,8 @@ void measure(BlockReader& reader, const Subnodes& subnodes, std::size_t depth, P
 
 Names recipient_names(BlockReader& reader, std::uint64_t data_id, std::uint64_t subnode_id) {
     Names names;
-    Table(reader, data_id, subnode_id).for_each_row([&](const mapi::PropertyBag& row, auto, auto) {
-        add_recipient(names, row);
-    });
+    Table table(reader, data_id, subnode_id);
+    table.for_each_row([&](const Table::Row& row) { add_recipient(names, table.cells(row)); });
     std::ranges::sort(names);
     drop_repeats(names);
     return names;

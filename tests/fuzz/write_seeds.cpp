@@ -352,7 +352,6 @@ Seeds item_seeds() {
 }
 
 Seeds document_seeds() {
-    const std::string mark(part_mark);
     return {R"(<d><w:p><w:t>a</w:t><w:del><w:delText>b</w:delText></w:del></w:p><c t="s"><v>0</v></c></d>)" + mark +
                 "<s><si><t>a_x000D_</t></si></s>" + mark + "<m><p:sp><a><b><p:ph/></b></a><a:t>c</a:t></p:sp></m>",
             "<?xml version='1.0' encoding='koi8-r'?><office:document><text:p>a<text:s/><text:note>b</text:note>"

@@ -38,9 +38,11 @@ TEST_F(ItemFileScan, FilesAreFoundInAVolumeAndInItsFreeSpace) {
     scratch.write("summed", tnef_file(with_file("Summed")));
     make(
         "mkfs.fat -C disk.img 2048; mcopy -i disk.img live.msg gone.msg ::; mdel -i disk.img ::gone.msg\n"
-        "dd if=carved of=disk.img bs=512 seek=2001 conv=notrunc; dd if=summed of=disk.img bs=512 seek=3001 conv=notrunc");
+        "dd if=carved of=disk.img bs=512 seek=2001 conv=notrunc; dd if=summed of=disk.img bs=512 seek=3001 "
+        "conv=notrunc");
     EXPECT_EQ(scan("disk.img", "subject, allocation, integrity, attachment_count"),
-              "Live|allocated|verified|1\nDeleted|deleted-file|partial|1\nCarved|unallocated|partial|1\nSummed|unallocated|complete|1\n");
+              "Live|allocated|verified|1\nDeleted|deleted-file|partial|1\nCarved|unallocated|partial|1\nSummed|"
+              "unallocated|complete|1\n");
     EXPECT_EQ(query("SELECT sha256 FROM messages WHERE subject = 'Carved'"), sha256(as_bytes(carved)) + "\n");
 }
 

@@ -29,7 +29,9 @@ public:
         const Integrity if_sound = file->has_checksums ? Integrity::complete : Integrity::verified;
         return {.runs = {place_},
                 .assembled = std::move(assembled.message),
-                .at_best = assembled.partial ? Integrity::partial : is_damaged ? Integrity::damaged : if_sound,
+                .at_best = assembled.partial ? Integrity::partial
+                           : is_damaged      ? Integrity::damaged
+                                             : if_sound,
                 .checksum_matches = file->has_checksums && !is_damaged && file->item.losses.empty(),
                 .read = assembled.read,
                 .delivered = std::move(assembled.delivered),

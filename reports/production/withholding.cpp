@@ -24,23 +24,24 @@ std::string bare_letters(std::string_view text) {
     return letters;
 }
 
-/// Calls `visit` with the hash and the length of each line that has letters, and whether it has spaces too.
+/// Calls `visit` with the hash and the length of each line that has letters, and with the line.
 template <typename Visit>
 void for_each_hashed_line(std::string_view text, const Visit& visit) {
     for (std::size_t at = 0; at < text.size();) {
         const Line line = line_at(text, at);
         const std::string letters = bare_letters(line.text);
-        if (!letters.empty()) visit(quick_hash(letters), letters.size(), line.text.find(' ') != std::string_view::npos);
+        if (!letters.empty()) visit(quick_hash(letters), letters.size(), line.text);
         at = line.next;
     }
 }
 
-/// Of the lines that tell one message from another. Base64 has so many that a sample will do.
+/// Of the lines that tell one message from another, as MIME's fields do not. Base64 has so many that a sample will do.
 std::vector<std::uint64_t> telling_lines(std::string_view text) {
     constexpr std::size_t base64_length = 56;
     std::vector<std::uint64_t> hashes;
-    for_each_hashed_line(text, [&](std::uint64_t hash, std::size_t length, bool has_spaces) {
-        if (length >= telling_length && (has_spaces || length < base64_length || (hash >> 32) % 8 == 0))
+    for_each_hashed_line(text, [&](std::uint64_t hash, std::size_t length, std::string_view line) {
+        const bool is_base64 = length >= base64_length && line.find(' ') == std::string_view::npos;
+        if (length >= telling_length && field_name(line).empty() && (!is_base64 || (hash >> 32) % 8 == 0))
             hashes.push_back(hash);
     });
     return hashes;
@@ -125,7 +126,7 @@ void Withholding::learn(const StoredFinding& stored, std::size_t tag) {
     }
     if (!traits.id.empty()) id_lines_.add(quick_hash("messageid" + bare_letters(traits.id)), tag);
     std::optional<std::uint64_t> first_line, first_long_line;
-    for_each_hashed_line(mail.text, [&](std::uint64_t hash, std::size_t length, bool /*has_spaces*/) {
+    for_each_hashed_line(mail.text, [&](std::uint64_t hash, std::size_t length, std::string_view /*line*/) {
         if (!first_line) first_line = hash;
         if (!first_long_line && length >= telling_length) first_long_line = hash;
     });
@@ -145,7 +146,9 @@ std::optional<Withheld> Withholding::of_message(const DecodedMail& mail, std::st
     for (const std::uint64_t key : traits.keys(true)) {
         if (const auto tag = identities_.find(key)) return Withheld{tags_[*tag], "the same message as a tagged one"};
     }
-    return traits.id.empty() && traits.date.empty() ? of_fragment(message) : std::nullopt;
+    if (!traits.id.empty() || !traits.date.empty()) return std::nullopt;
+    // With no headers, nothing says how its text is encoded.
+    return of_fragment(mail.headers.empty() ? message : mail.text);
 }
 
 std::optional<Withheld> Withholding::of_fragment(std::string_view message) const {
@@ -161,7 +164,7 @@ std::optional<Withheld> Withholding::of_fragment(std::string_view message) const
 std::optional<Withheld> Withholding::of_file_text(std::string_view text) const {
     if (empty()) return std::nullopt;
     std::vector<std::uint64_t> lines;
-    for_each_hashed_line(text, [&](std::uint64_t hash, std::size_t, bool) { lines.push_back(hash); });
+    for_each_hashed_line(text, [&](std::uint64_t hash, std::size_t, std::string_view) { lines.push_back(hash); });
     std::sort(lines.begin(), lines.end());
     lines.erase(std::unique(lines.begin(), lines.end()), lines.end());
     const auto holding = [&](std::size_t tag) { return Withheld{tags_[tag], "a file that holds a tagged message"}; };
@@ -179,7 +182,8 @@ std::optional<Withheld> Withholding::of_file_text(std::string_view text) const {
 bool Withholding::is_quoted_in(std::string_view text) const {
     if (empty()) return false;
     bool found = false;
-    for_each_hashed_line(text, [&](std::uint64_t hash, std::size_t, bool) { found = found || openings_.find(hash); });
+    for_each_hashed_line(
+        text, [&](std::uint64_t hash, std::size_t, std::string_view) { found = found || openings_.find(hash); });
     return found;
 }
 

@@ -108,6 +108,15 @@ TEST_F(Production, AFragmentOfAWithheldMessageIsWithheldAndAQuotationIsPointedOu
     EXPECT_EQ(columns("--log REASON"), "tagged\na fragment of a tagged message\n");
 }
 
+TEST_F(Production, ADraftThatSharesOnlyTheFieldsOfMimeIsProduced) {
+    const std::string fields =
+        "Content-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: quoted-printable\n\n";
+    scan_and_tag({letter("advice", "Advice", fields + advice),
+                  "From: x@example.org\nTo: y@example.org\nSubject: Draft\n" + fields + "Hello.\n"});
+    make("mailcarve export case.db --format production --withhold privileged --out set");
+    EXPECT_EQ(columns("SUBJECT"), "Draft\n");
+}
+
 TEST_F(Production, AMisspeltTagOrABadOptionWritesNothing) {
     scan_and_tag({privileged});
     const Result result = shell("mailcarve export case.db --format production --withhold priviledged --out set");

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
+#include "engine/base/base64.hpp"
 #include "engine/base/hash.hpp"
 #include "engine/casefile/writer.hpp"
-#include "reports/base64.hpp"
 #include "tests/support/case_test.hpp"
 #include "tests/support/mcff_builder.hpp"
 #include "tests/support/sample_records.hpp"

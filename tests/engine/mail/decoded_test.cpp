@@ -4,12 +4,12 @@
 
 #include <random>
 
+#include "engine/base/base64.hpp"
 #include "engine/base/hash.hpp"
 #include "engine/base/limits.hpp"
 #include "engine/mail/identity.hpp"
 #include "engine/mail/text/utf8.hpp"
 #include "engine/mail/text/words.hpp"
-#include "reports/base64.hpp"
 #include "tests/support/mbox_builder.hpp"
 
 namespace mailcarve::test {

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "reports/base64.hpp"
+#include "engine/base/base64.hpp"
 #include "reports/export/entity.hpp"
 
 namespace mailcarve {

@@ -74,11 +74,16 @@ Command repair_command() {
         .usage = "FILE --out PATH [--format mbox|maildir]",
         .example = "mailcarve repair In.toc --out In.new.toc",
         .positionals = {{.name = "FILE", .help = takes}},
-        .options =
-            {{.name = "out", .value = "PATH", .help = "the file to write, or a store's folder; it must not exist", .required = true},
-             {.name = "format", .value = "FORMAT", .help = "for the mail of a store (default: mbox)", .choices = {"mbox", "maildir"}},
-             header_magic_option(),
-             footer_magic_option()},
+        .options = {{.name = "out",
+                     .value = "PATH",
+                     .help = "the file to write, or a store's folder; it must not exist",
+                     .required = true},
+                    {.name = "format",
+                     .value = "FORMAT",
+                     .help = "for the mail of a store (default: mbox)",
+                     .choices = {"mbox", "maildir"}},
+                    header_magic_option(),
+                    footer_magic_option()},
         .run = run_repair,
     };
 }

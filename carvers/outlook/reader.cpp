@@ -15,15 +15,23 @@ namespace {
 constexpr std::string_view format_name = "pst";
 
 std::optional<bool> is_deleted(const pst::ListedMessage& message, const pst::Listing& listing) {
-    const bool is_binned = message.folder && listing.folders[*message.folder].role != pst::FolderRole::ordinary;
-    if (is_binned || message.standing == pst::Standing::removed) return true;
+    // Mail in Deleted Items is live, in a folder whose role is the trash. Exchange keeps what is deleted from there.
+    const bool is_kept_back =
+        message.folder && listing.folders[*message.folder].role == pst::FolderRole::recoverable_items;
+    if (is_kept_back || message.standing == pst::Standing::removed) return true;
     return message.standing == pst::Standing::live ? std::optional(false) : std::nullopt;
 }
 
+bool has_items(const pst::Listing& listing) { return !listing.messages.empty() || !listing.other_items.empty(); }
+
 class PstStore final : public Store {
 public:
-    PstStore(pst::Store store, Runs taken, Assumptions assumptions = {})
-        : store_(std::move(store)), taken_(std::move(taken)), assumptions_(std::move(assumptions)) {}
+    explicit PstStore(pst::Store file) : store_(std::move(file)), taken_(store_.listing().taken) {}
+    PstStore(pst::Store store, CarvedStore carved)
+        : store_(std::move(store)),
+          taken_(std::move(carved.taken)),
+          assumptions_(std::move(carved.assumptions)),
+          missing_(carved.missing) {}
 
     std::size_t message_count() const override { return store_.listing().messages.size(); }
 
@@ -38,12 +46,13 @@ public:
         pst::LoadedMessage loaded = store_.load(source, listed);
         mapi::Assembled assembled = mapi::assemble(loaded.item, store_.addresses());
         const bool is_inferred = listed.tie != pst::Tie::node_tree || listed.row;
-        const bool is_damaged = loaded.damaged || std::ranges::count(assembled.anomalies, mapi::rtf_checksum_mismatch, &Anomaly::code) > 0;
+        const bool is_damaged =
+            loaded.damaged || std::ranges::count(assembled.anomalies, mapi::rtf_checksum_mismatch, &Anomaly::code) > 0;
         StoreMessage message{.runs = std::move(loaded.runs),
                              .assembled = std::move(assembled.message),
                              .key = fmt::format("{}-{}", listed.node_id, listed.data_id),
                              .at_best = assembled.partial ? Integrity::partial
-                                        : is_damaged ? Integrity::damaged
+                                        : is_damaged      ? Integrity::damaged
                                         : is_inferred     ? Integrity::complete
                                                           : Integrity::verified,
                              .checksum_matches = !loaded.damaged,
@@ -67,15 +76,35 @@ public:
         const Run start{taken_.empty() ? 0 : taken_.front().offset, 0};
         std::vector<Unread> rows;
         for (const auto& [kind, count] : listing.other_items) {
-            rows.push_back({{}, start, "not-mail",
+            rows.push_back({{},
+                            start,
+                            "not-mail",
                             fmt::format("an Outlook store holds {} of the kind '{}', which is not mail",
                                         counted(count, "item"), kind)});
         }
         const auto add = [&](std::uint64_t count, std::string_view noun, std::string_view what) {
             if (count == 0) return;
-            rows.push_back({{}, start, std::string(format_name),
+            rows.push_back({{},
+                            start,
+                            std::string(format_name),
                             fmt::format("an Outlook store has {} {}", counted(count, noun), what)});
         };
+        if (!listing.faults.empty()) {
+            rows.push_back(
+                {{},
+                 start,
+                 std::string(format_name),
+                 fmt::format(
+                     "an Outlook store has {}, which 'mailcarve validate' lists; mail may be lost with what is damaged",
+                     counted(listing.faults.size(), "fault"))});
+        } else if (!listing.header) {
+            rows.push_back(
+                {{},
+                 start,
+                 std::string(format_name),
+                 "an Outlook store whose header was not found; only the mail in the blocks that were found is read"});
+        }
+        add(missing_, "pointer", "to pages or blocks that were not found; mail may be lost with them");
         add(listing.lost_messages, "message", "of which nothing readable is left");
         add(listing.stray_attachments, "attachment", "that cannot be tied to a message");
         add(listing.ambiguous_blocks, "block id", "with two different blocks, of which neither is used");
@@ -86,6 +115,7 @@ private:
     pst::Store store_;
     Runs taken_;
     Assumptions assumptions_;
+    std::uint64_t missing_ = 0;
 };
 
 /// The groups of pieces that have no message, of which free space may hold thousands.
@@ -126,8 +156,9 @@ public:
             return carve({.source = file, .open = RunSet({all}), .sightings = sightings_in(file), .threads = threads});
         }
         Stores stores;
-        if (const std::optional<pst::Store> store = pst::Store::open(file, threads))
-            stores.push_back(std::make_unique<PstStore>(*store, store->listing().taken));
+        const std::optional<pst::Store> store = pst::Store::open(file, threads);
+        if (store && (has_items(store->listing()) || store->listing().faults.empty()))
+            stores.push_back(std::make_unique<PstStore>(*store));
         return stores;
     }
 
@@ -138,13 +169,12 @@ public:
         auto leftovers = std::make_unique<Leftovers>();
         for (CarvedStore& carved : carve_stores(space)) {
             const pst::Store store = pst::Store::rebuild(space.source, carved.remains, space.threads);
-            if (store.listing().messages.empty() && (!carved.remains.header || carved.remains.blocks.empty())) {
+            if (store.listing().messages.empty() && (!carved.remains.header || carved.missing > 0)) {
                 leftovers->add(carved);
             } else {
-                stores.push_back(
-                    std::make_unique<PstStore>(store, std::move(carved.taken), std::move(carved.assumptions)));
+                carved.remains = {};
+                stores.push_back(std::make_unique<PstStore>(store, std::move(carved)));
             }
-            carved = {};
         }
         stores.push_back(std::move(leftovers));
         return stores;

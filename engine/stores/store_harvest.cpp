@@ -174,12 +174,13 @@ std::optional<Runs> StoreHarvest::open(const Recognised& start, SurveyedStore pl
 Runs StoreHarvest::carve(const Origin& origin, const ByteSource& bytes, const RunSet& open,
                          std::span<const StoreSighting> sightings) {
     const auto& readers = descent_.tools.carvers.stores;
-    const std::optional<Geometry> clusters = origin.file == nullptr ? volume().info.geometry : std::nullopt;
+    const Geometry unknown{0, 0};
+    const Geometry clusters = origin.file == nullptr ? volume().info.geometry.value_or(unknown) : unknown;
     Runs taken;
     for (std::size_t reader = 0; reader < readers.size(); ++reader) {
         StoreSpace space{.source = bytes,
-                         .cluster_size = clusters ? clusters->size : 0,
-                         .first_cluster = clusters ? clusters->origin : 0,
+                         .cluster_size = clusters.size,
+                         .first_cluster = clusters.origin,
                          .threads = descent_.tools.options.threads};
         for (const StoreSighting& sighting : sightings) {
             if (sighting.carver == reader && open.contains(sighting.offset)) space.sightings.push_back(sighting.offset);
@@ -194,7 +195,9 @@ Runs StoreHarvest::carve(const Origin& origin, const ByteSource& bytes, const Ru
             throw;
         } catch (const std::exception& error) {
             add_unread(origin,
-                       {path_of(origin), {space.sightings.front(), 0}, std::string(readers[reader]->name()),
+                       {path_of(origin),
+                        {space.sightings.front(), 0},
+                        std::string(readers[reader]->name()),
                         "pieces of a mail store, which cannot be read: " + cause_of(error)},
                        descent_.item);
         }
@@ -214,6 +217,7 @@ Runs StoreHarvest::add(SurveyedStore place, std::unique_ptr<const Store> store) 
         });
         if (start != starts->second.end()) place.deleted_file = start->file;
     }
+    if (store->message_count() == 0 && listed_.contains(place.origin.file)) return taken;
     for (Unread& row : store->unread()) {
         const Runs there = in_origin(place.window, {{row.run.offset, 1}});
         row.run.offset = there.empty() ? 0 : there.front().offset;
@@ -233,6 +237,7 @@ void StoreHarvest::list(const Recognised& start, const std::string& why) {
                std::string(start.kind->kind),
                std::string(start.kind->name) + ", which " + why};
     if (file != nullptr && file->info.deleted) row.reason += "; the file is deleted";
+    if (is_whole_file) listed_.insert(file);
     Item& item = descent_.item;
     if (is_whole_file && origin_.source == &item.own && !item.own.layout.is_disk) {
         item.own.layout.warnings.push_back("it is " + row.reason);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "engine/survey/containers.hpp"
 
 namespace mailcarve {
@@ -43,6 +45,7 @@ private:
     Descent descent_;
     /// Starts that no sound map of a file leads on from: by the live file that they lie in, or else by null.
     std::map<const FileEntry*, std::vector<Recognised>> postponed_;
+    std::set<const FileEntry*> listed_;  ///< as unread, as a whole
 };
 
 }  // namespace mailcarve

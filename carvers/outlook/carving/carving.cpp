@@ -33,6 +33,7 @@ void add_stores(const StoreSpace& space, const std::vector<Mark>& marks, std::ve
             Runs runs = runs_of(piece, marks, joining);
             for (const Run& run : runs) take_sectors(run, space.open, store.taken);
             if (mark.kind == PieceKind::header) store.remains.header = mark.run().offset;
+            if (separation.missing.contains(piece)) store.missing = separation.missing.at(piece);
             if (mark.kind == PieceKind::tree_page) store.remains.pages.push_back({mark.id, runs});
             if (mark.kind != PieceKind::block) continue;
             store.remains.blocks.push_back({mark.id, std::move(runs)});

@@ -29,7 +29,8 @@ private:
 struct CarvedStore {
     pst::Remains remains;
     Assumptions assumptions;
-    Runs taken;  ///< the sectors that its pieces touch
+    Runs taken;                 ///< the sectors that its pieces touch
+    std::uint64_t missing = 0;  ///< of the pages and blocks that its header and trees point to
 };
 
 /// The largest first, within each variant.

@@ -18,8 +18,8 @@ constexpr std::uint32_t largest_sighted = 2048;
 constexpr std::uint32_t u16_at(const std::uint8_t* at) { return at[0] | static_cast<std::uint32_t>(at[1]) << 8; }
 constexpr std::uint32_t u32_at(const std::uint8_t* at) { return u16_at(at) | u16_at(at + 2) << 16; }
 
-/// Tables of small numbers look like trailers, but for this. One real CRC in 2,000 fails it.
-constexpr bool looks_like_crc(std::uint32_t value) { return value + (1U << 20) >= 1U << 21; }
+/// Tables of small numbers look like trailers, but for their CRCs.
+constexpr bool is_small(std::uint32_t crc, unsigned bits) { return crc + (1U << bits) < 2U << bits; }
 
 constexpr bool is_page_type(std::uint32_t twice) { return twice >> 8 == (twice & 0xFF) && twice - 0x8080 <= 0x0606; }
 
@@ -81,7 +81,7 @@ bool opens_as_header(const std::uint8_t* at) { return u32_at(at) == 0x4E444221; 
 void sight_trailer(Bytes bytes, std::uint64_t end, Variant variant, const std::function<void(const Mark&)>& found) {
     std::optional<Mark> mark = page_mark(bytes, end, variant);
     if (!mark) mark = block_mark(bytes, end, variant);
-    if (!mark || !looks_like_crc(mark->crc) || !crc_holds(*mark, bytes)) return;
+    if (!mark || is_small(mark->crc, 20) || !crc_holds(*mark, bytes)) return;
     mark->is_whole = true;
     found(*mark);
 }
@@ -94,8 +94,8 @@ IdLimits limits_from_sightings(const StoreSpace& space) {
     BufferedReader reader(space.source, 4 * Hit::reach);
     for (const std::uint64_t offset : space.sightings) {
         const Run sector{offset - offset % sector_size, sector_size};
-        const Run window = run_between(sector.offset - std::min<std::uint64_t>(sector.offset, Hit::reach),
-                                       sector.end() + sector_size);
+        const Run window =
+            run_between(sector.offset - std::min<std::uint64_t>(sector.offset, Hit::reach), sector.end() + sector_size);
         sight_pieces(reader.view(window), window.offset, sector, [&](const Mark& mark) {
             std::uint64_t& limit = limits[mark.variant];
             limit = std::max({limit, std::uint64_t{1} << 20, mark.kind == PieceKind::other_page ? 0 : 16 * mark.id});
@@ -114,7 +114,8 @@ void sweep(Bytes window, std::uint64_t origin, Run owned, Variant variant, std::
     for (std::uint64_t end = (owned.offset + step - 1) / step * step + step; end <= owned.end(); end += step) {
         const Bytes before = window.first(end - origin);
         if (end % sector_size == step % sector_size) broken = 0;
-        if (end % sector_size == 0 && before.size() >= sector_size && opens_as_header(before.last(sector_size).data())) {
+        if (end % sector_size == 0 && before.size() >= sector_size &&
+            opens_as_header(before.last(sector_size).data())) {
             const auto header = header_mark(slice(window, before.size() - sector_size), end - sector_size);
             if (header && header->variant == variant) marks.push_back(*header);
         }
@@ -127,7 +128,7 @@ void sweep(Bytes window, std::uint64_t origin, Run owned, Variant variant, std::
             if (!mark || block->is_whole) mark = block;
         }
         if (!mark) continue;
-        if (mark->is_whole || (mark->id <= id_limit && looks_like_crc(mark->crc) && ++broken <= most_broken_in_sector))
+        if (mark->is_whole || (mark->id <= id_limit && !is_small(mark->crc, 12) && ++broken <= most_broken_in_sector))
             marks.push_back(*mark);
     }
 }
@@ -155,7 +156,8 @@ void sight_pieces(Bytes window, std::uint64_t origin, Run owned, const std::func
          end += sector_size) {
         const Bytes before = window.first(end - origin);
         const std::uint8_t* past = before.data() + before.size();
-        if (may_be_trailer<Variant::unicode>(past, largest_sighted)) sight_trailer(before, end, Variant::unicode, found);
+        if (may_be_trailer<Variant::unicode>(past, largest_sighted))
+            sight_trailer(before, end, Variant::unicode, found);
         if (may_be_trailer<Variant::ansi>(past, largest_sighted)) sight_trailer(before, end, Variant::ansi, found);
         if (may_be_trailer<Variant::unicode_4k>(past, largest_sighted))
             sight_trailer(before, end, Variant::unicode_4k, found);

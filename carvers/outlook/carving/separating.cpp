@@ -40,7 +40,11 @@ Pieces pieces_among(const std::vector<Mark>& marks, const Joining& joining) {
 class Separator {
 public:
     Separator(const ByteSource& source, const std::vector<Mark>& marks, const Joining& joining)
-        : source_(source), marks_(marks), joining_(joining), pieces_(pieces_among(marks, joining)), groups_(marks, pieces_) {}
+        : source_(source),
+          marks_(marks),
+          joining_(joining),
+          pieces_(pieces_among(marks, joining)),
+          groups_(marks, pieces_) {}
 
     Separation separate() && {
         const Neighbours neighbours = neighbours_among(pieces_, marks_, joining_);
@@ -190,8 +194,9 @@ private:
                         if (pointer.kind != PieceKind::block && seen.insert(*held).second) due.push_back(*held);
                         continue;
                     }
-                    if (copies.empty() || !std::ranges::all_of(copies, is_alike) || !seen.insert(copies.front()).second)
-                        continue;
+                    const bool is_found = !copies.empty() && std::ranges::all_of(copies, is_alike);
+                    if (!is_found) ++separation.missing[due.front()];
+                    if (!is_found || !seen.insert(copies.front()).second) continue;
                     due.push_back(copies.front());
                     store.push_back(copies.front());
                     lent.insert(copies.begin(), copies.end());

@@ -15,6 +15,7 @@
 #include "tests/support/item_builder.hpp"
 #include "tests/support/mcff_builder.hpp"
 #include "tests/support/netscape_builder.hpp"
+#include "tests/support/pst_builder.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/varied_mail.hpp"
 
@@ -335,6 +336,20 @@ Seeds luks_lvm_seeds() {
                 stripes = ["pv0", 0] } } } } # The end)"};
 }
 
+/// The first byte asks for fitting CRCs, and for clusters of each size or none.
+Seeds store_carving_seeds() {
+    mapi::Item note = items::note("Plans");
+    note.attachments = {items::file("plan.txt", std::string(9000, 'x'))};
+    Seeds seeds;
+    for (unsigned variant = 0; variant < std::size(pst::variants); ++variant) {
+        const std::string store = pst_file({note}, {pst::variants[variant]}).bytes;
+        const std::string used = store.substr(0, store.find_last_not_of('\0') / 4096 * 4096 + 4096);
+        for (unsigned cutting = 0; cutting < 3; ++cutting)
+            seeds.push_back(static_cast<char>((variant + 1) | cutting << 2U) + used);
+    }
+    return seeds;
+}
+
 Seeds archive_seeds() {
     return {make_image("gzip -c mail toc >disk"), make_image("gzip -c mail | head -c -20 >disk"),
             make_image("zip -q - mail toc | cat >disk"), make_image("zip -q0 - mail toc | cat >disk"),
@@ -389,6 +404,7 @@ int main(int count, char** arguments) {
                     {"<style>.a{color:#fff}@media print{p{display:none}}</style><p class=a>x&eacute;&#233;<s>y</s>",
                      "<blockquote><ol type=i start=3><li>a<q>b</q></ol></blockquote><pre>c\n d</pre><img alt=e>",
                      "<table><tr><td colspan=2>1<sup>2</sup><td><a href=x style='font-size:0'>y</table>"});
+        write_seeds(folder / "store_carving", store_carving_seeds());
         write_seeds(folder / "volume", volume_seeds());
         write_seeds(folder / "disk", disk_seeds());
         write_seeds(folder / "luks_lvm", luks_lvm_seeds());

@@ -86,6 +86,22 @@ TEST(StoreCarving, LearnsTheSizeAndPlaceOfClustersFromTheBreaks) {
     }
 }
 
+TEST(StoreCarving, FindsBothUnknownPartsOfABlockThatFollowsNoTrailer) {
+    BlockSeries store{.bytes = noise(640)};
+    store.add(noise(8176, 2));
+    store.add(noise(368, 3));
+    const std::string disk = scattered({store.bytes}, 4096, 3);
+    EXPECT_TRUE(blocks_in(carve_all_of(disk).at(0), disk) == store.blocks);
+}
+
+TEST(StoreCarving, JoinsALargeBlockThatLiesInThreeFragmentsOfSeveralClusters) {
+    BlockSeries store{Variant::unicode_4k};
+    for (const std::size_t size : {1000, 60'000, 1000}) store.add(noise(size, store.bytes.size()));
+    const std::string disk = store.bytes.substr(20480, 24576) + noise(4096) + store.bytes.substr(0, 20480) +
+                             noise(4096) + store.bytes.substr(45056);
+    EXPECT_TRUE(blocks_in(carve_all_of(disk).at(0), disk) == store.blocks);
+}
+
 TEST(StoreCarving, NeverMixesTwoStoresWhoseBlocksHaveTheSameIdsAndOffsets) {
     BlockSeries first, second;
     for (unsigned i = 0; i < 60; ++i) {

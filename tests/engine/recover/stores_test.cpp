@@ -42,7 +42,8 @@ TEST(StoreFailure, CostsOnlyThatMessageOrStoreAndIsListed) {
     carvers.stores.push_back(std::make_unique<BrittleReader>());
     {
         CaseWriter writer(scratch.path("case.db"), {.command_line = "scan"});
-        EXPECT_FALSE(recover(list_evidence(std::array{scratch.path("in")}), carvers, {.threads = 2}, writer).all_readable);
+        EXPECT_FALSE(
+            recover(list_evidence(std::array{scratch.path("in")}), carvers, {.threads = 2}, writer).all_readable);
     }
     const sql::Database database(scratch.path("case.db"));
     std::string findings, rows;

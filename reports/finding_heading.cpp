@@ -18,6 +18,10 @@ std::vector<std::string> values_of(const DecodedMail& mail, std::string_view wan
 std::string date_of(const StoredFinding& stored, const DecodedMail& mail, const Zone& zone) {
     if (const std::optional<std::string>& date = stored.mail.date) {
         const std::string shown = shown_time(*date, zone), own = shown_time(*date);
+        // A store keeps its times in UTC, and may have none of sending.
+        if (stored.finding.assembled)
+            return values_of(mail, "X-Mailcarve-Date").empty() ? shown
+                                                               : shown + " (when it was stored, not when it was sent)";
         return shown == own ? shown : shown + " (on the sender's clock: " + own + ")";
     }
     const std::vector<std::string> written = values_of(mail, "Date");
@@ -51,6 +55,11 @@ Section describe_heading(const StoredFinding& stored, const DecodedMail& mail, c
     add("Folder", finding.folder);
     add("Status", std::string(status_in_words(stored.status)).append(". ").append(meaning_of(stored.status)));
     if (finding.headless) add("Headers", "missing: only a later part of the message was found");
+    if (finding.integrity == Integrity::partial)
+        add("Caution",
+            "This may not be the whole message, and its text may run on, unmarked, across a gap or a wrong join.");
+    if (finding.integrity == Integrity::damaged)
+        add("Caution", "A check of this message fails, so it may not be as it was stored.");
     if (finding.assembled) {
         add("Assembled",
             "mailcarve put this message together from the properties in an Outlook store or file. It is not the bytes "

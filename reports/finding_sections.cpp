@@ -40,8 +40,9 @@ void add_access_time(Section& section, const std::optional<std::string>& iso, co
     section.add("File accessed", iso->substr(0, iso->find('T')) + " (time and zone unknown)");
 }
 
-/// Mozilla's and Eudora's separator lines name no sender, and have the time at which the program wrote them.
+/// A draft was never delivered. Mozilla's and Eudora's separator lines name no sender, and have the time of writing.
 bool is_time_of_storing(const Finding& finding) {
+    if (finding.properties.contains("draft")) return true;
     const auto basis = finding.properties.find("delivered_basis");
     if (basis != finding.properties.end()) return basis->second == "stored";
     return finding.envelope_sender == "-" || finding.envelope_sender == "???@???";

@@ -55,15 +55,17 @@ std::vector<std::string> commands_to_reproduce(const EvidenceInfo& evidence, con
         shell_quoted(evidence.segments.empty() ? evidence.path : evidence.segments.front());
     std::vector<std::string> lines = commands_for_media(evidence, first_segment);
     const std::string media = lines.empty() ? first_segment : "media.raw";
+    const bool unpacks =
+        finding.assembled ? finding.properties.contains("blocks_sha256") : finding.transform.has_value();
     if (finding.assembled) {
-        lines.emplace_back("# This hashes the blocks that the message was assembled from, not the message.");
+        lines.emplace_back(
+            fmt::format("# This hashes the {}blocks that the message was assembled from, not the message.",
+                        unpacks ? "still packed " : ""));
         lines.emplace_back("# 'mailcarve export' writes the message, and any reader of Outlook's files can check it.");
     } else if (finding.integrity == Integrity::index_only) {
         lines.emplace_back("# This gives the SHA-256 of the index record. The message itself was not found.");
     }
     add_hashing(media, finding.runs, lines);
-    const bool unpacks =
-        finding.assembled ? finding.properties.contains("blocks_sha256") : finding.transform.has_value();
     if (!unpacks || finding.inside.layers.empty()) return lines;
     lines.push_back(fmt::format("# These go through its layers, in an empty folder, and give the SHA-256 of {}.",
                                 finding.assembled ? "blocks" : "the message"));

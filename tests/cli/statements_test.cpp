@@ -63,6 +63,7 @@ TEST_F(Statements, WhatThunderbirdDoesNotRecordIsUnknown) {
     words("cp -r \"$CORPUS\"/../tests/faults/reports/imap-profile p; rm p/*/*/*.msf; mailcarve scan p --case case.db");
     const std::string page = words("mailcarve show case.db 1");
     EXPECT_PRED2(contains, page, "Status: unknown.");
+    EXPECT_PRED2(contains, page, "Read: unknown");
     for (const std::string& text : show_and_pdf()) {
         EXPECT_PRED2(contains, text, "2026-12-24 19:31:22 (zone unknown), when the mail program stored or copied it.");
         EXPECT_PRED2(omits, text, "Delivered");
@@ -77,6 +78,16 @@ TEST_F(Statements, APlaceholderIsNotTakenForItsAttachment) {
         EXPECT_PRED2(contains, text, "SHA-256 " + hash + " The message says that it was saved as /home/ann/Documents");
     }
     EXPECT_PRED2(contains, pdf("--id 2"), "application/pdf, not in the message Its content is not in the message");
+}
+
+TEST_F(Statements, TheAttachmentThatASearchMatchedIsNamed) {
+    scratch.write(
+        "a.eml",
+        "From: a@example.org\nSubject: s\nDate: 3 Mar 1997 10:00 +0000\nContent-Type: multipart/mixed; boundary=b\n\n"
+        "--b\n\nSee this.\n--b\nContent-Disposition: attachment; filename=a.txt\n\nkickback\n--b--\n");
+    words("mailcarve scan a.eml --case case.db");
+    EXPECT_PRED2(contains, pdf("--search kickback"), "Its text matches the search");
+    EXPECT_PRED2(omits, pdf("--search see"), "Its text matches the search");
 }
 
 TEST_F(Statements, AlternativesThatDifferAreBothShown) {
@@ -102,6 +113,22 @@ TEST_F(Statements, EncryptedMailIsNotSaidToHaveNoText) {
     for (const std::string& text : show_and_pdf()) {
         EXPECT_PRED2(contains, text, "No text can be shown. The message has encrypted content, which was not read.");
     }
+}
+
+TEST_F(Statements, AMessageThatIsNotWholeSaysSoAboveItsText) {
+    {
+        CaseWriter writer(scratch.path("case.db"), sample_scan());
+        writer.add(sample_evidence("a"));
+        for (const Integrity integrity : {Integrity::partial, Integrity::damaged}) {
+            Finding finding = sample_finding("a");
+            finding.integrity = integrity;
+            writer.add(prepare_for_case(finding));
+        }
+        writer.finish(true);
+    }
+    const std::string report = pdf();
+    EXPECT_PRED2(contains, report, "Caution This may not be the whole message");
+    EXPECT_PRED2(contains, report, "Caution A check of this message fails");
 }
 
 TEST_F(Statements, AnInvitationIsShown) {
@@ -164,6 +191,7 @@ TEST_F(Statements, AReportSaysHowItsQueryWasRead) {
     scan_fault("cc.eml");
     const std::string report = pdf("--search 'price or -ledger' --folder Nowhere");
     EXPECT_PRED2(contains, report, "chosen by the filter --search 'price or -ledger' --folder Nowhere");
+    EXPECT_PRED2(contains, report, "Note: The query was read as [price OR NOT ledger]");
     EXPECT_PRED2(contains, report, "Note: no finding is in a folder 'Nowhere'");
 }
 

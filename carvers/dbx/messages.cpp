@@ -24,8 +24,10 @@ class Finder {
 public:
     Finder(const ByteSource& source, Objects& objects, bool carved)
         : source_(source), objects_(objects), blocks_(objects.blocks), carved_(carved), is_used_(blocks_.size()) {
-        for (std::uint32_t i = 0; i < objects.records.size(); ++i)
-            by_first_block_.emplace(objects.records[i].first_block, i);
+        for (std::uint32_t i = 0; i < objects.records.size(); ++i) {
+            const Record& record = objects.records[i];
+            by_first_block_.emplace(std::pair(record.first_block, record.at - record.address), i);
+        }
     }
 
     std::vector<Message> find() {
@@ -63,14 +65,19 @@ private:
     std::optional<std::uint32_t> record_of(const Block& first, std::string_view heading, std::size_t blocks) {
         std::optional<std::uint32_t> best;
         int best_agreement = 0;
-        auto [entry, last] = by_first_block_.equal_range(first.header.address);
-        for (std::size_t tried = 0; entry != last && tried < most_records; ++entry, ++tried) {
-            const Record& record = objects_.records[entry->second];
-            const int agreed = agreement(record, first, heading, blocks);
-            if (agreed > 0) survivors_.insert(identity_of(record));
-            if (agreed <= best_agreement) continue;
-            best = entry->second;
-            best_agreement = agreed;
+        // Those of the block's own fragment first, as very many files may have a message at this address.
+        for (const std::uint64_t base : {first.base(), std::uint64_t{0}}) {
+            auto entry = by_first_block_.lower_bound({first.header.address, base});
+            for (std::size_t tried = 0;
+                 entry != by_first_block_.end() && entry->first.first == first.header.address && tried < most_records;
+                 ++entry, ++tried) {
+                const Record& record = objects_.records[entry->second];
+                const int agreed = agreement(record, first, heading, blocks);
+                if (agreed > 0) survivors_.insert(identity_of(record));
+                if (agreed <= best_agreement) continue;
+                best = entry->second;
+                best_agreement = agreed;
+            }
         }
         return best;
     }
@@ -127,7 +134,8 @@ private:
         const bool is_mail = message.has_headers ||
                              (chain.size() >= 2 && is_text(heading.substr(0, block_data_size))) ||
                              (has_neighbour(first) && is_text(heading));
-        if ((is_mail || !carved_) && heading.find_first_not_of('\0') != std::string::npos) messages_.push_back(message);
+        const bool has_text = heading.find_first_not_of('\0') != std::string::npos && !head.text_runs().empty();
+        if ((is_mail || !carved_) && has_text) messages_.push_back(message);
         return next;
     }
 
@@ -164,7 +172,7 @@ private:
     std::vector<Block>& blocks_;
     bool carved_;
     std::vector<bool> is_used_;
-    std::multimap<std::uint32_t, std::uint32_t> by_first_block_;
+    std::multimap<std::pair<std::uint32_t, std::uint64_t>, std::uint32_t> by_first_block_;  ///< and by base
     std::set<std::tuple<std::uint32_t, std::int64_t, std::string>> survivors_;
     std::vector<Message> messages_;
 };

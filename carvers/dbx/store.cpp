@@ -97,7 +97,8 @@ public:
         if (message.first == no_block) {
             loaded.runs = {place_of(number)};
             loaded.record_only = entry_of(*record);
-            if (record->is_freed) loaded.deleted_in_client = true;
+            // Only a whole file shows that no later version of the record exists.
+            if (record->is_freed && tree_ && tree_->is_whole) loaded.deleted_in_client = true;
         } else {
             follow_chain(message, loaded);
             judge(source, message, loaded);

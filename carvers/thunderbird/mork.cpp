@@ -52,7 +52,11 @@ public:
                 continue;
             }
             result_.is_cut |= scanner_.at() + transaction_opening.size() >= text_.size();
-            if (kind_ != MorkText::file) break;
+            if (kind_ != MorkText::file) {
+                // A long item that fails is not read again from each signature in it.
+                result_.end = std::max(result_.end, scanner_.at() - std::min(scanner_.at(), Hit::reach));
+                break;
+            }
             note("summary-malformed", scanner_.at(), "Mork text", "other bytes");
             scanner_.move_to(next_footing(std::max(scanner_.at(), start + 1)));
         }

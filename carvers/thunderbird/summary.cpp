@@ -140,7 +140,8 @@ Index carve_summary(const ByteSource& source, std::uint64_t offset, bool has_hea
     // Most are small, and nothing tells the length.
     for (std::uint64_t length = 16 * kibibyte;; length *= 8) {
         const Buffer bytes = source.read({offset, std::min(length, limits::index_size)});
-        const std::string_view text = as_text(bytes).substr(0, as_text(bytes).find('\0'));
+        const std::string_view text =
+            as_text(bytes).substr(0, std::min(as_text(bytes).find('\0'), find_text(as_text(bytes), mork_signature, 1)));
         Mork mork = read_mork(text, has_header ? MorkText::carved : MorkText::fragment);
         const bool wants_more = mork.is_cut || trimmed(text.substr(mork.end)).empty();
         if (wants_more && text.size() == length && length < limits::index_size) continue;

@@ -16,7 +16,7 @@ public:
         if (as_text(file.read({0, magic.size()})) != magic) return stores;
         Objects objects = objects_of_file(file);
         link_in_file(file, objects);
-        stores.push_back(make_store(file, std::move(objects), read_index_tree(file)));
+        stores.push_back(store_of_file(file, std::move(objects)));
         return stores;
     }
 
@@ -25,20 +25,17 @@ public:
     Stores carve(const StoreSpace& space) const override {
         Objects objects = objects_of_space(space);
         link_in_space(space, objects);
-        Stores stores;
-        stores.push_back(make_store(space.source, std::move(objects), std::nullopt));
-        return stores;
+        return stores_of_space(space.source, std::move(objects));
     }
 
-    /// A file's magic; a record's first entries, in their two forms; the sizes in a full block, in a freed one and in a
-    /// message's last.
+    /// A file's magic; a record's first entries, in their two forms; the sizes in a full block and in a freed one. A
+    /// pattern that ends in zeros, or one for the last block of a message, would slow every scan.
     std::vector<Signature> signatures() const override {
         return {{R"(\xcf\xad\x12\xfe\xc5\xfd\x74\x6f)", 8},
-                {R"(\x80...\x01\x00\x00\x00\x02\x04\x00\x00)", 12},
-                {R"(\x80..\x00\x81...\x02\x00\x00\x00)", 12},
-                {R"(\x00\x02\x00\x00\x00\x02\x00\x00)", 8},
-                {R"(\xfc\x01\x00\x00\x10\x02\x00\x00)", 8},
-                {R"(\x00\x02\x00\x00.[\x00\x01]\x00{6}[\x0a\x0d\x20-\x7e])", 13}};
+                {R"(\x80...\x01\x00\x00\x00\x02\x04)", 10},
+                {R"(\x80..\x00\x81...\x02\x00\x00\x00[\x03\x04\x83\x84])", 13},
+                {R"(\x00\x02\x00\x00\x00\x02)", 6},
+                {R"(\xfc\x01\x00\x00\x10\x02)", 6}};
     }
 
     void probe(const Hit& hit, Sightings& found) const override {

@@ -1,15 +1,15 @@
 #include "carvers/dbx/index_tree.hpp"
 
+#include "carvers/dbx/layout.hpp"
+
 namespace mailcarve::dbx {
 
 IndexTree read_index_tree(const ByteSource& file) {
-    constexpr std::uint64_t count_field = 0xC4, root_field = 0xE4;
     constexpr std::uint64_t node_header_size = 24, entry_size = 12, most_entries = 51;
-    const Buffer opening = file.read({0, root_field + 4});
-    const FieldReader header(opening, ByteOrder::little);
+    const FileHeader header = read_header(file.read({0, first_object}));
     IndexTree tree;
     std::set<std::uint32_t> seen;
-    std::vector<std::uint32_t> waiting{header.u32(root_field)};
+    std::vector<std::uint32_t> waiting{header.index_root};
     while (!waiting.empty()) {
         const std::uint32_t address = waiting.back();
         waiting.pop_back();
@@ -27,7 +27,7 @@ IndexTree read_index_tree(const ByteSource& file) {
             waiting.push_back(node.u32(at + 4));
         }
     }
-    tree.is_whole &= tree.records.size() == header.u32(count_field);
+    tree.is_whole &= tree.records.size() == header.message_count;
     return tree;
 }
 

@@ -163,11 +163,17 @@ std::optional<Record> read_record(Bytes bytes) {
     return std::nullopt;
 }
 
-std::optional<std::string> first_folder_name(Bytes header) {
-    const std::string_view field = as_text(slice(header, header_size + 0x105, 0x100));
+FileHeader read_header(Bytes bytes) {
+    const FieldReader fields(bytes, ByteOrder::little);
+    FileHeader header{static_cast<std::uint32_t>(bytes.size()), fields.u32(0xC4), fields.u32(0xE4)};
+    const Bytes description = slice(bytes, header_size);
+    const std::string_view field = as_text(slice(description, 0x105, 0x100));
     const std::string_view name = field.substr(0, field.find('\0'));
-    if (name.empty() || name.size() == field.size() || std::ranges::any_of(name, is_binary)) return std::nullopt;
-    return to_utf8(name);
+    const bool is_there = FieldReader(description, ByteOrder::little).u32(0) == 1 && name.size() < field.size();
+    if (is_there && !name.empty() && std::ranges::none_of(name, is_binary)) header.folder = to_utf8(name);
+    // Otherwise the file's first fragment may have ended anywhere.
+    if (!is_there) header.length = std::min<std::uint32_t>(header.length, sector_size);
+    return header;
 }
 
 }  // namespace mailcarve::dbx

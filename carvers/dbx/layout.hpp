@@ -48,7 +48,14 @@ constexpr std::uint32_t longest_record = 0xC000;
 /// None unless all of it is there and makes sense.
 std::optional<Record> read_record(Bytes bytes);
 
-/// The name that the folder had when it was made. `header` opens with the magic.
-std::optional<std::string> first_folder_name(Bytes header);
+struct FileHeader {
+    std::uint32_t length = 0;  ///< of what was read of it
+    std::uint32_t message_count = 0;
+    std::uint32_t index_root = 0;
+    std::optional<std::string> folder;  ///< the name that it had when it was made
+};
+
+/// `bytes` are the file's first, up to `first_object`.
+FileHeader read_header(Bytes bytes);
 
 }  // namespace mailcarve::dbx

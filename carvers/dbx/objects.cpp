@@ -75,12 +75,20 @@ Objects objects_of_space(const StoreSpace& space) {
     for (const std::uint64_t at : space.sightings) {
         if (!space.open.contains(at)) continue;
         if (as_text(reader.view({at, magic.size()})) == magic) {
-            if (auto name = first_folder_name(
-                    reader.view({at, std::min<std::uint64_t>(first_object, space.open.rest_of_run(at))})))
-                objects.folder_names[at] = std::move(*name);
+            objects.headers[at] =
+                read_header(reader.view({at, std::min<std::uint64_t>(first_object, space.open.rest_of_run(at))}));
             walk_from(at + first_object, at);
         } else {
-            walk_from(at, at - FieldReader(reader.view({at, 4}), ByteOrder::little).u32(0));
+            const std::uint64_t base = at - FieldReader(reader.view({at, 4}), ByteOrder::little).u32(0);
+            // No signature finds a block that is not full.
+            const auto is_block = [&](std::uint64_t earlier) {
+                if (earlier < walked[base] || space.open.rest_of_run(earlier) < block_size) return false;
+                const std::optional<BlockHeader> header = block_header(space.source.read({earlier, block_header_size}));
+                return header && header->address == earlier - base;
+            };
+            std::uint64_t first = at;
+            while (first >= block_size && is_block(first - block_size)) first -= block_size;
+            walk_from(first, base);
         }
     }
     std::ranges::sort(objects.blocks, {}, &Block::at);

@@ -38,7 +38,7 @@ struct Block {
 struct Objects {
     std::vector<Block> blocks;  ///< by rising offset
     std::vector<Record> records;
-    std::map<std::uint64_t, std::string> folder_names;  ///< by the offset of their file's header
+    std::map<std::uint64_t, FileHeader> headers;  ///< by offset; only of carved files
 
     /// no_block if none starts there with that address.
     std::uint32_t block_at(std::uint64_t at, std::uint32_t address) const;

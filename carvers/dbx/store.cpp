@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "carvers/dbx/fit.hpp"
+#include "carvers/dbx/index_tree.hpp"
 #include "carvers/dbx/messages.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/marks.hpp"
@@ -78,8 +79,13 @@ void lower(StoreMessage& message, Integrity integrity, const char* code, std::ui
 
 class DbxStore final : public Store {
 public:
-    DbxStore(const ByteSource& source, Objects objects, std::optional<IndexTree> tree)
-        : objects_(std::move(objects)), tree_(std::move(tree)), messages_(find_messages(source, objects_, !tree_)) {}
+    DbxStore(std::shared_ptr<const Objects> objects, std::vector<Message> messages, std::optional<IndexTree> tree,
+             std::optional<std::uint64_t> header)
+        : shared_(std::move(objects)),
+          objects_(*shared_),
+          tree_(std::move(tree)),
+          header_(header),
+          messages_(std::move(messages)) {}
 
     std::size_t message_count() const override { return messages_.size(); }
 
@@ -105,7 +111,7 @@ public:
         }
         if (record != nullptr) take_state(*record, loaded);
         if (record != nullptr && !loaded.deleted_in_client) judge_listing(*record, loaded);
-        if (!tree_) loaded.folder = folder_of(message);
+        if (header_) loaded.folder = objects_.headers.at(*header_).folder;
         return loaded;
     }
 
@@ -118,13 +124,17 @@ public:
                 if (block.rest && block.split < block_size) append(runs, {*block.rest, block_size - block.split});
             }
         }
-        for (const Record& record : objects_.records) append(runs, {record.at, record.length});
+        // A file that has been read is not to be carved again.
+        if (tree_) runs.push_back({0, magic.size()});
+        if (header_) runs.push_back({*header_, objects_.headers.at(*header_).length});
+        for (const Record& record : header_ ? std::span<const Record>() : objects_.records)
+            append(runs, {record.at, record.length});
         return RunSet(std::move(runs)).runs();
     }
 
     /// A message that the index lists, and that has left neither blocks nor a record.
     std::vector<Unread> unread() const override {
-        if (!tree_) return {};
+        if (!tree_) return unread_of_carved();
         std::set<std::uint32_t> lost = tree_->records;
         for (const Record& record : objects_.records) lost.erase(record.address);
         if (lost.empty() && tree_->is_whole) return {};
@@ -142,12 +152,19 @@ private:
         return message.record ? &objects_.records[*message.record] : nullptr;
     }
 
-    std::optional<std::string> folder_of(const Message& message) const {
-        const Record* record = record_of(message);
-        const auto& names = objects_.folder_names;
-        auto found = message.first == no_block ? names.end() : names.find(objects_.blocks[message.first].base());
-        if (found == names.end() && record != nullptr) found = names.find(record->at - record->address);
-        return found == names.end() ? std::nullopt : std::optional(found->second);
+    /// A carved file's header counts its messages.
+    std::vector<Unread> unread_of_carved() const {
+        const std::uint32_t listed = header_ ? objects_.headers.at(*header_).message_count : 0;
+        const auto found = std::ranges::count_if(messages_, [&](const Message& message) {
+            return message.first != no_block && message.has_start && !objects_.blocks[message.first].header.is_freed;
+        });
+        if (found >= listed) return {};
+        return {{.run = {header_.value_or(0), 0},
+                 .kind = "dbx",
+                 .reason = fmt::format(
+                     "a carved Outlook Express folder that counts {} messages, of which {} could be tied to it; "
+                     "others may be findings without a folder",
+                     listed, found)}};
     }
 
     void follow_chain(const Message& message, StoreMessage& loaded) const {
@@ -262,15 +279,35 @@ private:
         }
     }
 
-    Objects objects_;
-    std::optional<IndexTree> tree_;
+    std::shared_ptr<const Objects> shared_;
+    const Objects& objects_;
+    std::optional<IndexTree> tree_;        ///< of a file that has a map
+    std::optional<std::uint64_t> header_;  ///< of a carved file
     std::vector<Message> messages_;
 };
 
 }  // namespace
 
-std::unique_ptr<const Store> make_store(const ByteSource& source, Objects objects, std::optional<IndexTree> tree) {
-    return std::make_unique<DbxStore>(source, std::move(objects), std::move(tree));
+std::unique_ptr<const Store> store_of_file(const ByteSource& file, Objects objects) {
+    std::vector<Message> messages = find_messages(file, objects, false);
+    return std::make_unique<DbxStore>(std::make_shared<const Objects>(std::move(objects)), std::move(messages),
+                                      read_index_tree(file), std::nullopt);
+}
+
+Stores stores_of_space(const ByteSource& source, Objects objects) {
+    std::map<std::optional<std::uint64_t>, std::vector<Message>> by_header{{std::nullopt, {}}};
+    for (const auto& [offset, header] : objects.headers) by_header.try_emplace(offset);
+    for (const Message& message : find_messages(source, objects, true)) {
+        auto own = message.first == no_block ? by_header.end() : by_header.find(objects.blocks[message.first].base());
+        if (own == by_header.end() && message.record)
+            own = by_header.find(objects.records[*message.record].at - objects.records[*message.record].address);
+        (own == by_header.end() ? by_header[std::nullopt] : own->second).push_back(message);
+    }
+    const auto shared = std::make_shared<const Objects>(std::move(objects));
+    Stores stores;
+    for (auto& [header, messages] : by_header)
+        stores.push_back(std::make_unique<DbxStore>(shared, std::move(messages), std::nullopt, header));
+    return stores;
 }
 
 }  // namespace mailcarve::dbx

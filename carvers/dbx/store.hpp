@@ -1,11 +1,14 @@
 #pragma once
 
-#include "carvers/dbx/index_tree.hpp"
 #include "carvers/dbx/objects.hpp"
 
 namespace mailcarve::dbx {
 
-/// The messages that linked blocks make, each with its record if one is left. Only a whole file has a `tree`.
-std::unique_ptr<const Store> make_store(const ByteSource& source, Objects objects, std::optional<IndexTree> tree);
+// The messages that linked blocks make, each with its record if one is left.
+
+std::unique_ptr<const Store> store_of_file(const ByteSource& file, Objects objects);
+
+/// One for each file whose header was found, and one for all other messages.
+Stores stores_of_space(const ByteSource& source, Objects objects);
 
 }  // namespace mailcarve::dbx

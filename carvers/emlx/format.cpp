@@ -108,7 +108,8 @@ public:
         const std::optional<LengthLine> line = length_line(as_text(file.read({0, Hit::reach})));
         if (!line) return {};
         const std::uint64_t end = line->length + line->stated;
-        if (!line->is_padded && end != file.size() && !is_list_at(file.read({end, Hit::reach}))) return {};
+        const Run last = run_between(file.size() - std::min<std::uint64_t>(file.size(), Hit::reach), file.size());
+        if (!line->is_padded && end != file.size() && closing_list_length(as_text(file.read(last))) == 0) return {};
         return {{0, std::min(file.size(), limits::message_size)}};
     }
 

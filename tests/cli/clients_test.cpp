@@ -46,7 +46,8 @@ TEST_F(Clients, ADbxFileGivesEachMessageOnceWhetherLiveOrDeleted) {
     EXPECT_EQ(output("mailcarve verify case.db >/dev/null; mailcarve unread case.db --format jsonl"), "");
     put_on_disk();
     make("mdel -i disk '::*.dbx'");
-    EXPECT_EQ(scan("disk", columns), row + "|complete\n");
+    EXPECT_EQ(scan("disk", columns + ", path"), row + "|complete|/Sent Items.dbx\n");
+    EXPECT_EQ(output("mailcarve unread case.db --format jsonl"), "");
 }
 
 TEST_F(Clients, TheLengthLineAndPropertyListOfAnEmlxFileAreFraming) {
@@ -80,8 +81,10 @@ TEST_F(Clients, AnEmlxFileWhoseLengthIsWrongSaysSo) {
     write("1-converted.emlx", with_line_ends(file, "\r\n"));
     write("2-cut.emlx", file.substr(0, file.find("arrived")));
     write("3-edited.emlx", std::string(file).erase(file.find("lens"), 5));
+    write("5-unpadded-and-edited.emlx", "9999\n" + file.substr(11));
     write("4-unpadded-without-list.emlx", std::to_string(letter(1).size()) + "\n" + letter(1));
-    EXPECT_EQ(scan("in", "integrity, anomaly_count, read"), "verified|1|0\npartial|1|\ndamaged|1|0\nverified|0|\n");
+    EXPECT_EQ(scan("in", "integrity, anomaly_count, read"),
+              "verified|1|0\npartial|1|\ndamaged|1|0\nverified|0|\ndamaged|1|0\n");
     EXPECT_EQ(output("mailcarve list case.db --search plist --format jsonl"), "");
 }
 

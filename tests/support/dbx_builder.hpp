@@ -22,6 +22,7 @@ public:
     explicit DbxFile(const std::vector<DbxMessage>& messages, const std::string& folder = "Inbox") {
         put(0,
             "\xCF\xAD\x12\xFE\xC5\xFD\x74\x6F\x66\xE3\xD1\x11\x9A\x4E" + std::string(1, '\0') + "\xC0\x4F\xA3\x09\xD4");
+        put(0x24BC, word(1));
         put(0x24BC + 0x105, folder);
         std::string entries;
         for (const DbxMessage& message : messages) {

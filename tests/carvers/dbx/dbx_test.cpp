@@ -221,6 +221,13 @@ TEST_F(Dbx, AFileInOnePieceIsCarvedWithItsFolderAndFlagsAtAnyOffset) {
     }
 }
 
+TEST_F(Dbx, ACarvedFileSaysHowManyOfItsMessagesAreLost) {
+    const DbxFile file(folder_of(1, 3, 3000));
+    carve(file.bytes.substr(0, file.runs[2].front().offset - 16) + std::string(cluster, '\0'));
+    ASSERT_EQ(unread.size(), 1U);
+    EXPECT_TRUE(unread[0].reason.starts_with("a carved Outlook Express folder that counts 3 messages, of which 2 "));
+}
+
 TEST_F(Dbx, ClustersInAnyOrderAreJoinedByTheirAddresses) {
     std::vector<DbxMessage> messages = folder_of(1, 24, 9000);
     const DbxFile file(messages);

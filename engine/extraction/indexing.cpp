@@ -122,6 +122,9 @@ void renew_words(sql::Database& database, const IndexingOptions& options, Indexi
 
 IndexingTally index_case(const std::filesystem::path& path, const IndexingOptions& options) {
     CaseEditor editor(path);
+    // Once work is at stake, it is worth waiting for someone who is paging through the case.
+    constexpr int seconds_to_wait = 3600;
+    editor.database().set_patience(seconds_to_wait);
     IndexingTally tally;
     if (last_outdated_finding(editor.database()) > 0) {
         if (options.older == OlderCase::leave) return tally;

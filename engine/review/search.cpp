@@ -27,22 +27,22 @@ void for_each_term(const Query& query, const std::function<void(const Query& ter
 
 class Searcher {
 public:
-    Searcher(const sql::Database& database, std::span<const Query> queries)
-        : database_(database), queries_(queries), last_outdated_(last_outdated_finding(database)) {
+    Searcher(const sql::Database& database, std::span<const Query> queries, const FindingIds& ids)
+        : database_(database), queries_(queries), ids_(ids), last_outdated_(last_outdated_finding(database)) {
         for (const Query& query : queries) {
             for_each_term(query, [&](const Query& term, bool /*is_wanted*/) {
-                FindingIds& ids = by_attachment_[&term];
-                for (const auto& [id, position] : attachments_holding(database, term)) {
-                    if (ids.empty() || ids.back() != id) ids.push_back(id);
+                FindingIds& holding = by_attachment_[&term];
+                for (const auto& [id, position] : attachments_holding(database, term, ids)) {
+                    if (holding.empty() || holding.back() != id) holding.push_back(id);
                 }
             });
         }
     }
 
-    std::vector<FindingIds> search(const FindingIds& ids) const {
-        const auto first_indexed = std::ranges::upper_bound(ids, last_outdated_);
-        const FindingIds indexed(first_indexed, ids.end());
-        FindingIds to_decode(ids.begin(), queries_.empty() ? ids.begin() : first_indexed);
+    std::vector<FindingIds> search() const {
+        const auto first_indexed = std::ranges::upper_bound(ids_, last_outdated_);
+        const FindingIds indexed(first_indexed, ids_.end());
+        FindingIds to_decode(ids_.begin(), queries_.empty() ? ids_.begin() : first_indexed);
         std::vector<FindingIds> sure, doubtful;
         for (const Query& query : queries_) {
             Bounds bounds = bounds_of(query, indexed);
@@ -135,6 +135,7 @@ private:
 
     const sql::Database& database_;
     std::span<const Query> queries_;
+    const FindingIds& ids_;
     std::int64_t last_outdated_;
     std::map<const Query*, FindingIds> by_attachment_;  ///< for each term
 };
@@ -143,7 +144,7 @@ private:
 
 std::vector<FindingIds> search_findings(const sql::Database& database, std::span<const Query> queries,
                                         const FindingIds& ids) {
-    return Searcher(database, queries).search(ids);
+    return Searcher(database, queries, ids).search();
 }
 
 FindingIds search_findings(const sql::Database& database, std::string_view query, const FindingIds& ids) {
@@ -154,10 +155,8 @@ FindingIds search_findings(const sql::Database& database, std::string_view query
 MatchedAttachments matched_attachments(const sql::Database& database, std::string_view query, const FindingIds& ids) {
     std::set<AttachmentPlaces::value_type> places;
     for_each_term(parse_query(query).query, [&](const Query& term, bool is_wanted) {
-        if (!is_wanted || ids.empty()) return;
-        for (const auto& place : attachments_holding(database, term)) {
-            if (std::ranges::binary_search(ids, place.first)) places.insert(place);
-        }
+        if (!is_wanted) return;
+        for (const auto& place : attachments_holding(database, term, ids)) places.insert(place);
     });
     MatchedAttachments matched;
     for (const auto& [id, position] : places) matched[id].push_back(position);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <map>
 
 #include "engine/base/parallel.hpp"
 #include "engine/casefile/attachment_text.hpp"
@@ -161,18 +162,23 @@ FindingIds findings_by_columns(const sql::Database& database, const Query& term,
     });
 }
 
-AttachmentPlaces attachments_holding(const sql::Database& database, const Query& term) {
-    if (term.field != SearchField::any) return {};
-    FindingIds text_ids = candidates(database, index_of_attachments, term, nullptr);
-    if (!index_settles(term)) text_ids = texts_holding(database, term, text_ids);
-    AttachmentPlaces places;
-    for (const std::int64_t text_id : text_ids) {
+AttachmentPlaces attachments_holding(const sql::Database& database, const Query& term, const FindingIds& ids) {
+    if (term.field != SearchField::any || ids.empty()) return {};
+    std::map<std::int64_t, AttachmentPlaces> places_of_text;
+    FindingIds text_ids;
+    for (const std::int64_t text_id : candidates(database, index_of_attachments, term, nullptr)) {
         sql::Rows rows = database.query(
             "SELECT a.finding_id, a.position FROM attachment_texts t JOIN attachments a ON a.sha256 = t.sha256 "
             "WHERE t.id = ?",
             {text_id});
-        for (AttachmentPlaces::value_type place; rows.next(place.first, place.second);) places.push_back(place);
+        for (AttachmentPlaces::value_type place; rows.next(place.first, place.second);) {
+            if (std::ranges::binary_search(ids, place.first)) places_of_text[text_id].push_back(place);
+        }
+        if (places_of_text.contains(text_id)) text_ids.push_back(text_id);
     }
+    AttachmentPlaces places;
+    for (const std::int64_t text_id : index_settles(term) ? text_ids : texts_holding(database, term, text_ids))
+        std::ranges::copy(places_of_text[text_id], std::back_inserter(places));
     std::ranges::sort(places);
     return places;
 }

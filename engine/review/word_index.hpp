@@ -23,8 +23,8 @@ FindingIds candidate_findings(const sql::Database& database, const Query& term, 
 /// Those of `ids` that hold the term in a field that the case keeps in a column. That is every field that it can name.
 FindingIds findings_by_columns(const sql::Database& database, const Query& term, const FindingIds& ids);
 
-/// The finding and position of each attachment whose text holds the term, in order.
+/// The finding and position of each attachment of `ids` whose text holds the term, in order.
 using AttachmentPlaces = std::vector<std::pair<std::int64_t, std::size_t>>;
-AttachmentPlaces attachments_holding(const sql::Database& database, const Query& term);
+AttachmentPlaces attachments_holding(const sql::Database& database, const Query& term, const FindingIds& ids);
 
 }  // namespace mailcarve

@@ -71,6 +71,9 @@ TEST_F(AttachmentSearch, AWordInsideEachKindOfAttachmentIsFoundInLiveAndCarvedMa
     const Result table = shell("mailcarve list case.db --search rtffish");
     EXPECT_EQ(table.err, "");
     EXPECT_TRUE(contains(table.out, "rtf.rtf")) << table.out;
+    const std::string marked = output("mailcarve show case.db 2 --search rtffish | grep -B2 'text matches the search'");
+    EXPECT_TRUE(contains(marked, "rtf.rtf")) << marked;
+    EXPECT_EQ(std::ranges::count(marked, '\n'), 3);
     EXPECT_TRUE(contains(output("mailcarve list case.db --search rtffish --format jsonl"), R"(,"name":"rtf.rtf"}])"));
 }
 

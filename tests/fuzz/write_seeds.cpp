@@ -6,6 +6,7 @@
 #include "engine/volumes/probe.hpp"
 #include "engine/volumes/volume_wire.hpp"
 #include "tests/fuzz/harness.hpp"
+#include "tests/fuzz/pst_seeds.hpp"
 #include "tests/support/client_builder.hpp"
 #include "tests/support/dbx_builder.hpp"
 #include "tests/support/eudora_builder.hpp"
@@ -396,6 +397,7 @@ int main(int count, char** arguments) {
         const std::filesystem::path folder = arguments[1];
         write_seeds(folder / "mbox", mbox_seeds());
         write_seeds(folder / "mcff", mcff_seeds());
+        write_seeds(folder / "pst", pst_seeds());
         write_seeds(folder / "index", index_seeds());
         write_seeds(folder / "clients", clients_seeds());
         write_seeds(folder / "profile", profile_seeds());

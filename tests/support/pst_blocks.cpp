@@ -1,5 +1,6 @@
 #include "tests/support/pst_blocks.hpp"
 
+#include "engine/base/sorted.hpp"
 #include "tests/support/file_builder.hpp"
 
 namespace mailcarve::test {
@@ -32,6 +33,7 @@ std::vector<std::uint64_t> PstBlocks::blocks_below(std::vector<std::uint64_t> id
     }
     std::erase(ids, 0);
     std::ranges::sort(ids);
+    drop_repeats(ids);
     return ids;
 }
 

@@ -20,7 +20,7 @@ mapi::PropertyBag contents_columns() {
     return {{mapi::id::message_class, items::wide("")},  {mapi::id::subject, items::wide("")},
             {mapi::id::submit_time, items::moment(0)},   {mapi::id::author.name, items::wide("")},
             {mapi::id::display_to, items::wide("")},     {mapi::id::delivery_time, items::moment(0)},
-            {mapi::id::message_flags, items::number(0)}, {mapi::id::modification_time, items::moment(0)}};
+            {mapi::id::message_flags, items::number(0)}, {pst::property::search_key, items::binary("")}};
 }
 
 mapi::PropertyBag hierarchy_columns() {
@@ -175,6 +175,14 @@ void PstBuilder::mark_read(std::uint32_t message) {
     stored.node.set_number(mapi::id::message_flags, flags);
     nodes_.at(message).data_id = stored.node.write_heap();
     note_place(message);
+}
+
+std::uint32_t PstBuilder::copy(std::uint32_t message, std::uint32_t folder) {
+    const std::uint32_t id = pst::with_type(next_message_++ << 5, pst::NodeType::message);
+    messages_.emplace(id, messages_.at(message)).first->second.folder = folder;
+    nodes_[id] = {id, folder, nodes_.at(message).data_id, nodes_.at(message).subnode_id};
+    note_place(id);
+    return id;
 }
 
 void PstBuilder::remove(std::uint32_t message) {

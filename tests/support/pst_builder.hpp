@@ -44,6 +44,8 @@ public:
     void mark_read(std::uint32_t message);
     /// Writes all of it again.
     void change(std::uint32_t message, const mapi::Item& item);
+    /// A second node with the same blocks.
+    std::uint32_t copy(std::uint32_t message, std::uint32_t folder);
     void remove(std::uint32_t message);
     /// Writes the folders, the trees and the header. Those of an earlier call become stale.
     PstFile commit();

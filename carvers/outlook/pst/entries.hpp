@@ -12,6 +12,7 @@ struct Entry {
     Marks marks;
     std::optional<std::string> other_kind;  ///< if it is not mail
     bool is_readable = false;
+    bool has_row = false;    ///< no page places it, and a row of a folder's table is taken for its own
     bool is_hidden = false;  ///< from the user, as settings are
     bool is_blank = false;   ///< as Outlook stores a message before anything is typed
 

@@ -4,13 +4,11 @@
 #include <tuple>
 
 #include "carvers/outlook/pst/entries.hpp"
-#include "carvers/outlook/pst/rebuilding/folder_rows.hpp"
+#include "carvers/outlook/pst/rebuilding/row_matching.hpp"
 #include "engine/base/sorted.hpp"
 
 namespace mailcarve::pst {
 namespace {
-
-constexpr std::size_t most_rows_alike = 64;
 
 /// The entries' marks, and then those of embedded messages.
 MarkIndex index_of_all(const Entries& entries) {
@@ -21,11 +19,7 @@ MarkIndex index_of_all(const Entries& entries) {
     return MarkIndex(std::move(marks));
 }
 
-/// What any contents table has of a message.
-auto arrival_of(const Marks& marks) { return std::pair(marks.times, marks.subject); }
-auto arrival_in(const FolderRow& row) { return arrival_of(row.marks); }
-
-/// The rows of all messages but those that were read under their node's id, by arrival.
+/// The rows of all messages but those that were read under their node's id.
 std::vector<FolderRow> other_rows(const Contents& contents, const LooseBlocks& loose, const Entries& entries,
                                   Folders& folders) {
     std::vector<std::uint32_t> accounted;
@@ -34,9 +28,7 @@ std::vector<FolderRow> other_rows(const Contents& contents, const LooseBlocks& l
         if (entry.is_readable && !is_superseded) accounted.push_back(entry.listed.node_id);
     }
     std::ranges::sort(accounted);
-    std::vector<FolderRow> rows = read_folder_rows(contents, loose, folders, accounted);
-    std::ranges::stable_sort(rows, {}, arrival_in);
-    return rows;
+    return read_folder_rows(contents, loose, folders, accounted);
 }
 
 Standing standing_in_tree(const Trees& trees, std::uint32_t parent) {
@@ -46,10 +38,8 @@ Standing standing_in_tree(const Trees& trees, std::uint32_t parent) {
 }
 
 /// For an entry that the current tree does not have, and of whose node no later state is known.
-bool has_later_state(const Trees& trees, const Entry& entry, const Entries& entries, const MarkIndex& index,
-                     const std::vector<FolderRow>& rows) {
+bool has_later_state(const Trees& trees, const Entry& entry, const Entries& entries, const MarkIndex& index) {
     const ListedMessage& listed = entry.listed;
-    std::size_t later = 0;
     for (const std::size_t position : index.same_as(entry.marks)) {
         if (position >= entries.all.size()) {
             if (trees.would_list(listed.data_id) && listed.node_id == 0) return true;
@@ -57,18 +47,16 @@ bool has_later_state(const Trees& trees, const Entry& entry, const Entries& entr
         }
         const Entry& other = entries.all[position];
         if (other.is_current() && trees.would_list(listed.data_id)) return true;
-        const bool is_a_copy = (listed.node_id != 0 && other.listed.node_id != 0) ||
-                               is_made_apart(entry.marks, other.marks) ||
+        const bool is_a_copy = (listed.node_id != 0 && other.listed.node_id != 0) || entry.has_row ||
+                               marks_differ(entry.marks, other.marks, &Marks::creation) ||
                                (other.listed.tie == Tie::attachment) != (listed.tie == Tie::attachment);
-        if (!is_a_copy && other.listed.data_id > listed.data_id) ++later;
+        if (!is_a_copy && other.listed.data_id > listed.data_id) return true;
     }
-    // Where the folders list several copies, so many of the latest are no older versions.
-    return later >= std::max<std::size_t>(1, with_key(rows, arrival_of(entry.marks), arrival_in).size());
+    return false;
 }
 
 /// `has_all_blocks`: none is lost of all that the current tree leads to.
-void judge_standings(const Trees& trees, Entries& entries, const MarkIndex& index, const std::vector<FolderRow>& rows,
-                     bool has_all_blocks) {
+void judge_standings(const Trees& trees, Entries& entries, const MarkIndex& index, bool has_all_blocks) {
     // A stale block may be all that is left of a live message that cannot be read.
     const bool knows_all_marks = has_all_blocks && std::ranges::all_of(entries.all, &Entry::is_readable);
     std::map<std::uint32_t, std::uint64_t> latest;
@@ -84,30 +72,13 @@ void judge_standings(const Trees& trees, Entries& entries, const MarkIndex& inde
         if (entry.is_current()) {
             listed.standing = standing_in_tree(trees, entry.parent);
         } else if (is_superseded || (has_node && latest[listed.node_id] > listed.data_id) ||
-                   has_later_state(trees, entry, entries, index, rows)) {
+                   has_later_state(trees, entry, entries, index)) {
             listed.standing = Standing::older_version;
         } else if (trees.would_list(listed.data_id) &&
                    (has_node || (knows_all_marks && entry.marks.can_be_matched()))) {
             listed.standing = Standing::removed;
         }
     }
-}
-
-/// Gives an entry that no page places the folder of the rows that describe it, if they agree.
-void place_by_rows(Entry& entry, const std::vector<FolderRow>& rows) {
-    const std::span<const FolderRow> alike = with_key(rows, arrival_of(entry.marks), arrival_in);
-    if (alike.size() > most_rows_alike || (entry.marks.times == 0 && entry.marks.subject == 0)) return;
-    const auto is_of_this_state = [&](const FolderRow& row) {
-        return row.marks.modification == entry.marks.modification;
-    };
-    const bool has_own_row = std::ranges::any_of(alike, is_of_this_state);
-    std::set<std::optional<std::uint32_t>> folders;
-    for (const FolderRow& row : alike) {
-        if (!has_own_row || is_of_this_state(row)) folders.insert(row.folder);
-    }
-    if (folders.size() != 1) return;
-    entry.listed.folder = *folders.begin();
-    entry.listed.folder_is_inferred = entry.listed.folder.has_value();
 }
 
 /// A message of which the row is left, and perhaps what a page ties to it.
@@ -134,19 +105,23 @@ ListedMessage message_of_row(const Contents& contents, const FolderRow& row, Fol
 }
 
 /// Lists the mail that only the folders' tables know.
-void list_rows(const Contents& contents, const std::vector<FolderRow>& rows, const Entries& entries,
-               const MarkIndex& index, Folders& folders, Listing& listing) {
-    std::vector<std::pair<std::uint64_t, std::uint64_t>> arrivals;
-    for (const Entry& entry : entries.all) {
-        if (entry.is_readable) arrivals.push_back(arrival_of(entry.marks));
-    }
-    std::ranges::sort(arrivals);
-    for (const FolderRow& row : rows) {
-        const bool is_listed =
-            std::ranges::binary_search(arrivals, arrival_in(row)) || !index.same_as(row.marks).empty();
-        const bool is_current = contents.trees.current(row.node_id) != nullptr;
-        if (row.is_mail && (is_current || (!is_listed && row.marks.subject != 0))) {
+void list_rows(const Contents& contents, const std::vector<FolderRow>& rows, const std::vector<RowMatch>& matches,
+               const Entries& entries, const MarkIndex& index, Folders& folders, Listing& listing) {
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+        const FolderRow& row = rows[i];
+        const auto& [is_described, copy_of] = matches[i];
+        if (!row.is_mail) continue;
+        if (contents.trees.current(row.node_id) != nullptr ||
+            (!is_described && row.marks.subject != 0 && index.same_as(row.marks).empty())) {
             listing.messages.push_back(message_of_row(contents, row, folders));
+        } else if (copy_of && !contents.trees.has_all_nodes) {
+            ListedMessage copy = entries.all[*copy_of].listed;
+            copy.node_id = row.node_id;
+            copy.folder = row.folder;
+            copy.folder_is_inferred = row.folder && row.folder_is_inferred;
+            copy.standing = Standing::unknown;
+            copy.is_inferred_copy = true;
+            listing.messages.push_back(copy);
         }
     }
 }
@@ -178,8 +153,9 @@ Learnt list_items(const Contents& contents, Listing& listing) {
     const MarkIndex index = index_of_all(entries);
     Folders folders(contents, loose);
     const std::vector<FolderRow> rows = other_rows(contents, loose, entries, folders);
-    judge_standings(contents.trees, entries, index, rows, learnt.missing_blocks.empty());
-    list_rows(contents, rows, entries, index, folders, listing);
+    const std::vector<RowMatch> matches = match_rows(rows, entries.all);
+    judge_standings(contents.trees, entries, index, learnt.missing_blocks.empty());
+    list_rows(contents, rows, matches, entries, index, folders, listing);
     std::set<std::uint32_t> described;
     for (const FolderRow& row : rows) described.insert(row.node_id);
 
@@ -192,7 +168,6 @@ Learnt list_items(const Contents& contents, Listing& listing) {
             if (!entry.is_hidden && listed.standing != Standing::older_version)
                 ++listing.other_items[*entry.other_kind];
         } else if (!entry.is_blank || (entry.is_current() && !entry.is_hidden)) {
-            if (listed.node_id == 0 && listed.tie != Tie::attachment) place_by_rows(entry, rows);
             if (entry.parent != 0) listed.folder = folders.with_id(entry.parent);
             listing.messages.push_back(listed);
         }

@@ -41,9 +41,14 @@ std::vector<Anomaly> anomalies_of(const Listing& listing, const ListedMessage& m
         add("pst-stale-page", "its parts and folder are as a page of the index gives them that may not be the latest");
     }
     if (message.tie == Tie::attachment) add("pst-was-attached", "this was attached to another message, which is lost");
+    if (message.is_inferred_copy) {
+        add("pst-inferred-copy",
+            "a folder's table lists a further message with this one's search key, subject, times and flags; it is "
+            "taken for a copy in the same blocks");
+    }
     if (message.folder_is_inferred)
         add("pst-inferred-folder",
-            "its folder is inferred from a table that lists a message with this subject and these times");
+            "its folder is inferred from a table that lists a message with this subject and time");
     if (message.folder && !listing.folders.at(*message.folder).path_is_whole) {
         add("pst-folder-path", "the folders above the first in its path are not known");
     }

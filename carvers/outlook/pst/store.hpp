@@ -54,6 +54,7 @@ struct ListedMessage {
     Tie tie = Tie::none;
     std::uint8_t clues = 0;           ///< what an inferred tie rests on; load() puts it in words
     bool folder_is_inferred = false;  ///< from a table's row that describes the message
+    bool is_inferred_copy = false;    ///< a further row describes these blocks, and gives the node and the folder
     std::optional<RowPlace> row;      ///< its properties are lost, but for those in its folder's table
     std::uint64_t offset = 0;         ///< of its first block
     std::uint64_t size = 0;           ///< as the message states it, or 0: about what loading it takes

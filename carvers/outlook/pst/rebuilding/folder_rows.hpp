@@ -15,7 +15,7 @@ struct FolderRow {
     bool folder_is_inferred = false;
 };
 
-/// The latest row of each message that is not among `accounted`, which rises.
+/// The latest row of each message that is not among `accounted`, which rises. By rising id.
 std::vector<FolderRow> read_folder_rows(const Contents& contents, const LooseBlocks& loose, Folders& folders,
                                         const std::vector<std::uint32_t>& accounted);
 

@@ -77,7 +77,7 @@ private:
         const std::scoped_lock lock(mutex_);
         // A folder's table may have any further column that a view asked for.
         if (table.has_column(mapi::id::message_class) && table.has_column(mapi::id::delivery_time) &&
-            table.has_column(mapi::id::subject) && table.has_column(mapi::id::submit_time)) {
+            table.has_column(mapi::id::subject) && table.has_column(mapi::id::message_flags)) {
             loose_.contents_tables.push_back(data_id);
         } else if (table.has_column(mapi::id::recipient_type)) {
             loose_.recipient_tables.push_back(data_id);

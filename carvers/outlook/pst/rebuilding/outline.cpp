@@ -48,18 +48,19 @@ Marks marks_of(const mapi::PropertyBag& properties) {
     if (subject.starts_with('\x01')) subject.erase(0, 2);
     return {.search_key = digest_of(as_text(mapi::bytes_of(properties, property::search_key))),
             .message_id = digest_of(comparable_text(properties, mapi::id::message_id)),
-            .creation = number(mapi::id::creation_time),
             .subject = digest_of(std::string_view(subject).substr(0, marked_subject_size)),
-            .times = number(mapi::id::delivery_time) * 3 + number(mapi::id::submit_time),
-            .modification = number(mapi::id::modification_time)};
+            .creation = number(mapi::id::creation_time),
+            .submission = number(mapi::id::submit_time),
+            .delivery = number(mapi::id::delivery_time),
+            .modification = number(mapi::id::modification_time),
+            .flags = u32_of(properties, mapi::id::message_flags)};
 }
 
 bool is_same_message(const Marks& a, const Marks& b) {
-    const auto agree = [&](std::uint64_t Marks::*mark) { return a.*mark != 0 && a.*mark == b.*mark ? 1 : 0; };
-    const auto differ = [&](std::uint64_t Marks::*mark) { return a.*mark != 0 && b.*mark != 0 && a.*mark != b.*mark; };
+    const auto agree = [&](std::uint64_t Marks::*mark) { return marks_agree(a, b, mark) ? 1 : 0; };
     // One mark is too little: some programs give all their messages the same key.
     const int strong = agree(&Marks::search_key) + agree(&Marks::message_id);
-    return !differ(&Marks::search_key) && !differ(&Marks::message_id) && strong > 0 &&
+    return !marks_differ(a, b, &Marks::search_key) && !marks_differ(a, b, &Marks::message_id) && strong > 0 &&
            strong + agree(&Marks::creation) + agree(&Marks::subject) >= 2;
 }
 

@@ -7,21 +7,24 @@ namespace mailcarve::pst {
 
 /// Digests of the properties that tell one message from another. 0 stands for none.
 struct Marks {
-    std::uint64_t search_key = 0, message_id = 0, creation = 0, subject = 0;
-    std::uint64_t times = 0;  ///< of sending and delivery
-    std::uint64_t modification = 0;
+    std::uint64_t search_key = 0, message_id = 0, subject = 0;
+    std::uint64_t creation = 0, submission = 0, delivery = 0, modification = 0;
+    std::uint32_t flags = 0;
 
     bool can_be_matched() const { return search_key != 0 || message_id != 0; }
 };
 
+/// Neither holds where one of the two lacks the mark.
+inline bool marks_agree(const Marks& a, const Marks& b, std::uint64_t Marks::*mark) {
+    return a.*mark != 0 && a.*mark == b.*mark;
+}
+inline bool marks_differ(const Marks& a, const Marks& b, std::uint64_t Marks::*mark) {
+    return a.*mark != 0 && b.*mark != 0 && a.*mark != b.*mark;
+}
+
 Marks marks_of(const mapi::PropertyBag& properties);
 /// Whether the two are states, or copies, of one message.
 bool is_same_message(const Marks& a, const Marks& b);
-
-/// A copy may be made at another time. A state never is.
-inline bool is_made_apart(const Marks& a, const Marks& b) {
-    return a.creation != b.creation && a.creation != 0 && b.creation != 0;
-}
 
 /// Finds the other states of a message.
 class MarkIndex {

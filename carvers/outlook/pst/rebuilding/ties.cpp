@@ -174,7 +174,10 @@ private:
             if (is_between(other) && !is_alone(claim, {&other, 1})) return 0;
         }
         if (std::ranges::any_of(offers_.by_id.around(id, 1), is_between)) return 0;
-        return distance <= (id < parts.id ? adjacent_distance : 1) ? clue::adjacent : clue::near;
+        // Too close for the message to have had parts of its own between the two.
+        const Outline& message = message_of(claim);
+        const std::uint64_t room_before = message.has_attachments && !message.names.empty() ? 3 : 1;
+        return distance <= (id < parts.id ? adjacent_distance : room_before) ? clue::adjacent : clue::near;
     }
 
     bool is_contradicted(const Match& match) const {

@@ -96,6 +96,20 @@ TEST(PstRebuilding, CopiesThatAFolderListsAreNoOlderVersions) {
                 ElementsAre("unknown Inbox: Twice", "unknown Inbox: Twice"));
 }
 
+TEST(PstRebuilding, ACopyInTheSameBlocksIsKnownByItsRow) {
+    PstBuilder builder;
+    builder.copy(builder.add(with_file("Shared", "figures")), PstBuilder::deleted_items);
+    builder.add(items::note("Other"));
+    const PstFile file = builder.commit();
+    EXPECT_THAT(OpenedStore(file.bytes).lines(),
+                ElementsAre("live Inbox: Shared", "live Deleted Items: Shared", "live Inbox: Other"));
+    const OpenedStore opened(file.without_index());
+    ASSERT_THAT(opened.lines(),
+                ElementsAre("unknown Inbox: Shared", "unknown Deleted Items: Shared", "unknown Inbox: Other"));
+    EXPECT_THAT(codes_of(opened.messages[0]), Contains("pst-inferred-copy"));
+    EXPECT_EQ(opened.messages[0].runs, opened.messages[1].runs);
+}
+
 TEST(PstRebuilding, AnEmbeddedMessageStandsAloneOnlyIfItsHolderIsLost) {
     mapi::Item holder = items::note("Holder");
     holder.attachments = {items::embedded(with_file("Inner", "figures"))};

@@ -43,7 +43,7 @@ std::map<std::string, bool> read_changes(const Arguments& arguments) {
     for (const std::string& word : arguments.texts("CHANGE")) {
         const bool wanted = word.starts_with('+');
         if (!wanted && !word.starts_with('-'))
-            throw UsageError("write +" + word + " to add a tag, or -" + word + " to remove it");
+            throw UsageError(fmt::format("write +{0} to add a tag, or -{0} to remove it", word));
         const std::string name = read_tag_name(word.substr(1));
         if (changes.try_emplace(name, wanted).first->second != wanted)
             throw UsageError("'" + name + "' is both added and removed");

@@ -110,7 +110,7 @@ void fill_details(sql::Database& database) {
         select_findings(database, id, id, Content::omit, [&](const StoredFinding& stored) {
             Finding finding = stored.finding;
             finding.content = std::move(content);
-            insert_details(database, id, finding, headers_of(finding));
+            insert_details(database, id, stored.evidence_identity, finding, headers_of(finding));
         });
     }
 }

@@ -5,6 +5,7 @@
 #include "engine/casefile/migration.hpp"
 #include "engine/casefile/new_case.hpp"
 #include "engine/casefile/rows/attachment_rows.hpp"
+#include "engine/casefile/rows/detail_rows.hpp"
 #include "engine/casefile/rows/evidence_rows.hpp"
 #include "engine/casefile/rows/finding_rows.hpp"
 #include "engine/casefile/rows/place_rows.hpp"
@@ -86,6 +87,9 @@ struct CaseWriter::State {
             links.index_record = record;
         }
         const std::int64_t id = insert_finding(database, links, finding);
+        if (last_item.id != links.evidence)
+            last_item = {links.evidence, select_evidence_identity(database, links.evidence)};
+        insert_details(database, id, last_item.identity, found, finding.mail);
         places.add(id, found);
         std::size_t position = 0;
         for (const Attachment& attachment : finding.attachments) {
@@ -123,6 +127,10 @@ struct CaseWriter::State {
         FileInfo info;
         std::int64_t id = 0;
     } last_file;
+    struct {
+        std::int64_t id = 0;
+        std::string identity;
+    } last_item;
 };
 
 CaseWriter::CaseWriter(const std::filesystem::path& path) : state_(std::make_unique<State>(path, std::nullopt)) {}
@@ -307,6 +315,7 @@ void CaseWriter::roll_back() {
     if (state_->database.in_transaction()) state_->database.execute("ROLLBACK");
     state_->in_transaction = state_->regroup_due = false;
     state_->last_file = {};
+    state_->last_item = {};
     state_->places = PlaceWriter(state_->database);
     std::erase_if(state_->evidence_ids,
                   [&](const auto& known) { return known.second > state_->last_committed_evidence; });

@@ -23,7 +23,7 @@ std::optional<fs::path> nearest(fs::path path, const Test& test) {
 fs::path tree_of(const fs::path& file, std::string_view folder) {
     const fs::path parent = file.parent_path();
     if (parent.filename() == "cur" || parent.filename() == "new" || parent.filename() == "tmp") {
-        const fs::path maildir = parent.parent_path();
+        fs::path maildir = parent.parent_path();
         if (maildir.filename().native().starts_with('.')) return maildir.parent_path();
         if (equal_ignoring_case(maildir.filename().native(), "Maildir")) return maildir;
     }

@@ -112,13 +112,16 @@ void find_moves(sql::Database& database) {
     database.run("DELETE FROM moves", {});
     // Of each group that has a copy marked deleted, the live copies come first.
     sql::Rows rows = database.query(R"(
-WITH copies AS (
-    SELECT d.finding_id AS id, coalesce(g.copy_group, d.finding_id) AS copy_group, d.status
-    FROM finding_details d LEFT JOIN finding_groups g ON g.finding_id = d.finding_id)
-SELECT c.id, c.copy_group, c.status = 'live', f.folder FROM copies c JOIN findings f ON f.id = c.id
-WHERE c.status IN ('live', 'marked-deleted') AND f.folder IS NOT NULL
-  AND c.copy_group IN (SELECT copy_group FROM copies WHERE status = 'marked-deleted')
-ORDER BY c.copy_group, c.status, c.id)");
+WITH wanted AS (
+    SELECT DISTINCT coalesce(g.copy_group, d.finding_id) AS copy_group
+    FROM finding_details d LEFT JOIN finding_groups g ON g.finding_id = d.finding_id WHERE d.status = 'marked-deleted'),
+copies AS (
+    SELECT copy_group AS id, copy_group FROM wanted
+    UNION SELECT finding_id, copy_group FROM finding_groups WHERE copy_group IN wanted)
+SELECT c.id, c.copy_group, d.status = 'live', f.folder
+FROM copies c CROSS JOIN finding_details d ON d.finding_id = c.id CROSS JOIN findings f ON f.id = c.id
+WHERE d.status IN ('live', 'marked-deleted') AND f.folder IS NOT NULL
+ORDER BY c.copy_group, d.status, c.id)");
     std::vector<Copy> live;
     std::int64_t last_group = 0, group = 0;
     bool is_live = false;

@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "engine/mail/text/charset.hpp"
+#include "engine/mail/text/words.hpp"
 #include "engine/review/homes.hpp"
 #include "reports/export/names.hpp"
 
@@ -45,7 +47,7 @@ ExportFolders::ExportFolders(const ExportRequest& request) : reader_(request.rea
     std::map<std::string, std::set<Home>> homes_by_folder;
     request.for_each_selected(Content::omit, [&](const StoredFinding& stored) {
         if (stored.finding.integrity == Integrity::index_only) return;
-        homes_by_folder[folder_of(stored.finding)].insert(home_of(reader_.database(), stored.id));
+        homes_by_folder[caseless(to_utf8(folder_of(stored.finding)))].insert(home_of(reader_.database(), stored.id));
     });
     std::set<std::string> all;
     bool names_collide = false;

@@ -161,14 +161,14 @@ TEST_F(Export, TwoPeoplesInboxesStayApart) {
     EXPECT_EQ(read_back("--format mbox --id 1,3", files), "Inbox priv\n");
 }
 
-TEST_F(Export, InboxesOfTwoCasesStayApartThoughTheyWereScannedUnderOneName) {
+TEST_F(Export, InboxesOfTwoCasesStayApartWhateverTheirPathsAndLetterCase) {
     scratch.write("ann/Inbox", mbox_of({letter(1)}));
-    scratch.write("bob/Inbox", mbox_of({letter(2)}));
+    scratch.write("bob/INBOX", mbox_of({letter(2)}));
     shell(
-        "for who in ann bob; do (cd $who; mailcarve scan Inbox --case ../$who.db); done; mailcarve merge *.db --case "
+        "for who in ann bob; do (cd $who; mailcarve scan I* --case ../$who.db); done; mailcarve merge *.db --case "
         "c.db");
     EXPECT_EQ(read_back("--format mbox", "print(*(row['file'] for row in manifest()))"),
-              "ann.sbd/Inbox bob.sbd/Inbox\n");
+              "ann.sbd/Inbox bob.sbd/INBOX\n");
 }
 
 TEST_F(Export, EachEmlExportHasAHiddenManifestWithItsSourceAndFilter) {

@@ -34,7 +34,8 @@ def with_python(kind, mail, _home):
 
 
 def with_dovecot(kind, mail, home):
-    location = f"maildir:{mail}" if kind == "maildir" else f"mbox:{mail}:INBOX={mail}/Inbox:UTF-8"
+    inbox = next(mail.glob("[Ii][Nn][Bb][Oo][Xx]"), mail / "Inbox")
+    location = f"maildir:{mail}" if kind == "maildir" else f"mbox:{mail}:INBOX={inbox}:UTF-8"
     settings = [f"base_dir = {home}/run", "stats_writer_socket_path =", "log_path = /dev/stderr", "ssl = no",
                 f"mail_location = {location}:INDEX=MEMORY", "mbox_write_locks = fcntl", "first_valid_uid = 1"]
     # Dovecot will not read mail as root.
@@ -52,7 +53,8 @@ def with_dovecot(kind, mail, home):
 
 
 def with_notmuch(_kind, mail, home):
-    (home / "config").write_text(f"[database]\npath={mail}\n[new]\ntags=unread\nignore=dovecot-keywords;maildirfolder\n")
+    (home / "config").write_text(f"[database]\npath={mail}\n"
+                                 "[new]\ntags=unread\nignore=dovecot-keywords;maildirfolder\n")
 
     def notmuch(*words):
         return subprocess.run(["notmuch", f"--config={home}/config", *words], stdout=subprocess.PIPE, check=True).stdout
@@ -69,7 +71,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         home = pathlib.Path(name)
         shutil.copytree(folder, home / "mail", ignore=shutil.ignore_patterns("manifest.jsonl"))
-        for place, subject, flags in sorted(read(kind, home / "mail", home), key=lambda row: row[1]):
+        for place, subject, flags in sorted(read(kind, home / "mail", home), key=lambda row: str(row[1])):
             print(f"{subject}|{place}|{' '.join(flags)}")
 
 

@@ -25,18 +25,23 @@ std::vector<Party> select_parties(const sql::Database& database, std::int64_t id
 
 }  // namespace
 
-void insert_details(sql::Database& database, std::int64_t id, const Finding& finding, const MailSummary& mail) {
+std::string select_evidence_identity(const sql::Database& database, std::int64_t evidence_id) {
     std::string identity;
     database
         .query(
-            "SELECT coalesce(h.digest, e.size || ' ' || coalesce(e.modified, '')) FROM findings f "
-            "JOIN evidence e ON e.id = f.evidence_id LEFT JOIN evidence_hashes h "
-            "ON h.evidence_id = e.id AND h.origin = 'computed' AND h.algorithm = 'sha256' WHERE f.id = ?",
-            {id})
+            "SELECT coalesce(h.digest, e.size || ' ' || coalesce(e.modified, '')) FROM evidence e LEFT JOIN "
+            "evidence_hashes h "
+            "ON h.evidence_id = e.id AND h.origin = 'computed' AND h.algorithm = 'sha256' WHERE e.id = ?",
+            {evidence_id})
         .next(identity);
+    return identity;
+}
+
+void insert_details(sql::Database& database, std::int64_t id, const std::string& evidence_identity,
+                    const Finding& finding, const MailSummary& mail) {
     const std::optional<MailStatus> status = own_status(finding, mail);
     database.run("INSERT INTO finding_details VALUES (?, ?, ?, ?, ?, ?)",
-                 {id, uid_of(identity, finding), mail.cc, mail.bcc, finding.assembled,
+                 {id, uid_of(evidence_identity, finding), mail.cc, mail.bcc, finding.assembled,
                   status ? sql::Value(name_of(*status)) : std::nullopt});
     std::size_t position = 0;
     for (const Party& party : mail.parties) {

@@ -202,7 +202,6 @@ std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, 
     database.run("INSERT INTO contents VALUES (?, ?)", {id, Bytes(finding.content)});
     insert_lists(database, id, finding);
     insert_labels(database, id, mail.labels);
-    insert_details(database, id, finding, mail);
     database.run("INSERT INTO group_keys VALUES (?, ?, ?, ?, ?, ?)",
                  {id, keys.heading, keys.content, keys.length, static_cast<int>(finding.integrity), Bytes(keys.links)});
     if (!links.replaced) database.run("INSERT INTO words (rowid, text) VALUES (?, ?)", {id, prepared.words});

@@ -21,7 +21,7 @@ struct FindingLinks {
 std::int64_t find_or_insert_file(sql::Database& database, std::int64_t evidence_id, std::optional<std::uint32_t> volume,
                                  const FileInfo& file);
 std::int64_t insert_index_record(sql::Database& database, std::int64_t evidence_id, const IndexCitation& citation);
-/// With all that it owns but its attachments. Gives its id.
+/// With all that it owns but its attachments and details. Gives its id.
 std::int64_t insert_finding(sql::Database& database, const FindingLinks& links, const PreparedFinding& prepared);
 
 /// Visits the findings with ids from `first` to `last`, in order.

@@ -32,8 +32,7 @@ void follow(Objects& objects, std::uint32_t block, std::uint32_t next, Link link
 class Linker {
 public:
     Linker(const ByteSource& source, Objects& objects) : source_(source), objects_(objects), blocks_(objects.blocks) {
-        for (const Record& record : objects.records)
-            first_blocks_.emplace(record.at - record.address, record.first_block);
+        for (const Record& record : objects.records) first_blocks_.emplace(record.base(), record.first_block);
     }
 
     /// The rest of a cut block shows which fragment its file goes on in.

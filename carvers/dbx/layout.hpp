@@ -40,6 +40,9 @@ struct Record {
     std::uint32_t priority = 0;
     std::int64_t sent = 0, saved = 0, received = 0;  ///< seconds from 1970; 0 where absent
     std::string subject, message_id, sender_name, sender_address, recipient_name, recipient_address, account;
+
+    /// Where its file would start, were it in one piece.
+    std::uint64_t base() const { return at - address; }
 };
 
 constexpr std::uint32_t record_header_size = 12;
@@ -53,6 +56,7 @@ struct FileHeader {
     std::uint32_t message_count = 0;
     std::uint32_t index_root = 0;
     std::optional<std::string> folder;  ///< the name that it had when it was made
+    std::uint32_t found = 0;            ///< how many of its messages were carved
 };
 
 /// `bytes` are the file's first, up to `first_object`.

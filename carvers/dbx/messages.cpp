@@ -26,7 +26,7 @@ public:
         : source_(source), objects_(objects), blocks_(objects.blocks), carved_(carved), is_used_(blocks_.size()) {
         for (std::uint32_t i = 0; i < objects.records.size(); ++i) {
             const Record& record = objects.records[i];
-            by_first_block_.emplace(std::pair(record.first_block, record.at - record.address), i);
+            by_first_block_.emplace(std::pair(record.first_block, record.base()), i);
         }
     }
 
@@ -51,7 +51,7 @@ private:
     /// An address is used again after a deletion, and is the same in every file. So the text must agree too.
     int agreement(const Record& record, const Block& first, std::string_view heading, std::size_t blocks) const {
         const auto shows = [&](const std::string& text) { return !text.empty() && heading.find(text) != heading.npos; };
-        const bool is_same_file = record.at - record.address == first.base();
+        const bool is_same_file = record.base() == first.base();
         const bool is_same_state = record.is_freed == first.header.is_freed;
         const bool fills = (record.message_size + std::uint64_t{block_data_size} - 1) / block_data_size == blocks;
         const bool is_named =

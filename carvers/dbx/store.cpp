@@ -77,6 +77,19 @@ void lower(StoreMessage& message, Integrity integrity, const char* code, std::ui
     message.anomalies.push_back({code, offset, std::move(detail)});
 }
 
+std::uint64_t base_of(const Message& message, const Objects& objects) {
+    return message.first != no_block ? objects.blocks[message.first].base()
+                                     : objects.records[message.record.value_or(0)].base();
+}
+
+/// The header of the carved file that holds the message, or else its record.
+std::optional<std::uint64_t> folder_header(const Message& message, const Objects& objects) {
+    if (objects.headers.contains(base_of(message, objects))) return base_of(message, objects);
+    if (!message.record) return std::nullopt;
+    const std::uint64_t base = objects.records[*message.record].base();
+    return objects.headers.contains(base) ? std::optional(base) : std::nullopt;
+}
+
 class DbxStore final : public Store {
 public:
     DbxStore(std::shared_ptr<const Objects> objects, std::vector<Message> messages, std::optional<IndexTree> tree,
@@ -111,7 +124,7 @@ public:
         }
         if (record != nullptr) take_state(*record, loaded);
         if (record != nullptr && !loaded.deleted_in_client) judge_listing(*record, loaded);
-        if (header_) loaded.folder = objects_.headers.at(*header_).folder;
+        if (const auto header = folder_header(message, objects_)) loaded.folder = objects_.headers.at(*header).folder;
         return loaded;
     }
 
@@ -154,12 +167,11 @@ private:
 
     /// A carved file's header counts its messages.
     std::vector<Unread> unread_of_carved() const {
-        const std::uint32_t listed = header_ ? objects_.headers.at(*header_).message_count : 0;
-        const auto found = std::ranges::count_if(messages_, [&](const Message& message) {
-            return message.first != no_block && message.has_start && !objects_.blocks[message.first].header.is_freed;
-        });
+        if (!header_) return {};
+        const std::uint32_t listed = objects_.headers.at(*header_).message_count,
+                            found = objects_.headers.at(*header_).found;
         if (found >= listed) return {};
-        return {{.run = {header_.value_or(0), 0},
+        return {{.run = {*header_, 0},
                  .kind = "dbx",
                  .reason = fmt::format(
                      "a carved Outlook Express folder that counts {} messages, of which {} could be tied to it; "
@@ -298,10 +310,12 @@ Stores stores_of_space(const ByteSource& source, Objects objects) {
     std::map<std::optional<std::uint64_t>, std::vector<Message>> by_header{{std::nullopt, {}}};
     for (const auto& [offset, header] : objects.headers) by_header.try_emplace(offset);
     for (const Message& message : find_messages(source, objects, true)) {
-        auto own = message.first == no_block ? by_header.end() : by_header.find(objects.blocks[message.first].base());
-        if (own == by_header.end() && message.record)
-            own = by_header.find(objects.records[*message.record].at - objects.records[*message.record].address);
+        // A record fits a stale copy of its message too, so only the message's own place shows its file.
+        const auto own = by_header.find(base_of(message, objects));
         (own == by_header.end() ? by_header[std::nullopt] : own->second).push_back(message);
+        const auto header = folder_header(message, objects);
+        if (header && message.first != no_block && message.has_start && !objects.blocks[message.first].header.is_freed)
+            ++objects.headers.at(*header).found;
     }
     const auto shared = std::make_shared<const Objects>(std::move(objects));
     Stores stores;

@@ -125,14 +125,15 @@ public:
         return reading;
     }
 
-    /// Each folder is a directory NAME.mbox, inside that of its parent.
+    /// Each folder is a directory NAME.mbox, inside that of its parent. Elsewhere, the file's directory is taken.
     std::optional<std::string> folder_of(std::string_view path) const override {
         std::optional<std::string> folder;
-        for (const std::string& part : netscape::split_path(path.substr(0, path.rfind('/') + 1), "/")) {
+        const netscape::PathParts directories = netscape::split_path(path.substr(0, path.rfind('/') + 1), "/");
+        for (const std::string& part : directories) {
             if (!ends_with_ignoring_case(part, ".mbox") && !ends_with_ignoring_case(part, ".imapmbox")) continue;
             folder = (folder ? *folder + "/" : "") + part.substr(0, part.rfind('.'));
         }
-        return folder;
+        return folder || directories.empty() ? folder : directories.back();
     }
 };
 

@@ -283,13 +283,11 @@ std::string unescaped(std::string_view cell, std::size_t most) {
         if (cell[at] == '$') {
             bytes += with_hex_escapes_undone(cell.substr(at, 3), '$');
             at += 2;
-        } else if (cell[at] != '\\') {
-            bytes += cell[at];
-        } else if (++at < cell.size() && is_line_break(cell[at])) {
-            at = line_at(cell, at).next - 1;
-        } else if (at < cell.size()) {
-            bytes += cell[at];
+            continue;
         }
+        if (cell[at] == '\\' && ++at == cell.size()) break;
+        // A line end is there only to fold the value.
+        if (!is_line_break(cell[at])) bytes += cell[at];
     }
     return bytes;
 }

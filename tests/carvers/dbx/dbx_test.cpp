@@ -228,6 +228,20 @@ TEST_F(Dbx, ACarvedFileSaysHowManyOfItsMessagesAreLost) {
     EXPECT_TRUE(unread[0].reason.starts_with("a carved Outlook Express folder that counts 3 messages, of which 2 "));
 }
 
+TEST_F(Dbx, AStaleCopyOfAMessageIsNotTakenForAPartOfItsFile) {
+    const std::string file = DbxFile({mail(2, 3000)}).bytes;
+    const std::string disk =
+        file + std::string(cluster - file.size() % cluster, '\0') + file.substr(0xE000, 3 * cluster);
+    const MemorySource source(as_bytes(disk));
+    const std::uint64_t copy = disk.size() - 3 * cluster + 0xAD4;
+    const Stores stores = reader().carve({source, RunSet({{0, disk.size()}}), {0, DbxFile::first_block, copy}});
+    ASSERT_EQ(stores.size(), 2U);
+    ASSERT_EQ(stores[0]->message_count(), 1U);
+    EXPECT_EQ(stores[0]->place_of(0).offset, copy);
+    EXPECT_EQ(stores[0]->load(source, 0).folder, "Inbox");
+    EXPECT_FALSE(RunSet(stores[0]->taken()).contains(0));
+}
+
 TEST_F(Dbx, ClustersInAnyOrderAreJoinedByTheirAddresses) {
     std::vector<DbxMessage> messages = folder_of(1, 24, 9000);
     const DbxFile file(messages);

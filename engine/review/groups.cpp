@@ -6,6 +6,7 @@
 
 #include "engine/casefile/rows/finding_rows.hpp"
 #include "engine/casefile/understanding.hpp"
+#include "engine/review/replies.hpp"
 
 namespace mailcarve {
 namespace {
@@ -75,6 +76,8 @@ public:
         constexpr std::size_t most_shares = 8;
         const std::size_t link_shares = std::min(link_count_ / links_at_once + 1, most_shares);
         for (std::size_t share = 0; share < link_shares; ++share) join_threads(share, link_shares, threads);
+        for (const auto& [id, reply] : presumed_replies_in(database_))
+            threads.join(position_of(id), position_of(reply.parent.value_or(id)));
 
         database_.execute("DELETE FROM finding_groups");
         for (Position at = 0; at < ids_.size(); ++at) {
@@ -85,6 +88,10 @@ public:
     }
 
 private:
+    Position position_of(std::int64_t id) const {
+        return static_cast<Position>(std::ranges::lower_bound(ids_, id) - ids_.begin());
+    }
+
     void join_copies(Partition& copies) const {
         std::vector<Copy> all;
         all.reserve(ids_.size());
@@ -185,6 +192,10 @@ FindingIds select_copies(const sql::Database& database, std::int64_t copy_group)
         "(SELECT ?1 UNION SELECT finding_id FROM finding_groups WHERE copy_group = ?1) ORDER BY " +
         best_first;
     return ids_from(database, select.c_str(), copy_group);
+}
+
+std::int64_t copy_group_of(const sql::Database& database, std::int64_t id) {
+    return database.integer("SELECT copy_group FROM finding_groups WHERE finding_id = ?", {id}).value_or(id);
 }
 
 FindingIds select_thread(const sql::Database& database, std::int64_t thread) {

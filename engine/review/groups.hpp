@@ -12,6 +12,7 @@ void regroup(sql::Database& database, std::size_t links_at_once = 2'000'000);
 
 /// The best first: by integrity, then length, then one that is not deleted, then id.
 FindingIds select_copies(const sql::Database& database, std::int64_t copy_group);
+std::int64_t copy_group_of(const sql::Database& database, std::int64_t id);
 /// By date, then id.
 FindingIds select_thread(const sql::Database& database, std::int64_t thread);
 

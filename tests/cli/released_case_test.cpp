@@ -31,12 +31,16 @@ protected:
         return result.out;
     }
 
-    void expect_every_finding_in(const std::string& case_file, const std::string& listing = "format-1.jsonl") const {
+    void expect_every_finding_in(const std::string& case_file, const std::string& listing = "format-1.jsonl",
+                                 const std::map<int, int>& corrected_threads = {}) const {
         std::istringstream then(scratch.read(listing));
         std::istringstream now(output("mailcarve list " + case_file + " --format jsonl"));
         int count = 0;
-        for (std::string old_line, line; std::getline(then, old_line) && std::getline(now, line);)
-            expect_kept(nlohmann::json::parse(old_line), nlohmann::json::parse(line), std::to_string(++count));
+        for (std::string old_line, line; std::getline(then, old_line) && std::getline(now, line);) {
+            nlohmann::json expected = nlohmann::json::parse(old_line);
+            if (corrected_threads.contains(++count)) expected["thread"] = corrected_threads.at(count);
+            expect_kept(expected, nlohmann::json::parse(line), std::to_string(count));
+        }
         EXPECT_EQ(count, 40);
     }
 };
@@ -119,8 +123,9 @@ TEST_F(ReleasedCase, IsMergedAndAddedTo) {
     output("mailcarve merge case.db --case all.db");
     EXPECT_PRED2(contains, output("mailcarve scan \"$CORPUS/sample.E01\" --case case.db 2>&1"),
                  "case.db already held the bytes of");
-    expect_every_finding_in("all.db");
-    expect_every_finding_in("case.db");
+    // Threads are worked out afresh, and now take in Eudora's sent mail.
+    for (const char* name : {"all.db", "case.db"})
+        expect_every_finding_in(name, "format-1.jsonl", {{9, 1}, {10, 2}, {11, 4}, {13, 5}, {14, 7}});
     EXPECT_EQ(output("sqlite3 case.db 'SELECT count(*) FROM messages WHERE id > 40 AND copy_group = 1'"), "1\n");
 }
 

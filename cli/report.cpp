@@ -16,7 +16,8 @@ namespace {
 
 struct Format {
     std::string_view name;
-    void (*write)(const ReportRequest&, const Output&);
+    void (*write)(const ReportRequest&, const Output&) = nullptr;
+    void (*write_folder)(const ReportRequest&, const std::filesystem::path&) = nullptr;
 };
 
 /// Without a byte-order mark, Excel reads UTF-8 as the system's code page.
@@ -26,8 +27,10 @@ void write_csv_for_excel(const ReportRequest& request, const Output& out) {
 }
 
 constexpr Format formats[] = {
-    {"html", write_html},   {"pdf", write_pdf},           {"csv", write_csv_for_excel},
-    {"dfxml", write_dfxml}, {"case-uco", write_case_uco}, {"bodyfile", write_bodyfile},
+    {"html", write_html},         {"html-folder", nullptr, write_html_folder},
+    {"pdf", write_pdf},           {"csv", write_csv_for_excel},
+    {"dfxml", write_dfxml},       {"case-uco", write_case_uco},
+    {"bodyfile", write_bodyfile},
 };
 
 ExitStatus run_report(const Arguments& arguments) {
@@ -46,6 +49,13 @@ ExitStatus run_report(const Arguments& arguments) {
         .without_notes = arguments.has("no-notes"),
     };
     const std::string path = arguments.text("out");
+    if (format.write_folder != nullptr) {
+        require_file_name(path);
+        require_safe_output(path, reader);
+        format.write_folder(request, path);
+        print("Wrote " + printable(path) + ". Open index.html in it.\n");
+        return ExitStatus::done;
+    }
     if (path == "-") {
         format.write(request, print);
         return ExitStatus::done;
@@ -69,8 +79,12 @@ Command report_command() {
         .positionals = {case_argument},
         .options = with_filter_options(
             {{.name = "format", .value = "FORMAT", .help = "what to write", .choices = names, .required = true},
-             {.name = "out", .value = "FILE", .help = "a new file, or - for standard output", .required = true},
-             {.name = "full-headers", .help = "in a PDF, give every header of each message"},
+             {.name = "out",
+              .value = "FILE",
+              .help = "a new file or folder, or - for standard output",
+              .required = true},
+             {.name = "full-headers",
+              .help = "in a PDF, and in HTML that is printed, give every header of each message"},
              {.name = "no-notes",
               .help = "in HTML and PDF, leave out the examiner's notes on the case and on findings"}}),
         .run = run_report,

@@ -38,18 +38,14 @@ std::vector<Section> sections_of(const StoredFinding& stored, std::span<const Si
 
 }  // namespace
 
-Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary, bool with_pictures) {
+Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary) {
     const Finding& finding = stored.finding;
     const EvidenceRecord& evidence = summary.evidence.at(stored.evidence_id);
     Exhibit exhibit;
     if (finding.integrity != Integrity::index_only) {
-        const bool has_pictures =
-            std::ranges::any_of(stored.attachments, [](const Attachment& file) { return file.content_id.has_value(); });
-        exhibit.mail = decode_finding(
-            finding, {.attachment_bytes = with_pictures && has_pictures, .attachment_hashes = false, .bodies = true});
+        exhibit.mail = decode_finding(finding, {.attachment_hashes = false, .bodies = true});
     }
     exhibit.bodies = printable_bodies(exhibit.mail);
-    exhibit.text = body_text(exhibit.bodies);
     exhibit.no_text = why_no_text(stored);
     exhibit.heading = describe_heading(stored, exhibit.mail, summary.manner.zone);
     exhibit.attachments = describe_attachments(stored);

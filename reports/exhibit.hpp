@@ -10,7 +10,6 @@ namespace mailcarve {
 struct Exhibit {
     DecodedMail mail;
     std::vector<ShownBody> bodies;  ///< printable
-    std::string text;               ///< the same as one text
     std::string_view no_text;       ///< what to say where there is none
     Section heading;                ///< From, To, Date and the like
     Section attachments;
@@ -22,7 +21,7 @@ struct Exhibit {
     std::string commands;
 };
 
-/// `stored` has its content. `with_pictures` keeps the bytes of attachments, if an HTML body can name any.
-Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary, bool with_pictures);
+/// `stored` has its content.
+Exhibit make_exhibit(const StoredFinding& stored, const Summary& summary);
 
 }  // namespace mailcarve

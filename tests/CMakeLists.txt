@@ -48,6 +48,11 @@ add_dependencies(cli_tests mailcarve)
 target_compile_definitions(cli_tests PRIVATE MAILCARVE_PROGRAM="$<TARGET_FILE:mailcarve>"
                                              MAILCARVE_CORPUS="${PROJECT_SOURCE_DIR}/corpus")
 
-add_test(NAME HtmlReport.InChromium
-         COMMAND ${watcher} python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/reports/html_test.py $<TARGET_FILE:mailcarve>)
-set_tests_properties(HtmlReport.InChromium PROPERTIES TIMEOUT 600)
+# These try the page's script, in which a sanitizer has no part. Debian's Python has the module that drives Firefox.
+if(NOT SANITIZE)
+    foreach(browser Chromium Firefox)
+        add_test(NAME HtmlReport.In${browser} COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/reports/html_test.py
+                                                      $<TARGET_FILE:mailcarve> ${browser})
+        set_tests_properties(HtmlReport.In${browser} PROPERTIES TIMEOUT 600)
+    endforeach()
+endif()

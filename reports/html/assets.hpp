@@ -1,12 +1,13 @@
 #pragma once
 
-#include <string_view>
+#include <string>
 
 // The files in page/, which assets.cmake puts into the program.
 namespace mailcarve::html {
 
-extern const std::string_view style;
-extern const std::string_view findings_markup;
-extern const std::string_view script;
+std::string style();
+std::string charts_markup();
+std::string findings_markup();
+std::string script();
 
 }  // namespace mailcarve::html

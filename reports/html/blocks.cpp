@@ -1,58 +1,23 @@
 #include "reports/html/blocks.hpp"
 
-#include <libdeflate.h>
+#include <limits>
 
-#include "engine/mail/headers/date.hpp"
+#include "engine/base/hash.hpp"
+#include "engine/casefile/seal.hpp"
 #include "engine/mail/text/safe_text.hpp"
-#include "reports/base64.hpp"
+#include "engine/review/searched.hpp"
 #include "reports/exhibit.hpp"
-#include "reports/json_writer.hpp"
+#include "reports/html/attached_files.hpp"
+#include "reports/html/rows.hpp"
+#include "reports/html/word_index.hpp"
 
 namespace mailcarve::html {
 namespace {
 
+/// Of the messages that are unpacked together.
 constexpr std::size_t chunk_size = 2 << 20;
-constexpr std::size_t largest_shown_image = 2 << 20;
-
-JsonWriter open_array() {
-    JsonWriter json;
-    json.begin_array();
-    return json;
-}
-
-/// Writes the array in `json`, and starts a new one there.
-void flush_block(const std::string& name, JsonWriter& json, const Output& out) {
-    json.end_array();
-    const std::string& text = json.text();
-    const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> deflater(
-        libdeflate_alloc_compressor(4), libdeflate_free_compressor);
-    if (!deflater) throw std::bad_alloc();
-    Buffer packed(libdeflate_zlib_compress_bound(deflater.get(), text.size()));
-    packed.resize(libdeflate_zlib_compress(deflater.get(), text.data(), text.size(), packed.data(), packed.size()));
-    out(R"(<script type="application/octet-stream" id="data-)" + name + "\">" + base64(packed) + "</script>\n");
-    json = open_array();
-}
-
-template <typename Items, typename Write>
-void write_array(JsonWriter& json, const Items& items, const Write& write) {
-    json.begin_array();
-    for (const auto& item : items) write(item);
-    json.end_array();
-}
-
-template <typename... Values>
-void write_tuple(JsonWriter& json, const Values&... values) {
-    json.begin_array();
-    (json.value(values), ...);
-    json.end_array();
-}
-
-void write_runs(JsonWriter& json, const Runs& runs) {
-    write_array(json, runs, [&](Run run) {
-        json.value(run.offset);
-        json.value(run.length);
-    });
-}
+constexpr std::uint64_t single_file_room_for_attachments = 32 << 20;
+constexpr std::uint64_t largest_handy_file = 64 << 20;
 
 void write_fields(JsonWriter& json, const Section& section) {
     write_array(json, section.fields, [&](const Field& f) { write_tuple(json, f.label, f.value, f.exact); });
@@ -82,55 +47,19 @@ void write_item(JsonWriter& json, std::int64_t id, const EvidenceRecord& item) {
     json.end_object();
 }
 
-/// What the list needs, in the order that loadCase() takes it.
-void write_row(JsonWriter& json, const StoredFinding& stored, std::size_t chunk) {
-    const Finding& finding = stored.finding;
-    const auto line = [&](const std::optional<std::string>& text) { json.value(printable(text.value_or(""))); };
-    const std::optional<DateTime> date = from_iso(stored.effective_date().value_or(""));
-    json.begin_array();
-    json.value(stored.id);
-    json.value(chunk);
-    json.value(stored.evidence_id);
-    line(stored.mail.subject);
-    line(stored.mail.from);
-    line(stored.mail.to);
-    line(stored.effective_date());
-    json.value(stored.is_dated_by_container());
-    date ? json.value(date->utc()) : json.null();
-    line(finding.folder);
-    json.value(name_of(finding.integrity));
-    json.value(name_of(finding.allocation));
-    json.value(finding.deleted_in_client.value_or(false));
-    write_array(json, stored.attachments, [&](const Attachment& file) { line(file.name); });
-    json.value(stored.thread);
-    write_runs(json, finding.runs);
-    json.end_array();
-}
-
-/// The pictures that the HTML body can name by Content-ID. SVG is a document, and is left out.
-void write_images(JsonWriter& json, const DecodedMail& mail) {
-    write_array(json, mail.attachments, [&](const Attachment& file) {
-        const bool is_picture = file.type == "image/png" || file.type == "image/gif" || file.type == "image/jpeg";
-        if (!mail.html || !is_picture || !file.content_id || file.bytes.size() > largest_shown_image) return;
-        std::string id = *file.content_id;
-        std::erase_if(id, [](char c) { return c == '<' || c == '>'; });
-        write_tuple(json, id, "data:" + file.type + ";base64," + base64(file.bytes));
-    });
-}
-
-void write_details(JsonWriter& json, const Exhibit& exhibit) {
+void write_message(JsonWriter& json, const StoredFinding& stored, const Exhibit& exhibit, AttachedFiles& files) {
     json.begin_object();
+    json.key("bodies");
+    write_array(json, exhibit.bodies, [&](const ShownBody& body) { write_tuple(json, body.label, body.text); });
     json.member("no_text", exhibit.no_text);
     json.member("html", exhibit.mail.html);
-    json.key("images");
-    write_images(json, exhibit.mail);
     json.key("headers");
     write_array(json, exhibit.mail.headers,
                 [&](const auto& header) { write_tuple(json, printable(header.first), printable(header.second)); });
     json.key("heading");
     write_fields(json, exhibit.heading);
     json.key("attachments");
-    write_fields(json, exhibit.attachments);
+    files.add(stored, exhibit.attachments, json);
     json.key("steps");
     write_array(json, exhibit.steps, [&](const Step& step) {
         json.begin_object();
@@ -142,7 +71,7 @@ void write_details(JsonWriter& json, const Exhibit& exhibit) {
         json.end_object();
     });
     json.key("copies");
-    write_array(json, exhibit.copies, [&](std::int64_t id) { json.value(id); });
+    write_array(json, exhibit.copies);
     json.member("copy_count", exhibit.copy_count);
     json.key("sections");
     write_array(json, exhibit.sections, [&](const Section& section) {
@@ -155,29 +84,81 @@ void write_details(JsonWriter& json, const Exhibit& exhibit) {
     json.end_object();
 }
 
+std::vector<std::string_view> flags_of(const StoredFinding& stored, const Exhibit& exhibit, const Manner& manner) {
+    std::vector<std::string_view> flags;
+    if (stored.finding.assembled) flags.emplace_back("assembled");
+    if (!stored.notes.empty() && !manner.without_notes) flags.emplace_back("notes");
+    if (exhibit.has_signs) flags.emplace_back("signs of tampering");
+    return flags;
+}
+
+void write_words(JsonWriter& json, const std::vector<SearchedText>& texts) {
+    write_array(json, texts,
+                [&](const SearchedText& text) { write_tuple(json, name_of(text.field), text.words, text.attachment); });
+}
+
+std::optional<std::string> caution_on_size(Storage storage, std::uint64_t size, std::uint64_t left_out) {
+    if (storage == Storage::folder || (left_out == 0 && size <= largest_handy_file)) return std::nullopt;
+    return "This case is too large for a report in one file: " +
+           (left_out > 0 ? "it lists " + quantity(left_out, "attached file") + " that it has no room for"
+                         : "at " + byte_count(size) + ", it is slow to open and to search") +
+           ". Use --format html-folder, or a filter.";
+}
+
 }  // namespace
 
-void write_blocks(const ReportRequest& request, const Summary& summary, const Output& out) {
-    JsonWriter items = open_array(), rows = open_array(), texts = open_array(), details = open_array();
-    for (const auto& [id, item] : summary.evidence) write_item(items, id, item);
-    flush_block("evidence", items, out);
-
-    std::size_t chunk = 0;
-    const auto flush_chunk = [&] {
-        flush_block("text-" + std::to_string(chunk), texts, out);
-        flush_block("more-" + std::to_string(chunk), details, out);
-        ++chunk;
+void write_blocks(const ReportRequest& request, const Summary& summary, Storage storage, BlockWriter& blocks) {
+    const bool is_folder = storage == Storage::folder;
+    Rows rows(request, blocks);
+    WordIndex index(blocks);
+    AttachedFiles files(request.reader, blocks,
+                        is_folder ? std::numeric_limits<std::uint64_t>::max() : single_file_room_for_attachments);
+    BlockSeries messages("messages", blocks), words("words", blocks);
+    JsonWriter uids;
+    uids.begin_array();
+    // The browser keeps marks under this, so that no other case or selection shows them.
+    Hasher identity("sha256");
+    for (const StoredScan& scan : request.reader.scans()) identity.update(as_bytes(scan.uid));
+    std::size_t place = 0;
+    const auto end_chunk = [&] {
+        messages.end_block();
+        words.end_block();
+        place = 0;
     };
     summary.folding.for_each_shown(request, Content::load, [&](const StoredFinding& stored) {
-        Exhibit exhibit = make_exhibit(stored, summary, true);
+        const std::string uid = uid_of(stored);
+        uids.value(uid);
+        identity.update(as_bytes(std::to_string(stored.id) + " " + uid));
+
+        Exhibit exhibit = make_exhibit(stored, summary);
         summary.folding.add_places(stored.id, exhibit.sections);
-        write_row(rows, stored, chunk);
-        texts.value(exhibit.text);
-        write_details(details, exhibit);
-        if (texts.text().size() + details.text().size() >= chunk_size) flush_chunk();
+        rows.add(stored, {messages.blocks_written(), place++}, flags_of(stored, exhibit, summary.manner));
+        write_message(messages.json(), stored, exhibit, files);
+        const std::vector<SearchedText> texts = searched_texts(request.reader.database(), stored);
+        write_words(words.json(), texts);
+        if (is_folder) index.add(texts);
+        if (messages.size() + words.size() >= chunk_size) end_chunk();
     });
-    flush_chunk();
-    flush_block("rows", rows, out);
+    end_chunk();
+    uids.end_array();
+    blocks.write("uids", uids);
+
+    JsonWriter json;
+    json.begin_object();
+    rows.finish(json);
+    json.key("index");
+    is_folder ? index.finish(json) : json.null();
+    json.key("evidence");
+    write_array(json, summary.evidence, [&](const auto& item) { write_item(json, item.first, item.second); });
+    json.member("identity", identity.finish());
+    json.member("is_selection", !request.filter.empty());
+    json.member("full_headers", summary.manner.full_headers);
+    if (request.filter.zone) json.member("zone", request.filter.zone->name());
+    const std::optional<std::string> caution = caution_on_size(storage, blocks.size(), files.left_out());
+    if (caution && request.warn) request.warn(*caution);
+    json.member("caution", caution);
+    json.end_object();
+    blocks.write("case", json);
 }
 
 }  // namespace mailcarve::html

@@ -1,11 +1,14 @@
 #pragma once
 
+#include "reports/html/block_writer.hpp"
 #include "reports/summary.hpp"
 
 namespace mailcarve::html {
 
-/// Writes the data that page/store.js reads. Each block is deflated JSON in base64, so no text of the evidence meets
-/// the HTML parser, and the browser unpacks only the messages that it shows or searches.
-void write_blocks(const ReportRequest& request, const Summary& summary, const Output& out);
+/// A single file has no search index, and limited room for attachments.
+enum class Storage : std::uint8_t { file, folder };
+
+/// Writes all the page's data, in one pass over the findings.
+void write_blocks(const ReportRequest& request, const Summary& summary, Storage storage, BlockWriter& blocks);
 
 }  // namespace mailcarve::html

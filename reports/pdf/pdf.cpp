@@ -132,7 +132,7 @@ void add_headers(Flow& flow, const Finding& finding, const DecodedMail& mail) {
 }
 
 void add_finding(Flow& flow, const StoredFinding& stored, const Summary& summary) {
-    Exhibit exhibit = make_exhibit(stored, summary, false);
+    Exhibit exhibit = make_exhibit(stored, summary);
     summary.folding.add_places(stored.id, exhibit.sections);
     flow.text("Finding " + std::to_string(stored.id) + " · recovery: " + std::string(name_of(stored.finding.integrity)),
               style::heading);

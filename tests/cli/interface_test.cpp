@@ -66,7 +66,7 @@ TEST_F(Interface, FlagsAndTheirWordsStay) {
         {"list", "--format= table jsonl csv" + filters},
         {"show", "--raw"},
         {"export", "--format= eml mbox maildir attachments --out= --readable" + filters},
-        {"report", "--format= html pdf csv dfxml case-uco bodyfile --out=" + filters},
+        {"report", "--format= html html-folder pdf csv dfxml case-uco bodyfile --out=" + filters},
         {"validate", "--format= text json" + magics},
         {"repair", "--out=" + magics},
         {"verify", "CASE EVIDENCE"},

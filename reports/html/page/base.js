@@ -1,6 +1,7 @@
 // What every part of the page uses. The scripts in this folder are joined into one, in the order that assets.cmake
 // gives. Text from the case enters the page only as text nodes and attribute values.
-/* exported INTEGRITY, byId, element, shape, number, counted, byteCount, shownDate, oneLine, groupBy */
+/* exported INTEGRITY, byId, element, shape, number, counted, byteCount, shownDay, shownTime, subjectOf, groupBy,
+   fieldList, titled, saveFile */
 
 const INTEGRITY = ["verified", "complete", "damaged", "partial", "index-only"];
 
@@ -11,7 +12,7 @@ function filled(node, attributes, children) {
         if (typeof value === "function") node.addEventListener(name, value);
         else node.setAttribute(name, value);
     }
-    for (const child of children.flat(2)) {
+    for (const child of children.flat(Infinity)) {
         if (child) node.append(child);
     }
     return node;
@@ -36,10 +37,17 @@ function byteCount(bytes) {
     return `${(bytes / 1024 ** unit).toFixed(1)} ${"KMGTPE"[unit - 1]}iB`;
 }
 
-/** The sender's own clock, never the reader's. */
-const shownDate = (iso) => (iso ? iso.slice(0, 16).replace("T", " ") : "");
+/** A clock is a reading in seconds from 1970, in the report's zone or the sender's. It is never the reader's. */
+const shownDay = (clock) => new Date(clock * 1000).toISOString().slice(0, 10);
 
-const oneLine = (text) => text.replace(/\s+/g, " ").trim();
+function shownTime({ clock, zone, starred }) {
+    if (clock === null) return "";
+    const minutes = (seconds) => new Date(seconds * 1000).toISOString().slice(11, 16);
+    const offset = zone === null ? "(zone unknown)" : (zone < 0 ? "-" : "+") + minutes(Math.abs(zone) * 60);
+    return `${shownDay(clock)} ${minutes(clock)} ${offset}${starred ? "*" : ""}`;
+}
+
+const subjectOf = (finding) => finding.subject || "(no subject)";
 
 function groupBy(items, keyOf) {
     const groups = new Map();
@@ -50,4 +58,18 @@ function groupBy(items, keyOf) {
         else groups.set(key, [item]);
     }
     return groups;
+}
+
+function fieldList(fields) {
+    return element("dl", {}, fields.map(([label, value, exact]) =>
+        [element("dt", {}, label), element("dd", { class: exact ? "exact" : "" }, element("bdi", {}, value))]));
+}
+
+const titled = (title, ...content) => element("section", {}, element("h4", {}, title), ...content);
+
+/** Under this type no browser shows or runs the content. */
+function saveFile(name, content) {
+    const href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
+    element("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
 }

@@ -1,6 +1,6 @@
-// The map of the evidence and the timeline. A click on either narrows the list, through `narrow(label, test)`.
-/* global INTEGRITY, element, shape, number, counted, byteCount, groupBy */
-/* exported drawMaps, drawTimeline */
+// The map of the evidence and the timeline. Each bar is a link to the list of its findings.
+/* global INTEGRITY, element, shape, number, counted, byteCount, shownDay, groupBy, listAddress */
+/* exported drawMaps, drawTimeline, placeFilter */
 
 const MAP_CELLS = 240;
 const MOST_SEPARATE_MAPS = 6;
@@ -15,10 +15,11 @@ const integrityKey = (findings, ...more) =>
     key([...INTEGRITY.filter((word) => findings.some((finding) => finding.integrity === word)), ...more]);
 
 /** One bar, stacked by integrity. In a picture 100 high, `height` is its share. */
-function stack(findings, x, width, height, title, click) {
+function stack(findings, x, width, height, title, filter) {
     const groups = groupBy(findings, (finding) => finding.integrity);
     let y = 100;
-    return shape("g", { class: "stack", click }, shape("title", {}, title),
+    return shape("a", { class: "stack", href: listAddress(filter), tabindex: 0, "aria-label": title },
+        shape("title", {}, title),
         shape("rect", { class: "target", x, y: 0, width, height: 100 }),
         INTEGRITY.filter((word) => groups.has(word)).map((word) => {
             const part = (height * groups.get(word).length) / findings.length;
@@ -27,40 +28,92 @@ function stack(findings, x, width, height, title, click) {
         }));
 }
 
-const picture = (width, label, ...content) =>
-    shape("svg", { viewBox: `0 0 ${width} 100`, preserveAspectRatio: "none", role: "img", "aria-label": label },
-        ...content);
+function stepBetweenBars(event) {
+    const next = { ArrowLeft: event.target.previousSibling, ArrowRight: event.target.nextSibling }[event.key];
+    if (!next) return;
+    event.preventDefault();
+    next.focus();
+}
+
+const picture = (width, label, ...content) => shape("svg", {
+    viewBox: `0 0 ${width} 100`, preserveAspectRatio: "none", role: "group", "aria-label": label,
+    keydown: stepBetweenBars,
+}, ...content);
 
 const lane = (name, kind, content) =>
     element("div", { class: `lane ${kind}` }, element("span", { class: "lane-name" }, name), content);
 
-/** The lanes that show the bytes from `begin` to `end`. Spans are [begin, end] in the same count. */
-function lanes(begin, end, mail, marks, narrow) {
+/** Evidence items end to end. Places on the map count in bytes from the start of the first. */
+class EvidenceMap {
+    constructor(index, title, items, findings) {
+        Object.assign(this, { index, title, items, findings, starts: new Map(), size: 0 });
+        for (const item of items) {
+            this.starts.set(item.id, this.size);
+            this.size += item.size;
+        }
+    }
+
+    /** Runs are flat lists: offset, length, offset, length. */
+    forEachSpan(item, runs, visit) {
+        const start = this.starts.get(item);
+        for (let i = 0; i < runs.length; i += 2) visit(start + runs[i], start + runs[i] + runs[i + 1]);
+    }
+}
+
+/** A few items get a map each. Among many, only disks do, and the other files share one. */
+function mapsOf({ evidence, findings }) {
+    const items = evidence.filter((item) => item.size > 0);
+    const isDisk = (item) => item.volumes.length > 1 || item.volumes.some((volume) => volume.file_system);
+    const alone = items.length <= MOST_SEPARATE_MAPS ? items : items.filter(isDisk).slice(0, 4 * MOST_SEPARATE_MAPS);
+    const rest = items.filter((item) => !alone.includes(item));
+    const inItem = groupBy(findings, (finding) => finding.item);
+    const groups = alone.map((item) => [item.path, [item]]);
+    if (rest.length > 0) groups.push([`${counted(rest.length, "file")}, laid end to end`, rest]);
+    return groups.map(([title, group], index) =>
+        new EvidenceMap(index, title, group, group.flatMap((item) => inItem.get(item.id) ?? [])));
+}
+
+/** What a bar of a map selects. `place` is "map-begin-end". */
+function placeFilter(data, place) {
+    const [index, begin, end] = place.split("-").map(Number);
+    const map = mapsOf(data)[index];
+    const here = new Set();
+    for (const finding of map?.findings ?? []) {
+        map.forEachSpan(finding.item, finding.runs, (from, to) => from < end && to > begin && here.add(finding));
+    }
+    return [`at bytes ${number(begin)} to ${number(end)} of ${map?.title}`, (finding) => here.has(finding)];
+}
+
+/** The lanes that show the bytes from `begin` to `end`. */
+function lanes(map, begin, end, marks) {
     const offsetAt = (share) => byteCount(Math.floor(begin + (end - begin) * share));
     const placeOf = (cell) => `${offsetAt(cell / MAP_CELLS)} to ${offsetAt((cell + 1) / MAP_CELLS)}`;
-    const cellAt = (offset) => Math.floor(((offset - begin) / (end - begin)) * MAP_CELLS);
-    const cellsOf = (spans) => {
-        const cells = new Set();
-        for (const [from, to] of spans) {
-            const last = Math.min(MAP_CELLS - 1, cellAt(to - 1));
-            for (let cell = Math.max(0, cellAt(from)); cell <= last; ++cell) cells.add(cell);
-        }
-        return [...cells];
-    };
+    const cellStart = (cell) => begin + Math.ceil((cell * (end - begin)) / MAP_CELLS);
+    const cellAt = (offset) => Math.floor(((offset - begin) * MAP_CELLS) / (end - begin));
+    const forEachCell = (item, runs, visit) => map.forEachSpan(item, runs, (from, to) => {
+        const last = Math.min(MAP_CELLS - 1, cellAt(to - 1));
+        for (let cell = Math.max(0, cellAt(from)); cell <= last; ++cell) visit(cell);
+    });
     const inCell = Array.from({ length: MAP_CELLS }, () => []);
-    for (const [finding, spans] of mail) {
-        for (const cell of cellsOf(spans)) inCell[cell].push(finding);
+    for (const finding of map.findings) {
+        forEachCell(finding.item, finding.runs, (cell) => {
+            if (inCell[cell][inCell[cell].length - 1] !== finding) inCell[cell].push(finding);
+        });
     }
     const most = Math.max(...inCell.map((here) => here.length));
     const bars = inCell.map((here, cell) => here.length > 0 && stack(here, cell, 1, 20 + (80 * here.length) / most,
-        `${counted(here.length, "finding")}, ${placeOf(cell)}`, () => {
-            const chosen = new Set(here);
-            narrow(`At ${placeOf(cell)}`, (finding) => chosen.has(finding));
-        }));
-    const markLane = ([name, kind, spans]) => lane(name, "thin", spans.length === 0
-        ? element("span", { class: "none" }, "none")
-        : picture(MAP_CELLS, name, cellsOf(spans).map((x) =>
-            shape("rect", { class: `fill ${kind}`, x, width: 1, height: 100 }, shape("title", {}, placeOf(x))))));
+        `${counted(here.length, "finding")}, ${placeOf(cell)}`,
+        { place: `${map.index}-${cellStart(cell)}-${cellStart(cell + 1)}` })).filter(Boolean);
+    // Hundreds of stops would bar the way of the Tab key. The arrow keys reach the rest.
+    for (const bar of bars.slice(1)) bar.setAttribute("tabindex", -1);
+    const markLane = ([name, kind, runsOf]) => {
+        const cells = new Set();
+        for (const item of map.items) forEachCell(item.id, runsOf(item), (cell) => cells.add(cell));
+        return lane(name, "thin", cells.size === 0
+            ? element("span", { class: "none" }, "none")
+            : picture(MAP_CELLS, name, [...cells].map((x) =>
+                shape("rect", { class: `fill ${kind}`, x, width: 1, height: 100 }, shape("title", {}, placeOf(x))))));
+    };
     return [
         lane("Mail", "tall", picture(MAP_CELLS, "Where mail lies", bars)),
         ...marks.map(markLane),
@@ -68,22 +121,11 @@ function lanes(begin, end, mail, marks, narrow) {
     ];
 }
 
-/** Draws `items` end to end, and again enlarged if all the mail lies in a small part of them. */
-function drawMap(title, items, findings, narrow) {
-    const starts = new Map();
-    let size = 0;
-    for (const item of items) {
-        starts.set(item.id, size);
-        size += item.size;
-    }
-    // Runs are flat lists: offset, length, offset, length.
-    const spansOf = (id, runs) => Array.from({ length: runs.length / 2 },
-        (_, i) => [starts.get(id) + runs[2 * i], starts.get(id) + runs[2 * i] + runs[2 * i + 1]]);
-    const mail = findings.map((finding) => [finding, spansOf(finding.item, finding.runs)]);
-    const marks = [
-        ["Indexes", "index", items.flatMap((item) => spansOf(item.id, item.indexes))],
-        ["Unreadable", "unreadable", items.flatMap((item) => spansOf(item.id, item.unreadable))],
-    ];
+/** Draws the map, and again enlarged if all the mail lies in a small part of it. */
+function drawMap(map) {
+    const { title, items, findings, starts, size } = map;
+    const marks = [["Indexes", "index", (item) => item.indexes],
+        ["Unreadable", "unreadable", (item) => item.unreadable]];
     const band = (offset, length, name, kind) => {
         const node = element("span", { class: kind, title: `${name}, ${byteCount(length)}` });
         if (length > size / 25) node.append(name);
@@ -97,60 +139,57 @@ function drawMap(title, items, findings, narrow) {
             .map((item) => band(starts.get(item.id), item.size, item.path.split("/").pop(), "known"));
 
     let [first, last] = [size, 0];
-    for (const [from, to] of mail.flatMap(([, spans]) => spans)) {
-        first = Math.min(first, from);
-        last = Math.max(last, to);
+    for (const finding of findings) {
+        map.forEachSpan(finding.item, finding.runs, (from, to) => {
+            first = Math.min(first, from);
+            last = Math.max(last, to);
+        });
     }
     const isCrowded = findings.length > 1 && last > first && last - first < size / 4;
     return element("figure", {},
         element("figcaption", {}, element("bdi", {}, title),
             element("span", {}, `${byteCount(size)} · ${counted(findings.length, "finding")}`)),
         bands.length > 0 && lane(items.length === 1 ? "Volumes" : "Files", "bands", element("div", {}, bands)),
-        lanes(0, size, mail, marks, narrow),
+        lanes(map, 0, size, marks),
         isCrowded && [
             element("p", { class: "enlarged" }, "The part that holds mail, enlarged"),
-            lanes(first, last, mail, marks.filter(([, , spans]) => spans.length > 0), narrow),
+            lanes(map, first, last, marks.filter(([, , runsOf]) => items.some((item) => runsOf(item).length > 0))),
         ]);
 }
 
-/** A few items get a map each. Among many, only disks do, and the other files share one. */
-function drawMaps({ evidence, findings }, narrow) {
-    const items = evidence.filter((item) => item.size > 0);
-    const isDisk = (item) => item.volumes.length > 1 || item.volumes.some((volume) => volume.file_system);
-    const alone = items.length <= MOST_SEPARATE_MAPS ? items : items.filter(isDisk).slice(0, 4 * MOST_SEPARATE_MAPS);
-    const rest = items.filter((item) => !alone.includes(item));
-    const inItem = groupBy(findings, (finding) => finding.item);
-    const draw = (title, group) => drawMap(title, group, group.flatMap((item) => inItem.get(item.id) ?? []), narrow);
-    const maps = alone.map((item) => draw(item.path, [item]));
-    if (rest.length > 0) maps.push(draw(`${counted(rest.length, "file")}, laid end to end`, rest));
-    return [...maps, integrityKey(findings, "index", "unreadable")];
-}
+const drawMaps = (data) => [...mapsOf(data).map(drawMap), integrityKey(data.findings, "index", "unreadable")];
 
-// Periods count on the sender's clock, as dates are shown.
+// Periods count on the clock that the list shows. `start` gives a period's first moment on it.
+const DAY = 86400;
+const monthOf = (date) => 12 * date.getUTCFullYear() + date.getUTCMonth();
 const PERIODS = [
+    { name: "day", digits: 10, of: (clock) => Math.floor(clock / DAY), start: (day) => day * DAY },
     {
-        name: "day",
-        of: (date) => Math.floor(Date.parse(date.slice(0, 10)) / 864e5),
-        label: (day) => new Date(day * 864e5).toISOString().slice(0, 10),
+        name: "month", digits: 7,
+        of: (clock) => monthOf(new Date(clock * 1000)),
+        start: (month) => new Date(0).setUTCFullYear(0, month) / 1000,
     },
     {
-        name: "month",
-        of: (date) => 12 * date.slice(0, 4) + (date.slice(5, 7) - 1),
-        label: (month) => `${Math.floor(month / 12)}-${String((month % 12) + 1).padStart(2, "0")}`,
+        name: "year", digits: 4,
+        of: (clock) => new Date(clock * 1000).getUTCFullYear(),
+        start: (year) => new Date(0).setUTCFullYear(year) / 1000,
     },
-    { name: "year", of: (date) => Number(date.slice(0, 4)), label: String },
 ];
 
-function drawTimeline({ findings }, narrow) {
-    const dated = findings.filter((finding) => finding.time !== null).sort((a, b) => a.time - b.time);
+function drawTimeline({ findings }) {
+    const dated = findings.filter((finding) => finding.clock !== null);
     if (dated.length === 0) return [element("p", { class: "none" }, "No finding has a date.")];
 
     // A few wrong clocks must not squeeze the rest into one bar: dates beyond the axis are counted under it.
+    const clocks = new Float64Array(dated.map((finding) => finding.clock)).sort();
     const trim = Math.floor(dated.length / 50);
-    const [early, late] = [dated[trim].date, dated[dated.length - 1 - trim].date];
+    const [early, late] = [clocks[trim], clocks[dated.length - 1 - trim]];
     const period = PERIODS.find((unit) => unit.of(late) - unit.of(early) < MOST_BARS) ?? PERIODS[2];
-    const groups = groupBy(dated, (finding) => period.of(finding.date));
-    const [low, high] = [period.of(early), period.of(late)].sort((a, b) => a - b);
+    const label = (at) => shownDay(period.start(at)).slice(0, period.digits);
+    const firstDay = (at) => shownDay(period.start(at));
+    const dayBefore = (at) => shownDay(period.start(at) - DAY);
+    const groups = groupBy(dated, (finding) => period.of(finding.clock));
+    const [low, high] = [period.of(early), period.of(late)];
     const slack = Math.max(3, (high - low) / 2);
     const shown = [...groups.keys()].filter((at) => at >= low - slack && at <= high + slack).sort((a, b) => a - b);
     const width = Math.max(12, shown[shown.length - 1] - shown[0] + 1);
@@ -159,20 +198,18 @@ function drawTimeline({ findings }, narrow) {
 
     const bars = shown.map((at) => stack(groups.get(at), at - first + 0.08, 0.84,
         Math.max(2, (100 * groups.get(at).length) / most),
-        `${period.label(at)}: ${counted(groups.get(at).length, "finding")}`,
-        () => narrow(`Dated ${period.label(at)}`,
-            (finding) => finding.time !== null && period.of(finding.date) === at)));
+        `${label(at)}: ${counted(groups.get(at).length, "finding")}`,
+        { since: firstDay(at), until: dayBefore(at + 1) }));
     const ticks = [0, 1, 2, 3].map((quarter) => {
         const at = Math.floor((width * (quarter + 0.5)) / 4);
-        const tick = element("span", {}, period.label(first + at));
+        const tick = element("span", {}, label(first + at));
         tick.style.left = `${(100 * (at + 0.5)) / width}%`;
         return tick;
     });
-    const aside = (label, test) => {
-        const count = findings.filter(test).length;
-        return count > 0 && element("button", { click: () => narrow(label, test) }, `${label}: ${number(count)}`);
-    };
-    const dateIs = (test) => (finding) => finding.time !== null && test(period.of(finding.date));
+    const aside = (name, count, filter) =>
+        count > 0 && element("a", { href: listAddress(filter) }, `${name}: ${number(count)}`);
+    const countIn = (test) => [...groups].reduce((sum, [at, group]) => sum + (test(at) ? group.length : 0), 0);
+    const last = shown[shown.length - 1];
     return [
         element("figure", {},
             element("figcaption", {}, `Findings per ${period.name}`,
@@ -181,8 +218,8 @@ function drawTimeline({ findings }, narrow) {
             element("div", { class: "ticks" }, ticks)),
         integrityKey(dated),
         element("p", { class: "asides" },
-            aside(`Before ${period.label(first)}`, dateIs((at) => at < shown[0])),
-            aside(`After ${period.label(first + width - 1)}`, dateIs((at) => at > shown[shown.length - 1])),
-            aside("No date", (finding) => finding.time === null)),
+            aside(`Before ${label(shown[0])}`, countIn((at) => at < shown[0]), { until: dayBefore(shown[0]) }),
+            aside(`After ${label(last)}`, countIn((at) => at > last), { since: firstDay(last + 1) }),
+            aside("No date", findings.length - dated.length, { undated: "yes" })),
     ];
 }

@@ -1,87 +1,113 @@
-// One finding: the message on one side, and where it came from on the other, so that neither can pass for the other.
-/* global element, number, counted, byteCount, formattedBody */
-/* exported drawMessage */
+// One finding: the message, and apart from it where it came from, so that neither can pass for the other.
+/* global element, counted, shownTime, subjectOf, fieldList, titled, byDate, listAddress, findingAddress,
+   formattedBody, picturesOf, drawAttachments, drawProvenance */
+/* exported MessageView */
 
-function fieldList(fields) {
-    return element("dl", {}, fields.map(([label, value, exact]) =>
-        [element("dt", {}, label), element("dd", { class: exact ? "exact" : "" }, element("bdi", {}, value))]));
-}
+const MOST_LINKED_REPLIES = 12;
+// Alone at the head of a message, "signs of tampering" would read as a verdict.
+const BADGES = { "signs of tampering": "observations" };
 
-const titled = (title, ...content) => element("section", {}, element("h4", {}, title), ...content);
-
-function bodyViews(message) {
-    const plain = (text) => () => element("pre", { class: "text", dir: "auto" }, text);
-    const noText = () => element("p", { class: "none" }, message.no_text);
-    const views = [["Text", message.text ? plain(message.text) : noText]];
-    if (message.html !== null) {
-        views.push(["As formatted", () => element("div", {},
-            element("p", { class: "none" }, "Scripts, style sheets, forms, links and remote pictures are disabled."),
-            formattedBody(message.html, new Map(message.images)))]);
-        views.push(["HTML source", plain(message.html)]);
+class MessageView {
+    constructor(data, marks) {
+        Object.assign(this, { data, marks, preferredTab: "Text" });
     }
-    if (message.headers.length > 0) views.push(["All headers", () => fieldList(message.headers)]);
 
-    const pane = element("div", { class: "pane" });
-    const tabs = views.map(([name, draw], chosen) => element("button", {
-        click() {
-            tabs.forEach((tab, i) => tab.setAttribute("aria-pressed", i === chosen));
-            pane.replaceChildren(draw());
-        },
-    }, name));
-    tabs[0].click();
-    return [element("div", { class: "tabs" }, tabs), pane];
-}
+    linkTo(id) {
+        const name = `Finding ${id}`;
+        return this.data.withId(id) ? element("a", { href: findingAddress(id, this.filter) }, name)
+            : element("span", {}, `${name} (outside this report)`);
+    }
 
-/** The runs in the message's order, and below in the evidence's order. The space between them is not to scale. */
-function runPicture(steps) {
-    const pieces = steps.filter((step) => step.length !== null);
-    const block = (step) => {
-        const at = pieces.indexOf(step);
-        const node = element("span", { class: at < 0 ? "gap" : `piece tone${at % 2}`, title: step.text },
-            at < 0 ? "?" : String(at + 1));
-        node.style.flexGrow = step.length ?? 0;
-        return node;
-    };
-    const onDisk = [...pieces].sort((a, b) => a.offset - b.offset).map((piece, i, all) => {
-        const skipped = i > 0 ? piece.offset - all[i - 1].offset - all[i - 1].length : 0;
-        return [skipped > 0 && element("span", { class: "skip" }, byteCount(skipped)), block(piece)];
-    });
-    const strip = (name, blocks) =>
-        element("div", { class: "strip" }, element("small", {}, name), element("div", {}, blocks));
-    return [strip("Message", steps.filter((step) => step.length !== null || step.gap).map(block)),
-        pieces.length > 1 && strip("Evidence", onDisk)];
-}
+    /** Links to the message that it answers, to its answers and to its thread. */
+    relations(finding) {
+        const thread = [...this.data.thread(finding.thread)].sort(byDate);
+        const described = (other, isPresumed) => element("div", {}, this.linkTo(other.id), " ",
+            element("bdi", {}, other.from), `, ${shownTime(other)}`,
+            isPresumed && element("small", {}, " Presumed from subject, people and dates: no header links the two."));
+        const parent = finding.answers && this.data.findings.find((other) => other.copyGroup === finding.answers);
+        const replies = thread.filter((other) => other.answers === finding.copyGroup);
+        const rows = [
+            finding.answers !== null &&
+                ["In reply to", parent ? described(parent, finding.presumed) : "a message that is not in this report"],
+            replies.length > 0 && ["Replies", [
+                replies.slice(0, MOST_LINKED_REPLIES).map((reply) => described(reply, reply.presumed)),
+                replies.length > MOST_LINKED_REPLIES && "The thread has more."]],
+            thread.some((other) => other.copyGroup !== finding.copyGroup) && ["Thread",
+                element("a", { href: listAddress({ thread: finding.thread, order: "date" }) },
+                    counted(thread.length, "finding"))],
+        ].filter(Boolean);
+        return rows.length > 0 && element("dl", { class: "relations" },
+            rows.map(([label, content]) => [element("dt", {}, label), element("dd", {}, content)]));
+    }
 
-function provenance(steps) {
-    const MOST_PICTURED_STEPS = 200;
-    return titled("Runs and joins", steps.length <= MOST_PICTURED_STEPS && runPicture(steps),
-        element("ol", { class: "provenance" }, steps.map((step) =>
-            element("li", { class: step.length !== null ? "run" : step.gap ? "join broken" : "join" },
-                element("b", {}, step.label), " ", step.text))));
-}
+    bodyViews(message, highlighted) {
+        const plain = (content) => element("pre", { class: "text", dir: "auto" }, content);
+        const note = (text) => element("p", { class: "none" }, text);
+        const texts = () => message.bodies.map(([label, text]) =>
+            [label && element("p", { class: "body-label" }, label), text && plain(highlighted(text))]);
+        const views = new Map([["Text", () => (message.bodies.length > 0 ? texts() : note(message.no_text))]]);
+        if (message.html !== null) {
+            views.set("As formatted", async () => [
+                note("Scripts, forms, links and remote pictures are disabled, and hidden text is shown as such."),
+                formattedBody(message.html, await picturesOf(message)),
+                message.bodies.length > 1 && [note("The message has more than this part. All its text:"), ...texts()],
+            ]);
+            views.set("HTML source", () => plain(message.html));
+        }
+        if (message.headers.length > 0) views.set("All headers", () => fieldList(message.headers));
+        return views;
+    }
 
-function copies(message, data) {
-    const others = message.copies.map((id) => (data.withId.has(id)
-        ? element("a", { href: `#finding-${id}` }, `Finding ${id}`)
-        : element("span", {}, `Finding ${id} (outside this report)`)));
-    const rest = message.copy_count - others.length;
-    return titled("Other copies of this message",
-        element("p", { class: "copies" }, others, rest > 0 && `and ${number(rest)} more`));
-}
+    async body(message, highlighted) {
+        const views = this.bodyViews(message, highlighted);
+        const pane = element("div", { class: "pane" });
+        const open = async (name) => {
+            const content = element("div", {}, await views.get(name)());
+            for (const tab of tabs) tab.setAttribute("aria-pressed", tab.textContent === name);
+            pane.replaceChildren(content);
+        };
+        const tabs = [...views.keys()].map((name) =>
+            element("button", { click: () => open(this.preferredTab = name) }, name));
+        await open(views.has(this.preferredTab) ? this.preferredTab : "Text");
+        return [element("div", { class: "tabs" }, tabs), pane];
+    }
 
-function drawMessage(finding, message, data) {
-    return [
-        element("header", {},
-            element("p", { class: "badges" }, element("b", {}, `Finding ${finding.id}`),
-                element("span", {}, element("i", { class: `fill ${finding.integrity}` }), finding.integrity),
-                element("span", {}, finding.allocation),
-                finding.deleted && element("span", { class: "deleted" }, "deleted or moved in the mail program"),
-                message.copy_count > 0 && element("span", {}, `found ${counted(message.copy_count + 1, "time")}`)),
-            element("h3", { dir: "auto" }, finding.subject || "(no subject)")),
-        element("div", { class: "mail" }, fieldList(message.heading), bodyViews(message),
-            message.attachments.length > 0 && titled("Attachments", fieldList(message.attachments))),
-        element("aside", {}, provenance(message.steps), message.copy_count > 0 && copies(message, data),
-            message.sections.map(([title, fields]) => titled(title, fieldList(fields))),
-            titled("To reproduce the SHA-256", element("pre", { class: "command" }, message.commands))),
-    ];
+    toolbar(step) {
+        const button = (id, name, click) => element("button", { id, class: "button", click }, name);
+        return element("div", { class: "toolbar actions" },
+            element("a", { id: "close", class: "button", href: listAddress(this.filter) }, "‹ List"),
+            step && [button("previous", "Previous", () => step(-1)), button("next", "Next", () => step(1)),
+                button("print", "Print", () => window.print())]);
+    }
+
+    /** `hits` are the positions of the attachments in which the search found something. */
+    async draw(finding, message, { filter, step, highlighted, hits }) {
+        this.filter = filter;
+        const files = message.attachments.map((file, position) => (hits.has(position)
+            ? { ...file, notes: ["The search matches the text of this file.", ...file.notes] } : file));
+        const matched = files.filter((_, position) => hits.has(position)).map((file) => file.name).join(", ");
+        return [
+            this.toolbar(step), this.marks.draw(finding),
+            element("header", {},
+                element("p", { class: "badges" }, element("b", {}, `Finding ${finding.id}`),
+                    element("small", { "data-status": finding.status }, this.data.statuses.get(finding.status)),
+                    element("small", {}, element("i", { class: `fill ${finding.integrity}` }), finding.integrity),
+                    finding.flags.map((flag) => element("small", {}, BADGES[flag] ?? flag)),
+                    message.copy_count > 0 && element("small", {}, `found ${counted(message.copy_count + 1, "time")}`)),
+                element("h3", { dir: "auto" }, highlighted(subjectOf(finding), "subject")),
+                matched && element("p", { class: "warning" }, `The search matches the text of ${matched}.`)),
+            element("div", { class: "mail" }, fieldList(message.heading), this.relations(finding),
+                await this.body(message, highlighted), files.length > 0 && drawAttachments(files, highlighted),
+                this.data.full_headers && message.headers.length > 0 &&
+                    element("div", { class: "on-paper" }, titled("All headers", fieldList(message.headers)))),
+            drawProvenance(message, (id) => this.linkTo(id)),
+        ];
+    }
+
+    drawAbsent(name, filter) {
+        this.filter = filter;
+        return [this.toolbar(), element("p", { class: "caution", role: "alert" },
+            `There is no finding ${name} in this report. ${this.data.is_selection
+                ? "The report is a selection from its case." : ""}`)];
+    }
 }

@@ -98,12 +98,16 @@ TEST_F(Signs, AnIndexThatGivesAnotherSubjectIsOne) {
     EXPECT_TRUE(found.ends_with("|b'ct: Lunch on Friday at one'\n")) << found;
 }
 
+TEST_F(Signs, AReplyToEudorasSentMailIsNoneThoughThatHasNoId) {
+    EXPECT_EQ(shell(R"(mailcarve scan "$CORPUS"/sample.E01 --case case.db >&2; mailcarve signs case.db; echo $?)").out,
+              "0\n");
+}
+
 TEST_F(Signs, AreFoundInACaseOfTheFirstRelease) {
     const Result result = shell(R"(set -e; cp "$CORPUS"/../tests/cases/format-1.db old.db
-mailcarve scan "$CORPUS"/sample.E01 --case new.db >&2
-diff <(mailcarve signs old.db) <(mailcarve signs new.db); mailcarve signs old.db | wc -l)");
-    EXPECT_EQ(result.status, 0) << result.out;
-    EXPECT_EQ(result.out, "3\n");
+sqlite3 old.db "UPDATE findings SET message_id = '<other@example.org>' WHERE id = 10"
+mailcarve signs old.db --format csv | cut -d, -f1,3)");
+    EXPECT_EQ(result.out, "finding,kind\n2,\"missing-parent\"\n");
 }
 
 }  // namespace

@@ -60,7 +60,7 @@ std::vector<Sign> SignFinder::signs_of(const StoredFinding& stored) const {
     const PlacedHeaders message(stored.finding);
     add_own_signs(stored, message, zone_, signs);
     add_two_bodies(stored, message, signs);
-    add_missing_parent(message, signs);
+    add_missing_parent(stored.id, message, signs);
     return signs;
 }
 
@@ -119,7 +119,16 @@ void SignFinder::add_two_bodies(const StoredFinding& stored, const PlacedHeaders
     }
 }
 
-void SignFinder::add_missing_parent(const PlacedHeaders& message, std::vector<Sign>& signs) const {
+/// Eudora keeps sent mail without the Message-ID that replies then name.
+bool SignFinder::may_answer_mail_with_no_id(std::int64_t id) const {
+    const sql::Database& database = reader_.database();
+    if (!presumed_) presumed_ = presumed_replies_in(database);
+    const auto reply = presumed_->find(id);
+    return reply != presumed_->end() &&
+           database.integer("SELECT 1 FROM findings WHERE id = ? AND message_id IS NULL", {reply->second.parent});
+}
+
+void SignFinder::add_missing_parent(std::int64_t id, const PlacedHeaders& message, std::vector<Sign>& signs) const {
     for (const std::string name : {"In-Reply-To", "References"}) {
         const Headers::Field* field = message.find(name);
         if (field == nullptr) continue;
@@ -128,6 +137,7 @@ void SignFinder::add_missing_parent(const PlacedHeaders& message, std::vector<Si
         if (ids.empty()) continue;
         const std::span<const Holder> holders = holders_of(ids.back());
         if (!holders.empty() && holders.front().integrity != Integrity::index_only) return;
+        if (holders.empty() && may_answer_mail_with_no_id(id)) return;
         signs.push_back({sign_kind::missing_parent,
                          "The message answers " + ids.back() +
                              (holders.empty() ? ", and no finding in the case has that Message-ID."

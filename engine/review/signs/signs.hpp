@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "engine/casefile/reader.hpp"
+#include "engine/review/replies.hpp"
 #include "engine/review/signs/sign.hpp"
 
 namespace mailcarve {
@@ -38,12 +39,14 @@ private:
     std::span<const Holder> holders_of(std::string_view message_id) const;
     const Gist& gist_of(std::int64_t id) const;
     void add_two_bodies(const StoredFinding& stored, const PlacedHeaders& message, std::vector<Sign>& signs) const;
-    void add_missing_parent(const PlacedHeaders& message, std::vector<Sign>& signs) const;
+    bool may_answer_mail_with_no_id(std::int64_t id) const;
+    void add_missing_parent(std::int64_t id, const PlacedHeaders& message, std::vector<Sign>& signs) const;
 
     const CaseReader& reader_;
     std::optional<TimeZone> zone_;
     std::vector<Holder> holders_;  ///< sorted
     mutable std::unordered_map<std::int64_t, Gist> gists_;
+    mutable std::optional<Replies> presumed_;
 };
 
 }  // namespace mailcarve

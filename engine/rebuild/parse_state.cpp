@@ -54,9 +54,20 @@ std::optional<std::uint64_t> ParseState::stated_end() const {
     return *body_ + *content_length_;
 }
 
+std::vector<std::string> ParseState::closing_delimiters() const {
+    return part_opener_ < known_delimiters_.size() ? std::vector{known_delimiters_[part_opener_]} : known_delimiters_;
+}
+
 void ParseState::follow_parts(std::string_view line, std::uint64_t end) {
     constexpr std::size_t most_delimiters = 16;
     constexpr std::string_view encoding = "Content-Transfer-Encoding:", parameter = "boundary";
+    if (line.starts_with("--")) {
+        const auto opens = [&](const std::string& delimiter) { return trimmed(line) == delimiter; };
+        const auto opener = std::ranges::find_if(known_delimiters_, opens);
+        part_opener_ = opener == known_delimiters_.end() ? SIZE_MAX : opener - known_delimiters_.begin();
+        is_in_foreign_part_ = !known_delimiters_.empty() && known_delimiters_.size() < most_delimiters &&
+                              opener == known_delimiters_.end();
+    }
     if (line.empty()) {
         base64_ = base64_ == Base64::declared || base64_ == Base64::next_line ? Base64::next_line : Base64::none;
     } else if (base64_ == Base64::next_line) {

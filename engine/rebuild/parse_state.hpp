@@ -40,6 +40,10 @@ public:
     /// Those of the multiparts at all levels.
     const std::vector<std::string>& known_delimiters() const { return known_delimiters_; }
     const std::string& subject() const { return subject_; }
+    /// Those that may follow the present part: the one that opened it, if that was seen.
+    std::vector<std::string> closing_delimiters() const;
+    /// The last line that looked like a delimiter is none of this message's.
+    bool is_in_foreign_part() const { return is_in_foreign_part_; }
 
 private:
     enum class Base64 : std::uint8_t { none, declared, next_line, lines };
@@ -71,7 +75,9 @@ private:
     bool closed_ = false;
     std::uint64_t unopened_lines_ = 0;
 
+    std::size_t part_opener_ = SIZE_MAX;  ///< its position in the next
     std::vector<std::string> known_delimiters_;
+    bool is_in_foreign_part_ = false;
     Base64 base64_ = Base64::none;
     std::uint64_t base64_start_ = 0;
 };

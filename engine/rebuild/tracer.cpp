@@ -163,8 +163,8 @@ private:
         const Runs runs = slice(hypotheses_.runs_of(path.piece), run_between(*start, path.parsed.length()));
         const std::optional<AttachmentWays> ways =
             with_.attachments.follow({runs.front().offset, std::string(as_text(space_.source.read_joined(runs))),
-                                      path.at, path.parsed.known_delimiters()},
-                                     jumps_);
+                                      path.at, path.parsed.closing_delimiters()},
+                                     jumps_ && !path.parsed.is_in_foreign_part());
         if (!ways) return false;
         out_of_budget_ |= ways->ran_out;
         float total = std::exp2(weights::rest_is_lost);

@@ -171,7 +171,7 @@ private:
         const Pages::View view = view_of(block);
         Base64Lines lines = cursor.lines;
         decoded_.clear();
-        const Base64Lines::Step step = lines.feed(view.text, &decoded_);
+        const Base64Lines::Step step = lines.feed(view.text, cursor.prover ? &decoded_ : nullptr);
         effort_ += step.fits ? view.text.size() : sector_size;
         if (!step.fits || (!step.after_end && view.text.size() < space_.geometry.size)) return Entered::failed;
         if (step.after_end) {
@@ -301,9 +301,10 @@ void AttachmentSearch::begin_round() {
     blocks_->begin_round(free_);
     if (!off_.contains(attachment_copy_kind)) blocks_->consult_copies(unsettled_openings_, threads_);
     std::erase_if(known_, [&](const auto& entry) {
-        if (!is_settled(entry.second)) return true;
+        const std::optional<AttachmentWays>& ways = entry.second.ways;
+        if (!ways || !is_settled(*ways)) return true;
         const auto is_free = [&](const Run& run) { return free_.rest_of_run(run.offset) >= run.length; };
-        return !std::ranges::all_of(entry.second.whole.front().runs, is_free);
+        return !std::ranges::all_of(ways->whole.front().runs, is_free);
     });
 }
 
@@ -315,28 +316,37 @@ std::optional<AttachmentWays> AttachmentSearch::follow(const AttachmentStart& st
     if (const Base64Lines::Step step = lines.feed(start.text, &opening); !step.fits || step.after_end)
         return std::nullopt;
 
-    const Key key{start.offset, start.boundary, start.delimiters};
-    if (const std::lock_guard lock(mutex_); jumps && known_.contains(key)) return known_.at(key);
-    AttachmentWays straight = Search(space_, free_, nullptr, start).straight({lines, nullptr, start.boundary});
-    if (const std::optional<std::uint64_t> known_by = Copies::opening_of(opening); known_by && !is_settled(straight)) {
-        const std::lock_guard lock(mutex_);
-        unsettled_openings_.insert(*known_by);
-    }
-    if (!jumps || !blocks_) return straight;
+    const auto straight = [&] {
+        AttachmentWays ways = Search(space_, free_, nullptr, start).straight({lines, nullptr, start.boundary});
+        if (const std::optional<std::uint64_t> known_by = Copies::opening_of(opening); known_by && !is_settled(ways)) {
+            const std::lock_guard lock(mutex_);
+            unsettled_openings_.insert(*known_by);
+        }
+        return ways;
+    };
+    if (!jumps || !blocks_) return straight();
 
-    AttachmentWays ways = straight;
-    if (!is_settled(straight)) {
+    Searched& known = entry_for(start);
+    const std::lock_guard lock(known.searching);
+    if (known.ways) return known.ways;
+    AttachmentWays ways = straight();
+    if (!is_settled(ways)) {
         Cursor first{lines, prover_for(opening, off_), start.boundary};
         first.prove(opening);
         if (first.standing().is_contradicted) first.prover.reset();
         Search search(space_, free_, &*blocks_, start);
-        ways = search.run(std::move(first));
+        AttachmentWays found = search.run(std::move(first));
         if (off_.empty()) search.remember_proved_file();
         // A file may have been broken before it was sent.
-        if (ways.whole.empty()) ways.whole = std::move(straight.whole);
+        if (found.whole.empty()) found.whole = std::move(ways.whole);
+        ways = std::move(found);
     }
+    return known.ways = std::move(ways);
+}
+
+AttachmentSearch::Searched& AttachmentSearch::entry_for(const AttachmentStart& start) const {
     const std::lock_guard lock(mutex_);
-    return known_[key] = std::move(ways);
+    return known_[{start.offset, start.boundary, start.delimiters}];
 }
 
 }  // namespace mailcarve

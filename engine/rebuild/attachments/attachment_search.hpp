@@ -56,6 +56,12 @@ public:
 
 private:
     using Key = std::tuple<std::uint64_t, std::uint64_t, std::vector<std::string>>;
+    struct Searched {
+        std::mutex searching;
+        std::optional<AttachmentWays> ways;
+    };
+
+    Searched& entry_for(const AttachmentStart& start) const;
 
     const Space& space_;
     const RunSet& free_;
@@ -65,7 +71,7 @@ private:
     std::optional<PartOpenings> openings_;
     mutable std::mutex mutex_;
     mutable std::set<std::uint64_t> unsettled_openings_;
-    mutable std::map<Key, AttachmentWays> known_;
+    mutable std::map<Key, Searched> known_;
 };
 
 }  // namespace mailcarve

@@ -1,9 +1,8 @@
 #include "engine/rebuild/attachments/copies.hpp"
 
-#include <openssl/evp.h>
-
 #include <cstring>
 
+#include "engine/base/base64.hpp"
 #include "engine/base/hash.hpp"
 #include "engine/base/parallel.hpp"
 #include "engine/base/text.hpp"
@@ -33,12 +32,6 @@ std::string without_line_ends(std::string_view text) {
     std::string digits(text);
     std::erase_if(digits, is_line_break);
     return digits;
-}
-
-std::string as_base64(std::string_view bytes) {
-    Buffer digits(bytes.size() / 3 * 4 + 1);
-    digits.resize(EVP_EncodeBlock(digits.data(), as_bytes(bytes).data(), static_cast<int>(bytes.size() / 3 * 3)));
-    return std::string(as_text(digits));
 }
 
 /// Says quickly of most values that no probe has them.
@@ -133,7 +126,7 @@ std::string Copies::sequel_in(std::string_view around, const Tail& tail, Form fo
     if (form == Form::base64) {
         digits = without_line_ends(around);
     } else if (const std::size_t at = around.find(tail.bytes); at != std::string_view::npos) {
-        digits = as_base64(around.substr(at));
+        digits = base64(slice(as_bytes(around), at, (around.size() - at) / 3 * 3));
     }
     const std::size_t at = digits.find(tail.digits);
     if (at == std::string::npos) return {};
@@ -181,7 +174,11 @@ void Copies::search(const Runs& places, Form form) {
 }
 
 bool Copies::is_sure_of(std::uint64_t boundary) const {
-    if (!knows(boundary)) return false;
+    // Past the end of its cluster, what seems to be the copy may be another file.
+    const auto is_unbroken = [&](const Sequel& sequel) {
+        return space_.geometry.next_boundary(sequel.seen_at) - sequel.seen_at >= surroundings;
+    };
+    if (!knows(boundary) || std::ranges::none_of(sequels_.at(boundary), is_unbroken)) return false;
     const std::string& bytes = std::ranges::lower_bound(tails_, boundary, {}, &Tail::boundary)->bytes;
     return std::set(bytes.begin(), bytes.end()).size() >= fewest_values_in_noise;
 }

@@ -48,8 +48,6 @@ private:
     struct Sequel {
         std::uint64_t seen_at = 0;
         std::string digits;
-
-        auto operator<=>(const Sequel&) const = default;
     };
 
     std::vector<Probe> probes_of(Form form) const;

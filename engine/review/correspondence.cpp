@@ -26,18 +26,20 @@ struct Tally {
 std::vector<Exchange> correspondence(const CaseReader& reader, const Filter& filter) {
     const FindingIds selected = reader.selection(filter);
     sql::Rows rows = reader.database().query(
-        "SELECT x.id, x.sender, x.recipient, coalesce(g.copy_group, x.id), coalesce(f.date, f.delivered), f.date_order "
+        "SELECT x.id, x.sender, x.recipient, coalesce(g.copy_group, x.id), coalesce(f.date, f.delivered), "
+        "f.date_order IS NOT NULL, coalesce(f.date_order, 0) "
         "FROM message_exchanges x JOIN findings f ON f.id = x.id LEFT JOIN finding_groups g ON g.finding_id = x.id");
     std::map<std::pair<std::string, std::string>, Tally> tallies;
     std::pair<std::string, std::string> pair;
     std::optional<std::string> date;
-    std::optional<std::int64_t> order;
-    for (std::int64_t id = 0, group = 0; rows.next(id, pair.first, pair.second, group, date, order);) {
+    bool is_dated = false;
+    for (std::int64_t id = 0, group = 0, order = 0;
+         rows.next(id, pair.first, pair.second, group, date, is_dated, order);) {
         if (!std::ranges::binary_search(selected, id)) continue;
         Tally& tally = tallies[pair];
         ++tally.exchange.findings;
         tally.copy_groups.insert(group);
-        if (order) tally.add_date(date, *order);
+        if (is_dated) tally.add_date(date, order);
     }
     std::vector<Exchange> exchanges;
     for (auto& [parties, tally] : tallies) {

@@ -12,7 +12,8 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-MOST_BYTES = 60_000
+# Sizes are counted coarsely, so that most edits leave every group as it was.
+STEP_BYTES, MOST_STEPS = 8_000, 15
 # clang-format leaves nothing but top-level declarations unindented.
 DECLARATION = re.compile(r"^(?!#|//|namespace\b|TEST|INSTANTIATE|static_assert)\S[^\n(){}=;]*[(){}=;]", re.MULTILINE)
 LAST_NAME = re.compile(r"(?:struct|class|enum class) (\w+)|(\w+)(?:\[\w*\])? ?[({=;]$")
@@ -53,8 +54,8 @@ class Group:
 
     def take(self, path: Path) -> bool:
         own, visible = own_names(path), visible_names(path)
-        size = MOST_BYTES if STANDS_ALONE.search(text_of(path)) else len(text_of(path))
-        if self.size and (self.size + size > MOST_BYTES or own & self.visible or visible & self.own):
+        size = MOST_STEPS if STANDS_ALONE.search(text_of(path)) else len(text_of(path)) // STEP_BYTES + 1
+        if self.size and (self.size + size > MOST_STEPS or own & self.visible or visible & self.own):
             return False
         self.own |= own
         self.visible |= visible

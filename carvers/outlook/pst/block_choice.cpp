@@ -9,6 +9,26 @@ namespace {
 /// So many heaps under one encoding are no chance.
 constexpr unsigned convincing_heaps = 16;
 
+/// Older Outlook rewrites a list of a table's values under its old id. The state that is left behind names lost blocks.
+const Spot* sole_whole_value_list(const ByteSource& source, const Blocks& blocks, std::span<const Spot> copies) {
+    const auto is_value = [](const Node& node) { return type_of_node(node.id) == NodeType::long_value; };
+    const auto is_there = [&](std::uint64_t id) { return blocks.index.find(id) != nullptr; };
+    std::vector<const Spot*> whole;
+    for (const Spot& spot : copies) {
+        const Buffer stored = blocks.index.read(source, spot);
+        const std::optional<BlockTrailer> trailer = block_trailer(stored, blocks.variant);
+        const std::optional<BlockList> list =
+            read_list(data_of_block(stored, blocks.variant).value_or(Buffer()), blocks.variant);
+        // The signature shows that both lie where one store put them.
+        if (!is_internal(spot.id) || !trailer || trailer->signature != signature_of(spot.offset, spot.id) || !list ||
+            list->nodes.empty() || !std::ranges::all_of(list->nodes, is_value)) {
+            return nullptr;
+        }
+        if (std::ranges::all_of(ids_named_by(*list), is_there)) whole.push_back(&spot);
+    }
+    return whole.size() == 1 ? whole[0] : nullptr;
+}
+
 const Spot* choose_copy(const ByteSource& source, const Trees& trees, const Blocks& blocks,
                         std::span<const Spot> copies) {
     const std::span<const BlockLink> links = with_key(trees.blocks, copies.front().id, &BlockLink::id);
@@ -25,7 +45,8 @@ const Spot* choose_copy(const ByteSource& source, const Trees& trees, const Bloc
         if (!first) first.emplace(trailer.crc, trailer.size);
         are_alike = are_alike && *first == std::pair(trailer.crc, trailer.size);
     }
-    return linked == nullptr && are_alike ? copies.data() : linked;
+    if (linked != nullptr) return linked;
+    return are_alike ? copies.data() : sole_whole_value_list(source, blocks, copies);
 }
 
 }  // namespace

@@ -14,8 +14,8 @@ struct BrokenBlock {
 /// Finds the blocks of a file's tree that were not found by their CRC, and adds those whose trailer is in place.
 std::vector<BrokenBlock> add_damaged_blocks(const ByteSource& file, const Trees& trees, Blocks& blocks);
 
-/// Leaves one block for each id: the one that the tree points to, or any if all are alike. Gives the number of ids
-/// that are left with none.
+/// Leaves one block for each id: the one that the tree points to, any if all are alike, or the only whole list of
+/// values. Gives the number of ids that are left with none.
 std::uint64_t settle_copies(const ByteSource& source, const Trees& trees, Blocks& blocks);
 
 /// The encoding under which the most blocks are heaps; `stated` if none does better.

@@ -53,6 +53,7 @@ Folders::Folders(const Contents& contents, const LooseBlocks& loose) : contents_
     for (auto id = loose.hierarchy_tables.rbegin(); id != loose.hierarchy_tables.rend(); ++id) {
         read_hierarchy(*id, find_rows(contents, loose, *id), 0);
     }
+    std::erase_if(counted_, [&](const LooseFolder& folder) { return searches_.contains(folder.name); });
     std::ranges::stable_sort(counted_, {}, &LooseFolder::messages);
 }
 
@@ -87,6 +88,8 @@ void Folders::read_hierarchy(std::uint64_t data_id, std::uint64_t subnode_id, st
     Table table(reader, data_id, subnode_id);
     table.for_each_row([&](const Table::Row& row) {
         const std::uint32_t id = row.id();
+        if (type_of_node(id) == NodeType::search_folder)
+            searches_.insert(folder_name_in(table.cells(row)).value_or(""));
         if (type_of_node(id) != NodeType::folder) return;
         children.push_back(id);
         if (Known& folder = known_[id]; !folder.name) folder.name = folder_name_in(table.cells(row));

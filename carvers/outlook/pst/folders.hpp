@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <tuple>
 
 #include "carvers/outlook/pst/rebuilding/loose_blocks.hpp"
@@ -39,6 +40,7 @@ private:
     std::uint32_t top_ = 0, deleted_items_ = 0;
     std::map<std::uint32_t, Known> known_;
     std::vector<LooseFolder> counted_;  ///< by their number of messages
+    std::set<std::string> searches_;    ///< the names of search folders, which count messages and hold none
     std::vector<Folder> list_;
     std::map<std::tuple<std::string, FolderRole, bool>, std::uint32_t> positions_;
     std::map<std::uint32_t, std::optional<std::uint32_t>> position_by_id_;

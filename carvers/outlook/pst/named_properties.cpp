@@ -42,7 +42,7 @@ Node loose_name_map(const Contents& contents, const LooseBlocks& loose) {
     Heap heap(reader, loose.name_map, none);
     const std::optional<PropertyContext> map = read_properties(heap, LongValues::leave);
     if (map && !map->long_values.empty()) {
-        for (const std::uint64_t id : loose.holders_of(map->long_values.back(), loose.name_map)) {
+        for (const std::uint64_t id : loose.holders_of(map->long_values.front(), loose.name_map)) {
             if (reader.subnodes(id).nodes.size() == map->long_values.size())
                 return {name_map_node, 0, loose.name_map, id};
         }

@@ -8,6 +8,7 @@ namespace mailcarve::pst {
 enum class NodeType : std::uint8_t {
     in_heap = 0,
     folder = 2,
+    search_folder = 3,
     message = 4,
     attachment = 5,
     hidden_message = 8,

@@ -41,7 +41,7 @@ public:
         std::optional<std::uint32_t> folder;
         if (node.id != 0) {
             folder = folders_.with_id(with_type(node.id, NodeType::folder));
-        } else if (whole && !rows.empty()) {
+        } else if (whole && !rows.empty() && !table.has_column(property::row_parent)) {
             folder = folders_.with_counts(node.data_id, count, unread);
         }
         for (FolderRow& row : rows) {

@@ -11,6 +11,8 @@ namespace mailcarve::pst {
 namespace {
 
 constexpr std::size_t blocks_in_a_batch = 256;
+/// The rows of a table are among the first of its subnodes.
+constexpr std::size_t values_noted = 64;
 
 std::optional<BlockList> any_list(const Contents& contents, std::uint64_t id) {
     const std::optional<Buffer> data = is_internal(id) ? contents.reader().block(id) : std::nullopt;
@@ -35,9 +37,7 @@ std::vector<std::uint64_t> sort_out_lists(const Contents& contents, const Reach&
         }
         (list->kind == BlockList::Kind::data ? data : loose.subnode_blocks).push_back(spot.id);
         loose.subnodes.insert(loose.subnodes.end(), list->nodes.begin(), list->nodes.end());
-        if (std::ranges::none_of(list->nodes, is_part_of_a_message)) {
-            for (const Node& node : list->nodes) loose.value_holders.emplace_back(node.id, spot.id);
-        }
+
         for (const std::uint64_t id : list->ids) {
             if (const Spot* part = index.find(id)) is_part[index.position_of(*part)] = true;
         }
@@ -46,6 +46,12 @@ std::vector<std::uint64_t> sort_out_lists(const Contents& contents, const Reach&
     std::erase_if(data, is_a_part);
     std::erase_if(loose.subnode_blocks, is_a_part);
     std::ranges::stable_sort(loose.subnodes, {}, &Node::data_id);
+    for (const std::uint64_t id : loose.subnode_blocks) {
+        const std::vector<Node> nodes = contents.reader().subnodes(id).nodes;
+        if (std::ranges::any_of(nodes, is_part_of_a_message)) continue;
+        for (const Node& node : std::span(nodes).first(std::min(nodes.size(), values_noted)))
+            loose.value_holders.emplace_back(node.id, id);
+    }
     std::ranges::sort(loose.value_holders);
     return data;
 }

@@ -46,7 +46,7 @@ struct LooseBlocks {
     std::vector<std::uint64_t> contents_tables, hierarchy_tables, recipient_tables;
     std::uint64_t store_properties = 0, name_map = 0;  ///< the latest
     std::vector<std::uint64_t> subnode_blocks;
-    /// Of those, the ones that are no message's, as a table's is not: by the id of each entry.
+    /// Of those, the ones that are no message's, as a table's is not: by the ids that they list.
     std::vector<std::pair<std::uint32_t, std::uint64_t>> value_holders;
     /// The entries of them all, by rising data id.
     std::vector<Node> subnodes;

@@ -33,6 +33,15 @@ bool is_blank_item(const mapi::Item& item, const Marks& marks) {
            !has(mapi::id::display_to);
 }
 
+std::size_t count_attached_mail(const mapi::Item& item) {
+    std::size_t count = 0;
+    for (const mapi::ItemAttachment& attachment : item.attachments) {
+        for (const mapi::Item& inner : attachment.embedded)
+            count += mapi::kind_unless_mail(inner) ? count_attached_mail(inner) : 1;
+    }
+    return count;
+}
+
 void note_attachments(const mapi::Item& item, Entries& entries) {
     for (const mapi::ItemAttachment& attachment : item.attachments) {
         entries.attachment_marks.push_back(attachment_mark(attachment.properties));
@@ -57,6 +66,7 @@ void describe(const Contents& contents, Entries& entries, std::size_t first) {
         entry.is_readable = true;
         entry.marks = marks_of(item->properties);
         entry.other_kind = mapi::kind_unless_mail(*item);
+        entry.attached_mail = count_attached_mail(*item);
         entry.is_blank = is_blank_item(*item, entry.marks);
         if (listed.node_id == 0)
             entry.is_hidden = (u32_of(item->properties, mapi::id::message_flags) & message_flag::hidden) != 0;
@@ -64,6 +74,7 @@ void describe(const Contents& contents, Entries& entries, std::size_t first) {
         listed.size = std::min<std::uint64_t>(u32_of(item->properties, property::message_size), loading_limit);
         const std::scoped_lock lock(mutex);
         entries.addresses.learn(*item);
+        if (const std::uint32_t code_page = mapi::code_page_of(*item)) ++entries.code_pages[code_page];
         note_attachments(*item, entries);
     });
 }
@@ -144,6 +155,11 @@ void add_detached_messages(const LooseBlocks& loose, Reach& reach, Entries& entr
 }
 
 }  // namespace
+
+std::uint32_t Entries::commonest_code_page() const {
+    const auto commonest = std::ranges::max_element(code_pages, {}, [](const auto& count) { return count.second; });
+    return commonest == code_pages.end() ? 0 : commonest->first;
+}
 
 Entries find_entries(const Contents& contents, const LooseBlocks& loose, Reach& reach) {
     Entries entries;

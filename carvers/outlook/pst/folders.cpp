@@ -21,18 +21,11 @@ std::uint32_t node_of_entry(const mapi::PropertyBag& bag, mapi::PropertyId id) {
     return FieldReader(mapi::bytes_of(bag, id), ByteOrder::little).u32(node_in_entry_id);
 }
 
-std::optional<std::string> folder_name_in(const mapi::PropertyBag& bag) {
-    const auto found = bag.find(mapi::id::display_name);
-    if (found == bag.end() || found->second.survival != mapi::Survival::whole ||
-        found->second.bytes.size() > longest_folder_name) {
-        return std::nullopt;
-    }
-    return mapi::text_of(bag, mapi::id::display_name);
-}
-
 }  // namespace
 
-Folders::Folders(const Contents& contents, const LooseBlocks& loose) : contents_(contents), counted_(loose.folders) {
+Folders::Folders(const Contents& contents, const LooseBlocks& loose, std::uint32_t code_page)
+    : contents_(contents), code_page_(code_page) {
+    for (const LooseFolder& folder : loose.folders) add_counts(folder);
     read_store_properties(loose);
     // What is read first stands, so the current state goes before the former ones.
     for (const std::vector<Node>* nodes : {&contents.trees.nodes, &contents.trees.former_nodes}) {
@@ -53,8 +46,23 @@ Folders::Folders(const Contents& contents, const LooseBlocks& loose) : contents_
     for (auto id = loose.hierarchy_tables.rbegin(); id != loose.hierarchy_tables.rend(); ++id) {
         read_hierarchy(*id, find_rows(contents, loose, *id), 0);
     }
-    std::erase_if(counted_, [&](const LooseFolder& folder) { return searches_.contains(folder.name); });
-    std::ranges::stable_sort(counted_, {}, &LooseFolder::messages);
+    std::erase_if(counted_, [&](const Counted& folder) { return searches_.contains(folder.name); });
+    std::ranges::stable_sort(counted_, {}, &Counted::messages);
+}
+
+std::optional<std::string> Folders::name_in(const mapi::PropertyBag& bag) const {
+    const auto found = bag.find(mapi::id::display_name);
+    if (found == bag.end() || found->second.survival != mapi::Survival::whole ||
+        found->second.bytes.size() > longest_folder_name) {
+        return std::nullopt;
+    }
+    return mapi::text_of(bag, mapi::id::display_name, code_page_);
+}
+
+void Folders::add_counts(const LooseFolder& folder) {
+    if (std::optional<std::string> name = name_in({{mapi::id::display_name, folder.name}})) {
+        counted_.push_back({folder.data_id, std::move(*name), folder.messages, folder.unread});
+    }
 }
 
 void Folders::read_store_properties(const LooseBlocks& loose) {
@@ -64,7 +72,7 @@ void Folders::read_store_properties(const LooseBlocks& loose) {
         BlockReader reader = contents_.reader();
         const std::optional<mapi::PropertyBag> bag = read_bag(reader, state);
         if (!bag) continue;
-        store_name_ = folder_name_in(*bag).value_or("");
+        store_name_ = name_in(*bag).value_or("");
         top_ = node_of_entry(*bag, property::top_folder);
         deleted_items_ = node_of_entry(*bag, property::deleted_items);
         return;
@@ -78,8 +86,8 @@ void Folders::read_folder(const Node& node) {
     BlockReader reader = contents_.reader();
     const std::optional<mapi::PropertyBag> bag = read_bag(reader, node);
     if (!bag) return;
-    folder.name = folder_name_in(*bag).value_or("");
-    if (std::optional<LooseFolder> counts = folder_of(node.data_id, *bag)) counted_.push_back(std::move(*counts));
+    folder.name = name_in(*bag).value_or("");
+    if (const std::optional<LooseFolder> counts = folder_of(node.data_id, *bag)) add_counts(*counts);
 }
 
 void Folders::read_hierarchy(std::uint64_t data_id, std::uint64_t subnode_id, std::uint32_t owner) {
@@ -88,11 +96,10 @@ void Folders::read_hierarchy(std::uint64_t data_id, std::uint64_t subnode_id, st
     Table table(reader, data_id, subnode_id);
     table.for_each_row([&](const Table::Row& row) {
         const std::uint32_t id = row.id();
-        if (type_of_node(id) == NodeType::search_folder)
-            searches_.insert(folder_name_in(table.cells(row)).value_or(""));
+        if (type_of_node(id) == NodeType::search_folder) searches_.insert(name_in(table.cells(row)).value_or(""));
         if (type_of_node(id) != NodeType::folder) return;
         children.push_back(id);
-        if (Known& folder = known_[id]; !folder.name) folder.name = folder_name_in(table.cells(row));
+        if (Known& folder = known_[id]; !folder.name) folder.name = name_in(table.cells(row));
     });
     // Deleted Items cannot be moved from under the top folder.
     if (owner == 0 && std::ranges::count(children, deleted_items_) > 0) owner = top_;
@@ -152,14 +159,14 @@ std::optional<std::uint32_t> Folders::with_name(const std::string& name) {
 
 std::optional<std::uint32_t> Folders::with_counts(std::uint64_t table_id, std::uint32_t messages,
                                                   std::uint32_t unread) {
-    std::vector<const LooseFolder*> all, near;
-    for (const LooseFolder& folder : with_key(counted_, messages, &LooseFolder::messages)) {
-        if (folder.unread != unread || folder.name.size() > longest_folder_name) continue;
+    std::vector<const Counted*> all, near;
+    for (const Counted& folder : with_key(counted_, messages, &Counted::messages)) {
+        if (folder.unread != unread) continue;
         all.push_back(&folder);
         if (blocks_between(folder.data_id, table_id) <= counting_distance) near.push_back(&folder);
     }
-    const std::vector<const LooseFolder*>& fitting = near.empty() && messages >= telling_count ? all : near;
-    const auto is_another = [&](const LooseFolder* folder) { return folder->name != fitting.front()->name; };
+    const std::vector<const Counted*>& fitting = near.empty() && messages >= telling_count ? all : near;
+    const auto is_another = [&](const Counted* folder) { return folder->name != fitting.front()->name; };
     if (fitting.empty() || std::ranges::any_of(fitting, is_another)) return std::nullopt;
     return with_name(fitting.front()->name);
 }

@@ -11,7 +11,8 @@ namespace mailcarve::pst {
 /// Names and places folders, from their own properties or else from their rows in their parents' tables.
 class Folders {
 public:
-    Folders(const Contents& contents, const LooseBlocks& loose);
+    /// `code_page` is that of 8-bit names.
+    Folders(const Contents& contents, const LooseBlocks& loose, std::uint32_t code_page);
 
     const std::string& store_name() const { return store_name_; }
     /// These give positions in list().
@@ -26,6 +27,14 @@ private:
         std::uint32_t parent = 0;
     };
 
+    struct Counted {
+        std::uint64_t data_id = 0;
+        std::string name;
+        std::uint32_t messages = 0, unread = 0;
+    };
+
+    std::optional<std::string> name_in(const mapi::PropertyBag& bag) const;
+    void add_counts(const LooseFolder& folder);
     void read_store_properties(const LooseBlocks& loose);
     void read_folder(const Node& node);
     /// `owner` is 0 where it is not known.
@@ -36,11 +45,12 @@ private:
     std::uint32_t position_of(Folder folder);
 
     const Contents& contents_;
+    std::uint32_t code_page_;
     std::string store_name_;
     std::uint32_t top_ = 0, deleted_items_ = 0;
     std::map<std::uint32_t, Known> known_;
-    std::vector<LooseFolder> counted_;  ///< by their number of messages
-    std::set<std::string> searches_;    ///< the names of search folders, which count messages and hold none
+    std::vector<Counted> counted_;    ///< by their number of messages
+    std::set<std::string> searches_;  ///< the names of search folders, which count messages and hold none
     std::vector<Folder> list_;
     std::map<std::tuple<std::string, FolderRole, bool>, std::uint32_t> positions_;
     std::map<std::uint32_t, std::optional<std::uint32_t>> position_by_id_;

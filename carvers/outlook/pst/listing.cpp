@@ -151,7 +151,7 @@ Learnt list_items(const Contents& contents, Listing& listing) {
     const LooseBlocks loose = survey_loose_blocks(contents, reach);
     Entries entries = find_entries(contents, loose, reach);
     const MarkIndex index = index_of_all(entries);
-    Folders folders(contents, loose);
+    Folders folders(contents, loose, entries.commonest_code_page());
     const std::vector<FolderRow> rows = other_rows(contents, loose, entries, folders);
     const std::vector<RowMatch> matches = match_rows(rows, entries.all);
     judge_standings(contents.trees, entries, index, learnt.missing_blocks.empty());
@@ -165,8 +165,9 @@ Learnt list_items(const Contents& contents, Listing& listing) {
             learnt.unreadable_messages.push_back({listed.node_id, entry.parent, listed.data_id, listed.subnode_id});
             if (!entry.is_hidden && !described.contains(listed.node_id)) ++listing.lost_messages;
         } else if (entry.other_kind) {
-            if (!entry.is_hidden && listed.standing != Standing::older_version)
-                ++listing.other_items[*entry.other_kind];
+            if (listed.standing == Standing::older_version) continue;
+            if (!entry.is_hidden) ++listing.other_items[*entry.other_kind];
+            listing.mail_in_other_items += entry.attached_mail;
         } else if (!entry.is_blank || (entry.is_current() && !entry.is_hidden)) {
             if (entry.parent != 0) listed.folder = folders.with_id(entry.parent);
             listing.messages.push_back(listed);

@@ -69,6 +69,7 @@ struct Listing {
     std::vector<ListedMessage> messages;
     /// Items that are not mail, counted by mapi::kind_unless_mail(). Older versions are left out.
     std::map<std::string, std::uint64_t> other_items;
+    std::uint64_t mail_in_other_items = 0;  ///< attached to those, and so not listed
     /// Attachments and messages that are known to exist and gave no message above.
     std::uint64_t stray_attachments = 0, lost_messages = 0;
     /// Ids that two different blocks have, with nothing to choose by. Neither block is used.

@@ -155,8 +155,8 @@ std::vector<std::uint64_t> LooseBlocks::holders_of(std::uint32_t value, std::uin
 std::optional<LooseFolder> folder_of(std::uint64_t data_id, const mapi::PropertyBag& properties) {
     if (!properties.contains(property::content_count) || !properties.contains(mapi::id::display_name))
         return std::nullopt;
-    return LooseFolder{data_id, mapi::text_of(properties, mapi::id::display_name),
-                       u32_of(properties, property::content_count), u32_of(properties, property::unread_count)};
+    return LooseFolder{data_id, properties.at(mapi::id::display_name), u32_of(properties, property::content_count),
+                       u32_of(properties, property::unread_count)};
 }
 
 LooseBlocks survey_loose_blocks(const Contents& contents, const Reach& live) {

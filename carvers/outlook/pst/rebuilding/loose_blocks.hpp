@@ -29,7 +29,7 @@ private:
 
 struct LooseFolder {
     std::uint64_t data_id = 0;
-    std::string name;
+    mapi::Property name;
     std::uint32_t messages = 0, unread = 0;
 };
 

@@ -113,6 +113,20 @@ TEST(PstReading, ItemsThatAreNotMailAreCounted) {
     }
 }
 
+TEST(PstReading, SoIsMailThatIsAttachedToThem) {
+    mapi::Item task{{{mapi::id::message_class, items::wide("IPM.Task")}}};
+    task.attachments = {items::embedded(items::note("Attached")), items::embedded(task)};
+    EXPECT_EQ(OpenedStore(pst_file({task}).bytes).listing().mail_in_other_items, 1);
+}
+
+TEST(PstReading, AnAnsiFoldersNameIsInTheCodePageOfTheMessages) {
+    PstBuilder builder({.variant = pst::Variant::ansi});
+    mapi::Item item = items::note("Russian");
+    item.properties[mapi::id::code_page] = items::number(1251);
+    builder.add(item, builder.add_folder("\u00C4\u00E0"));
+    EXPECT_THAT(OpenedStore(builder.commit().bytes).lines(), ElementsAre("live \u0414\u0430: Russian"));
+}
+
 TEST(PstReading, OneMessageGivesTheSmtpAddressThatAnotherLacks) {
     mapi::Item knowing = items::note("Knowing");
     knowing.recipients = {items::recipient(1, "Bob", "/O=FIRM/CN=BOB")};

@@ -93,11 +93,11 @@ TEST(ThunderbirdSummary, AnAddressBookIsNoSummary) {
 }
 
 TEST(ThunderbirdSummary, CarvingStopsWhereAnotherSummarysTextBegins) {
-    const std::string own = msf_header + "<(90=ann@example.org)>\n" + msf_table(msf_row(1, "0"));
+    const std::string own = "junk" + msf_header + "<(90=ann@example.org)>\n" + msf_table(msf_row(1, "0"));
     const std::string foreign = msf_table("[2(^88=0)(^82^90)(^81^91)(^83=2@example.org)(^86=331be5c3)]");
     for (const std::string& rest :
          {foreign, three, "<(90=eve@example.org)(91=Other)>" + foreign, std::string("\x01\x02")})
-        EXPECT_EQ(listed(carve("junk" + own + rest, 4, true)), "Letter 1|");
+        EXPECT_EQ(listed(carve(own + rest, 4, true)), "Letter 1|");
 }
 
 TEST(ThunderbirdSummary, ALongSummaryIsCarvedToItsEndAndTransactionsWithoutTheirStart) {

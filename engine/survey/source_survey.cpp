@@ -169,7 +169,8 @@ void SourceSurvey::take(const Sightings& found) {
     for (VolumeSurvey& volume : volumes_) volume.take(found);
     recognised_.kinds.insert(recognised_.kinds.end(), found.kinds.begin(), found.kinds.end());
     // A held file's stores are in the case, and are paired with nothing.
-    if (!descent_.item.held) recognised_.stores.insert(recognised_.stores.end(), found.stores.begin(), found.stores.end());
+    if (!descent_.item.held)
+        recognised_.stores.insert(recognised_.stores.end(), found.stores.begin(), found.stores.end());
     const auto note = [&](const auto& sightings) {
         for (const auto& sighting : sightings) {
             // A signature may lie some way from the offset that is reported for it.

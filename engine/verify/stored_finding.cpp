@@ -57,8 +57,10 @@ void check_decoding(const StoredFinding& stored, bool same_version, const Carver
     const bool has_headers = !finding.headless && finding.integrity != Integrity::index_only;
     const Headers headers(has_headers ? as_text(slice(finding.content, finding.framing.prefix)) : "");
     constexpr std::pair<std::string_view, Text MailSummary::*> columns[] = {
-        {"Subject", &MailSummary::subject},       {"From", &MailSummary::from}, {"To", &MailSummary::to},
-        {"Message-ID", &MailSummary::message_id}, {"Date", &MailSummary::date}, {"Cc", &MailSummary::cc}, {"Bcc", &MailSummary::bcc},
+        {"Subject", &MailSummary::subject}, {"From", &MailSummary::from},
+        {"To", &MailSummary::to},           {"Message-ID", &MailSummary::message_id},
+        {"Date", &MailSummary::date},       {"Cc", &MailSummary::cc},
+        {"Bcc", &MailSummary::bcc},
     };
     const bool has_doubled_line_ends =
         as_text(finding.content).substr(0, 4096).find("\r\r\n") != std::string_view::npos;
@@ -71,7 +73,8 @@ void check_decoding(const StoredFinding& stored, bool same_version, const Carver
                   "its " + std::string(name) + " is " + shown(kept) + " in the case, but its bytes give " + shown(now));
     }
     if (stored.mail.labels != mail.summary.labels) disagrees(false, "its labels are not those that its bytes give");
-    if (stored.mail.parties != mail.summary.parties) disagrees(false, "its addresses are not those that its bytes give");
+    if (stored.mail.parties != mail.summary.parties)
+        disagrees(false, "its addresses are not those that its bytes give");
     const auto status = stored.status == MailStatus::moved ? MailStatus::marked_deleted : stored.status;
     if (status != own_status(finding, stored.mail)) disagrees(false, "its status is not the one that its record gives");
     if (!same_files(stored.attachments, mail.attachments))

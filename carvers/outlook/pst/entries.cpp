@@ -62,7 +62,10 @@ void describe(const Contents& contents, Entries& entries, std::size_t first) {
         const auto item =
             read_item(reader, {0, 0, listed.data_id, listed.subnode_id}, LongValues::leave, listed.tie != Tie::none);
         entry.is_hidden = type_of_node(listed.node_id) == NodeType::hidden_message;
-        if (!item) return;
+        // The node's id may have led to another store's block.
+        if (!item ||
+            !(item->properties.contains(mapi::id::message_class) || item->properties.contains(mapi::id::message_flags)))
+            return;
         entry.is_readable = true;
         entry.marks = marks_of(item->properties);
         entry.other_kind = mapi::kind_unless_mail(*item);

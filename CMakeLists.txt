@@ -26,7 +26,7 @@ find_package(nlohmann_json REQUIRED)
 # libewf has a larger libbfio of its own, and corrupts memory if part of that is replaced: it goes before libbfio.
 pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET
     tsk libewf libbfio libregf libcreg libvshadow libbde
-    gmime-3.0 libhs sqlite3 libcrypto libargon2 libdeflate)
+    glib-2.0 libhs sqlite3 libcrypto libargon2 libdeflate)
 pkg_check_modules(PACKERS REQUIRED zlib liblzma libzstd libarchive expat)
 pkg_check_modules(CHARSETS REQUIRED icu-uc uchardet gumbo)
 # Headers only: reports/pdf/library.cpp loads these when a PDF is asked for.
@@ -47,7 +47,7 @@ add_layer(engine PkgConfig::LIBS ${CHARSETS_LINK_LIBRARIES} fmt::fmt nlohmann_js
 target_link_libraries(engine PUBLIC ${PACKERS_LINK_LIBRARIES} bz2)
 target_include_directories(engine PUBLIC ${PROJECT_SOURCE_DIR})
 add_layer(carvers engine)
-add_layer(reports engine ${CMAKE_DL_LIBS})
+add_layer(reports engine gobject-2.0 ${CMAKE_DL_LIBS})
 target_include_directories(reports SYSTEM PRIVATE ${DRAWING_INCLUDE_DIRS})
 include(reports/html/assets.cmake)
 

@@ -43,6 +43,10 @@ foreach(program IN LISTS programs)
     group_sources(${program})
 endforeach()
 
+# An independent reader of MIME.
+pkg_check_modules(GMIME REQUIRED IMPORTED_TARGET gmime-3.0)
+target_link_libraries(cli_tests PRIVATE PkgConfig::GMIME)
+
 # These run the program itself.
 add_dependencies(cli_tests mailcarve)
 target_compile_definitions(cli_tests PRIVATE MAILCARVE_PROGRAM="$<TARGET_FILE:mailcarve>"

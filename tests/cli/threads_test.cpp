@@ -1,6 +1,8 @@
 // These give every threaded step enough work to share out. `./run sanitize` runs them under TSan.
 #include "engine/base/bytes.hpp"
 #include "tests/support/program.hpp"
+#include "tests/support/pst_builder.hpp"
+#include "tests/support/scattered_store.hpp"
 #include "tests/support/varied_mail.hpp"
 
 namespace mailcarve::test {
@@ -56,6 +58,17 @@ TEST_F(Threads, ShareTheDecodingOfManyMailboxesAndTheirMerge) {
     EXPECT_TRUE(scan("mail", "4") == scan("mail", "1"));
     ASSERT_EQ(shell("mailcarve merge 4.db --case all.db").status, 0);
     EXPECT_EQ(query("all.db", "SELECT count(*), count(DISTINCT subject) FROM messages"), "144|24\n");
+}
+
+TEST_F(Threads, ShareTheCarvingAndLoadingOfAScatteredStore) {
+    std::vector<mapi::Item> notes;
+    notes.reserve(140);
+    for (int number = 0; number < 140; ++number)
+        notes.push_back(items::note("Lens " + std::to_string(number), long_letter(number)));
+    scratch.write("disk", scattered({pst_file(notes).bytes}, 4 * kibibyte));
+    EXPECT_TRUE(scan("disk --no-filesystem", "4") == scan("disk --no-filesystem", "1"));
+    EXPECT_EQ(query("4.db", "SELECT count(DISTINCT subject), group_concat(DISTINCT integrity) FROM messages"),
+              "140|verified\n");
 }
 
 TEST_F(Threads, ShareTheSampleDisk) {

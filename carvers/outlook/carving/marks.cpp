@@ -32,6 +32,12 @@ bool may_be_trailer(const std::uint8_t* end, std::uint32_t largest) {
     return has_id && (first - 1 < largest || is_page_type(first));
 }
 
+template <Variant variant>
+bool is_worth_a_crc(const std::uint8_t* end) {
+    const std::uint8_t* crc = end - pst::geometry_of(variant).trailer_size + (variant == Variant::ansi ? 8 : 4);
+    return may_be_trailer<variant>(end, largest_sighted) && !is_small(u32_at(crc), 24);
+}
+
 bool may_be_trailer(const std::uint8_t* end, Variant variant) {
     if (variant == Variant::ansi) return may_be_trailer<Variant::ansi>(end, 8192);
     return variant == Variant::unicode ? may_be_trailer<Variant::unicode>(end, 8192)
@@ -81,7 +87,7 @@ bool opens_as_header(const std::uint8_t* at) { return u32_at(at) == 0x4E444221; 
 void sight_trailer(Bytes bytes, std::uint64_t end, Variant variant, const std::function<void(const Mark&)>& found) {
     std::optional<Mark> mark = page_mark(bytes, end, variant);
     if (!mark) mark = block_mark(bytes, end, variant);
-    if (!mark || is_small(mark->crc, 20) || !crc_holds(*mark, bytes)) return;
+    if (!mark || !crc_holds(*mark, bytes)) return;
     mark->is_whole = true;
     found(*mark);
 }
@@ -156,11 +162,11 @@ void sight_pieces(Bytes window, std::uint64_t origin, Run owned, const std::func
          end += sector_size) {
         const Bytes before = window.first(end - origin);
         const std::uint8_t* past = before.data() + before.size();
-        if (may_be_trailer<Variant::unicode>(past, largest_sighted))
-            sight_trailer(before, end, Variant::unicode, found);
-        if (may_be_trailer<Variant::ansi>(past, largest_sighted)) sight_trailer(before, end, Variant::ansi, found);
-        if (may_be_trailer<Variant::unicode_4k>(past, largest_sighted))
-            sight_trailer(before, end, Variant::unicode_4k, found);
+        // Nothing else has touched the ends of sectors, and waiting for them would be most of the cost.
+        if (end + 8 * sector_size <= last) __builtin_prefetch(past + 8 * sector_size - 1);
+        if (is_worth_a_crc<Variant::unicode>(past)) sight_trailer(before, end, Variant::unicode, found);
+        if (is_worth_a_crc<Variant::ansi>(past)) sight_trailer(before, end, Variant::ansi, found);
+        if (is_worth_a_crc<Variant::unicode_4k>(past)) sight_trailer(before, end, Variant::unicode_4k, found);
         if (!opens_as_header(past - sector_size)) continue;
         if (const auto header = header_mark(slice(window, before.size() - sector_size), end - sector_size))
             found(*header);

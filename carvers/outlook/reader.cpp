@@ -106,6 +106,7 @@ public:
         }
         add(missing_, "pointer", "to pages or blocks that were not found; mail may be lost with them");
         add(listing.lost_messages, "message", "of which nothing readable is left");
+        add(listing.mail_in_other_items, "message", "attached to items that are not mail, and not read");
         add(listing.stray_attachments, "attachment", "that cannot be tied to a message");
         add(listing.ambiguous_blocks, "block id", "with two different blocks, of which neither is used");
         return rows;

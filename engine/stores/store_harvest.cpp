@@ -41,6 +41,13 @@ bool has_sound_map(const FileEntry& file, const RunSet& contested) {
            std::ranges::none_of(runs, [&](Run run) { return contested.overlaps(run); });
 }
 
+/// A block whose checksum holds has a better claim to its bytes than an archive that was carved from inside it.
+RunSet with_carved(const RunSet& open, const TakenByLayers& taken, const FileEntry* file) {
+    Runs runs = open.runs();
+    if (const auto carved = taken.carved.find(file); carved != taken.carved.end()) add_all(runs, carved->second);
+    return RunSet(std::move(runs));
+}
+
 /// In the live file that holds it, or else on the disk.
 std::uint64_t offset_of(const Recognised& start) {
     return start.file != nullptr && start.file->info.deleted ? start.file->extents.front().stored.offset : start.offset;
@@ -113,13 +120,15 @@ void StoreHarvest::carve_file(const FileEntry& file, TakenByLayers& taken) {
     const auto known = taken.in_files.find(&file);
     const RunSet open = stored_parts(file).without(known == taken.in_files.end() ? RunSet() : RunSet(known->second));
     const FileContent content(disk_, file);
-    const Runs runs = read_postponed(&file, content, open, carve(origin_in(&file), content, open, sightings));
+    const Runs runs = read_postponed(&file, content, open,
+                                     carve(origin_in(&file), content, with_carved(open, taken, &file), sightings));
     if (!runs.empty()) add_all(taken.in_files[&file], runs);
 }
 
-Runs StoreHarvest::read_space(const RunSet& open) {
+Runs StoreHarvest::read_space(const RunSet& open, const TakenByLayers& taken) {
+    const RunSet wider = sightings_.empty() ? RunSet() : with_carved(open, taken, nullptr).within(volume().info.extent);
     return read_postponed(nullptr, disk_, open,
-                          carve(origin_, disk_, open, sightings_in(sightings_, volume().info.extent)));
+                          carve(origin_, disk_, wider, sightings_in(sightings_, volume().info.extent)));
 }
 
 Runs StoreHarvest::read_postponed(const FileEntry* holder, const ByteSource& bytes, const RunSet& open, Runs taken) {

@@ -18,7 +18,7 @@ public:
     /// Reads the stores that start at `starts`, and carves the other live files that show pieces of one.
     void read_files(std::vector<Recognised> starts, TakenByLayers& taken);
     /// Reads and carves what lies in no file. Gives the bytes that it took.
-    Runs read_space(const RunSet& open);
+    Runs read_space(const RunSet& open, const TakenByLayers& taken);
 
 private:
     const Volume& volume() const { return origin_.source->layout.volumes[origin_.volume]; }

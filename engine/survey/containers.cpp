@@ -169,8 +169,10 @@ private:
                 const Run part = intersection(run, own);
                 if (part.length == 0) continue;
                 Runs& taken = stretch.origin.file != nullptr ? taken_.in_files[stretch.origin.file] : taken_.on_disk;
-                std::ranges::copy(slice(stretch.runs, {part.offset - own.offset, part.length}),
-                                  std::back_inserter(taken));
+                const Runs there = slice(stretch.runs, {part.offset - own.offset, part.length});
+                std::ranges::copy(there, std::back_inserter(taken));
+                if (container.is_carved)
+                    std::ranges::copy(there, std::back_inserter(taken_.carved[stretch.origin.file]));
             }
         }
     }

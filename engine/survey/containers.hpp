@@ -10,6 +10,8 @@ namespace mailcarve {
 struct TakenByLayers {
     Runs on_disk;
     std::map<const FileEntry*, Runs> in_files;
+    /// Those of the above that carved archives took, by file or by null. They may be attachments in a store's blocks.
+    std::map<const FileEntry*, Runs> carved;
     std::map<std::uint32_t, std::vector<Recognised>> stores;  ///< by volume: those that are left to a StoreReader
 };
 

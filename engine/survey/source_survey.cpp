@@ -99,9 +99,9 @@ public:
         return {volume_, is_foreign};
     }
 
-    void harvest_rest(const Origin& origin, const ByteSource& disk, StoreHarvest& stores, const Tools& tools,
-                      Survey& survey) {
-        if (Runs taken = stores.read_space(area_.open); !taken.empty())
+    void harvest_rest(const Origin& origin, const ByteSource& disk, StoreHarvest& stores,
+                      const TakenByLayers& by_layers, const Tools& tools, Survey& survey) {
+        if (Runs taken = stores.read_space(area_.open, by_layers); !taken.empty())
             area_.open = area_.open.without(RunSet(std::move(taken)));
         area_.recorded = origin.source->deleted[origin.volume].recorded_runs();
         harvest_space(origin, disk, std::move(area_), tools, survey);
@@ -212,7 +212,7 @@ void SourceSurvey::harvest() {
     }
     for (std::uint32_t i = 0; i < volumes_.size(); ++i) {
         tools.options.progress("Joining fragments", i, volumes_.size(), false);
-        volumes_[i].harvest_rest({&descent_.item, &source_, i}, bytes_, stores[i], tools, descent_.survey);
+        volumes_[i].harvest_rest({&descent_.item, &source_, i}, bytes_, stores[i], taken, tools, descent_.survey);
     }
 }
 

@@ -151,8 +151,6 @@ public:
     virtual bool opens_as_separator(std::string_view /*line*/) const { return false; }
     /// Whether the stored message's checksum matches; none for a format that has none.
     virtual std::optional<bool> checksum_matches(Bytes /*stored*/) const { return std::nullopt; }
-    /// How many of the bytes after a carved message are framing that closes it.
-    virtual std::size_t closing_length(Bytes /*stored*/, Bytes /*after*/) const { return 0; }
     /// The folder of a message in a file at this path, where the format has a way of its own.
     virtual std::optional<std::string> folder_of(std::string_view /*path*/) const { return std::nullopt; }
 };

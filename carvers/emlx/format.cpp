@@ -126,6 +126,7 @@ public:
     }
 
     /// Each folder is a directory NAME.mbox, inside that of its parent. Elsewhere, the file's directory is taken.
+    /// With none, the name is empty, lest the file be taken for a mailbox and give its own.
     std::optional<std::string> folder_of(std::string_view path) const override {
         std::optional<std::string> folder;
         const netscape::PathParts directories = netscape::split_path(path.substr(0, path.rfind('/') + 1), "/");
@@ -133,7 +134,7 @@ public:
             if (!ends_with_ignoring_case(part, ".mbox") && !ends_with_ignoring_case(part, ".imapmbox")) continue;
             folder = (folder ? *folder + "/" : "") + part.substr(0, part.rfind('.'));
         }
-        return folder || directories.empty() ? folder : directories.back();
+        return folder.value_or(directories.empty() ? "" : directories.back());
     }
 };
 

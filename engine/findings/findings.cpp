@@ -127,6 +127,7 @@ std::optional<Finding> finding_of(std::size_t number, const OriginReader& reader
         finding.folder =
             folder_from_path(finding.file->path, !finding.envelope_sender && finding.framing.suffix == 0 && fills_file);
     }
+    if (finding.folder == "") finding.folder.reset();
     finding.profile = mailbox.place.profile;
     finding.properties.insert(mailbox.place.properties.begin(), mailbox.place.properties.end());
     apply_pairing(number, survey, mailboxes, finding);

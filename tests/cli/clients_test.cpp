@@ -69,6 +69,14 @@ TEST_F(Clients, TheLengthLineAndPropertyListOfAnEmlxFileAreFraming) {
     expect_message();
 }
 
+TEST_F(Clients, AnEmlxFileInNoDirectoryHasNoFolder) {
+    write("7.emlx", emlx_of(letter(1)));
+    put_on_disk();
+    EXPECT_EQ(scan("disk", "format, folder IS NULL, status"), "emlx|1|live\n");
+    make("mdel -i disk ::7.emlx");
+    EXPECT_EQ(scan("disk", "format, folder IS NULL"), "emlx|1\n");
+}
+
 TEST_F(Clients, ThePropertyListIsNoPartOfAMessageThatHasLostItsLengthLine) {
     const std::string file = emlx_of(letter(1, "Text.\n", "Received: by example.org\n"), 1);
     scratch.write("raw", std::string(1024, '\0') + "1997" + file.substr(10) + std::string(2048, '\0'));

@@ -1,6 +1,7 @@
 #include "carvers/outlook/carving/separating.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <set>
 #include <tuple>
 
@@ -59,6 +60,14 @@ public:
         Separation separation;
         separation.proven.reserve(marks_.size());
         for (std::uint32_t i = 0; i < marks_.size(); ++i) separation.proven.push_back(groups_.group_of(i));
+        std::vector<Pointer> block_places;
+        std::ranges::copy_if(placed, std::back_inserter(block_places),
+                             [](const Pointer& pointer) { return pointer.kind == PieceKind::block; });
+        std::ranges::stable_sort(block_places, {}, &Pointer::id);
+        // Where a group's own page places a block and that led to none, the block is lost: a namesake is a stranger.
+        std::erase_if(by_id, [&](const Pointer& pointer) {
+            return groups_.has_rivals() && !places_of(pointer.id, pointer.from, block_places).empty();
+        });
         follow(std::move(by_id));
         for (const auto& [a, b] : neighbours.likely) groups_.merge(a, b);
         if (!groups_.has_rivals()) {
@@ -66,6 +75,7 @@ public:
             for (const Pieces& group : all) groups_.merge(all.front().front(), group.front());
         }
         separation.stores = largest_first();
+        if (groups_.has_rivals()) split_off_strangers(block_places, separation);
         lend_copies(placed, separation);
         return separation;
     }
@@ -164,6 +174,44 @@ private:
         for (auto& [group, pieces] : by_group) all.push_back(std::move(pieces));
         std::ranges::stable_sort(all, std::greater(), &Pieces::size);
         return all;
+    }
+
+    /// Where the pages in the group of `piece` put the block with that id. `block_places` rise by id.
+    std::vector<Pointer> places_of(std::uint64_t id, std::uint32_t piece, const std::vector<Pointer>& block_places) {
+        const std::span<const Pointer> all = with_key(block_places, id, &Pointer::id);
+        std::vector<Pointer> places;
+        for (const Pointer& place : all.first(std::min(all.size(), most_rivals))) {
+            if (groups_.group_of(place.from) == groups_.group_of(piece)) places.push_back(place);
+        }
+        return places;
+    }
+
+    /// A page and a block whose id it gives another size or offset are of two stores, unless they are proven to be of
+    /// one. The smaller of their proven groups becomes a store of its own.
+    void split_off_strangers(const std::vector<Pointer>& block_places, Separation& separation) {
+        const std::vector<std::uint32_t>& proven = separation.proven;
+        std::vector<std::uint32_t> sizes(marks_.size());
+        for (const std::uint32_t piece : pieces_) ++sizes[proven[piece]];
+        std::map<std::uint32_t, Pieces> strangers;
+        for (const std::uint32_t piece : pieces_) {
+            const Mark& mark = marks_[piece];
+            if (mark.kind != PieceKind::block) continue;
+            const std::vector<Pointer> places = places_of(mark.id, piece, block_places);
+            const auto admits = [&](const Pointer& place) {
+                return proven[place.from] == proven[piece] ||
+                       (place.signature == mark.signature && place.size == mark.size);
+            };
+            if (places.empty() || std::ranges::any_of(places, admits)) continue;
+            const std::uint32_t of_page = proven[places.front().from];
+            strangers.try_emplace(sizes[of_page] < sizes[proven[piece]] ? of_page : proven[piece]);
+        }
+        for (Pieces& store : separation.stores) {
+            for (const std::uint32_t piece : store) {
+                if (strangers.contains(proven[piece])) strangers[proven[piece]].push_back(piece);
+            }
+            std::erase_if(store, [&](std::uint32_t piece) { return strangers.contains(proven[piece]); });
+        }
+        for (auto& [group, pieces] : strangers) separation.stores.push_back(std::move(pieces));
     }
 
     /// Copies of a store have equal pieces, and one copy may have taken the only one that is left. Each store with a

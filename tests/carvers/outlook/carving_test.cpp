@@ -4,6 +4,7 @@
 
 #include "carvers/outlook/carving/crc_algebra.hpp"
 #include "carvers/outlook/carving/marks.hpp"
+#include "tests/support/pst_builder.hpp"
 #include "tests/support/scattered_store.hpp"
 #include "tests/support/workshop.hpp"
 
@@ -118,6 +119,26 @@ TEST(StoreCarving, NeverMixesTwoStoresWhoseBlocksHaveTheSameIdsAndOffsets) {
         }
         EXPECT_EQ(found, 120U);
     }
+}
+
+TEST(StoreCarving, DoesNotReplaceALostBlockWithAnotherStoresOfTheSameId) {
+    PstFile file = pst_file({items::note("Plan")});
+    const auto lost = file.messages.begin()->second.properties;
+    const std::uint64_t id = FieldReader(as_bytes(file.bytes), ByteOrder::little).u64(lost.end() - 8);
+    file.bytes.replace(lost.offset, lost.length, lost.length, '\0');
+    BlockSeries other;
+    while (other.blocks.size() < id / 4 + 1) other.add(noise(496, other.blocks.size() + 1));
+    const std::string namesake = other.bytes.substr((id / 4 - 1) * 512, 512);
+    // The last block has the id of one that survives, and so shows that there are two stores.
+    const std::string rival = other.bytes.substr(id / 4 * 512);
+    const std::string disk = file.bytes + noise(4096) + namesake + noise(4096) + rival;
+    std::size_t holders = 0;
+    for (const outlook::CarvedStore& store : carve_all_of(disk)) {
+        if (!blocks_in(store, disk).contains(namesake)) continue;
+        ++holders;
+        EXPECT_TRUE(store.remains.pages.empty());
+    }
+    EXPECT_EQ(holders, 1U);
 }
 
 TEST(StoreCarving, GivesNoBlockWhoseMiddleIsOverwritten) {

@@ -61,7 +61,7 @@ void record(const std::string& case_path, const Outcome& outcome) {
 
 ExitStatus run_verify(const Arguments& arguments) {
     const Outcome outcome = verify(arguments);
-    if (!arguments.has("no-record")) record(arguments.text(case_argument.name), outcome);
+    if (arguments.has("record")) record(arguments.text(case_argument.name), outcome);
     const VerifyTally& tally = outcome.tally;
     print_if_read("Findings: " + std::to_string(tally.findings_agreeing) + " agree, " +
                   std::to_string(tally.findings_differing) + " differ, " + std::to_string(tally.findings_unchecked) +
@@ -85,7 +85,7 @@ Command verify_command() {
     return {
         .name = "verify",
         .summary = "Reread the evidence, and check its hashes and every finding",
-        .usage = "CASE [EVIDENCE...] [--key-file FILE] [--no-record]",
+        .usage = "CASE [EVIDENCE...] [--key-file FILE] [--record]",
         .example = "mailcarve verify case.db copy/disk.E01",
         .positionals = {case_argument,
                         {.name = "EVIDENCE",
@@ -93,7 +93,7 @@ Command verify_command() {
                          .repeats = true,
                          .required = false}},
         .options = {key_file_option(),
-                    {.name = "no-record", .help = "leave the case as it is, with no record of this run"}},
+                    {.name = "record", .help = "add the result to the case, for reports; this changes the case's hash"}},
         .run = run_verify,
     };
 }

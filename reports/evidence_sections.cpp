@@ -223,7 +223,8 @@ void describe_evidence(const ReportRequest& request, const EvidenceItems& all, S
 
 void describe_verifications(const CaseReader& reader, std::uint64_t items, std::uint64_t findings, Summary& summary) {
     const std::vector<Verification> runs = select_verifications(reader.database());
-    if (runs.empty()) return summary.particulars.add("Last verified", "no run of 'mailcarve verify' is recorded");
+    if (runs.empty())
+        return summary.particulars.add("Last verified", "not recorded; 'mailcarve verify --record' records a run");
     const Verification& last = runs.back();
     const Zone& zone = summary.manner.zone;
     const bool is_outgrown = last.items != items || last.findings() < findings;

@@ -208,18 +208,19 @@ TEST_F(Statements, AnE01sHashAndNotesAreCalledWhatTheyAre) {
     EXPECT_PRED2(contains, words("mailcarve show case.db 1"), "(that of the disk inside)");
 }
 
-TEST_F(Statements, AVerificationIsRecordedAndReported) {
+TEST_F(Statements, AVerificationIsRecordedOnRequestAndReported) {
     scan_fault("cc.eml");
-    words("cp case.db before.db; mailcarve verify case.db --no-record; cmp case.db before.db");
-    EXPECT_PRED2(contains, pdf(), "Last verified no run of 'mailcarve verify' is recorded");
-    EXPECT_PRED2(contains, words("mailcarve verify case.db"), "This run is recorded in the case.");
+    words("cp case.db before.db; mailcarve verify case.db");
+    EXPECT_EQ(shell("cmp case.db before.db").status, 0);
+    EXPECT_PRED2(contains, pdf(), "Last verified not recorded; 'mailcarve verify --record' records a run");
+    EXPECT_PRED2(contains, words("mailcarve verify case.db --record"), "This run is recorded in the case.");
     EXPECT_PRED2(contains, pdf(), ": the case agrees with the evidence. Findings: 1 agree, 0 differ, 0 not checked.");
 
     scan_fault("alt.eml");
     EXPECT_PRED2(contains, pdf(), "The case has been added to since.");
-    EXPECT_EQ(shell("sed -i s/price/prize/ cc.eml; mailcarve verify case.db").status, 1);
+    EXPECT_EQ(shell("sed -i s/price/prize/ cc.eml; mailcarve verify case.db --record").status, 1);
     EXPECT_PRED2(contains, pdf(), "The last verification failed");
-    words("sed -i s/prize/price/ cc.eml; mailcarve verify case.db");
+    words("sed -i s/prize/price/ cc.eml; mailcarve verify case.db --record");
     EXPECT_PRED2(contains, pdf(), "1 earlier verification failed.");
 }
 

@@ -32,6 +32,12 @@ bool is_draft(const HeaderShape& shape, std::string_view text) {
            (headers.find("Content-Type") || headers.find("MIME-Version"));
 }
 
+/// A script may send a message that has only its sender, its date and its type. That is enough for a whole file.
+bool is_sparse_mail(const HeaderShape& shape, std::string_view text) {
+    return shape.opens_with_field && shape.has_address && (shape.mail_fields & field_from) != 0 &&
+           shape.mail_field_count() >= 2 && Headers(text.substr(0, Hit::reach)).find("Content-Type");
+}
+
 /// Manuals and replies quote a few headers; they seldom quote the ones that servers add.
 bool is_delivered_mail(const HeaderShape& shape) {
     return shape.has_address && shape.mail_field_count() >= 4 &&
@@ -145,7 +151,7 @@ public:
         const std::string_view text = as_text(hit.bytes).substr(*at);
         const HeaderShape shape = header_shape(text);
         const bool quoted = follows_text(hit, *at);
-        if (!is_mail(shape) && !quoted && is_draft(shape, text))
+        if (!is_mail(shape) && !quoted && (is_draft(shape, text) || is_sparse_mail(shape, text)))
             found.starts.push_back({.offset = hit.origin + *at, .certainty = Certainty::file_only});
         if (!is_mail(shape) || (quoted && !is_delivered_mail(shape))) return;
         found.starts.push_back({.offset = hit.origin + *at,
@@ -164,7 +170,7 @@ public:
         // Today's servers put kilobytes of signatures before the sender's own fields.
         const bool long_headers = shape.opens_with_field && (shape.mail_fields & field_received) != 0 &&
                                   shape.fields >= 3 && shape.has_address;
-        if (!is_mail(shape) && !long_headers && !is_draft(shape, text)) return {};
+        if (!is_mail(shape) && !long_headers && !is_draft(shape, text) && !is_sparse_mail(shape, text)) return {};
         const Buffer content = file.read({0, file.size()});
         const std::size_t mail = text_length(as_text(content), 0);
         if (mail < content.size() && !declares_binary(as_text(content).substr(0, mail))) return {};

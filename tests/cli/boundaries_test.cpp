@@ -116,6 +116,16 @@ TEST_F(Boundaries, ADraftIsReadAsAFile) {
         EXPECT_EQ(scan(evidence, "subject, length, integrity"), "note 0|88|verified\n");
 }
 
+TEST_F(Boundaries, AMessageWithOnlyASenderADateAndATypeIsReadAsAFile) {
+    const std::string message =
+        "From: ann@example.org\nDate: 3 Mar 1997 10:00 +0000\nContent-Type: multipart/mixed; boundary=b\n\n"
+        "--b\n\ntext\n--b--\n";
+    scratch.write("box", message);
+    put_on_disk();
+    for (const std::string evidence : {"box", "disk"})
+        EXPECT_EQ(scan(evidence, "length, integrity"), std::to_string(message.size()) + "|verified\n");
+}
+
 TEST_F(Boundaries, LikeMessagesInOnePieceAreAllWhole) {
     make("zcat \"$CORPUS/../tests/faults/like-messages.raw.gz\" >raw");
     EXPECT_EQ(scan("raw --no-filesystem", "count(*), max(integrity), sum(length)"), "120|complete|200803\n");

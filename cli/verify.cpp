@@ -93,7 +93,8 @@ Command verify_command() {
                          .repeats = true,
                          .required = false}},
         .options = {key_file_option(),
-                    {.name = "record", .help = "add the result to the case, for reports; this changes the case's hash"}},
+                    {.name = "record",
+                     .help = "add the result to the case, for reports; this changes the case's hash"}},
         .run = run_verify,
     };
 }

@@ -103,6 +103,12 @@ Section describe_provenance(const StoredFinding& stored, const EvidenceRecord& e
     return section;
 }
 
+/// Thunderbird marks every IMAP copy as read, and scans that did not yet note `server_copy` believed it.
+bool has_false_read_flag(const Finding& finding) {
+    return finding.file && finding.file->path.find("ImapMail/") != std::string::npos && !finding.index &&
+           finding.properties.contains("client") && !finding.properties.contains("server_copy");
+}
+
 Section describe_mailbox(const StoredFinding& stored, const Zone& zone) {
     const Finding& finding = stored.finding;
     Section section{"In its mailbox"};
@@ -116,11 +122,12 @@ Section describe_mailbox(const StoredFinding& stored, const Zone& zone) {
     } else if (finding.delivered) {
         section.add("Delivered", shown_time(*finding.delivered, zone) + ", as its mailbox records");
     }
-    section.add_flag("Read", finding.read);
+    section.add_flag("Read", has_false_read_flag(finding) ? std::nullopt : finding.read);
     const bool status_tells = stored.status == MailStatus::moved || stored.status == MailStatus::marked_deleted;
     if (finding.deleted_in_client == true && !status_tells) section.add("Marked deleted", "yes");
     Properties properties = finding.properties;
     properties.erase("delivered_basis");
+    if (has_false_read_flag(finding)) properties.erase("mozilla_flags");
     if (const auto hash = properties.extract("blocks_sha256")) section.add("SHA-256 of blocks", hash.mapped(), true);
     section.add_all(properties, zone);
     return section;

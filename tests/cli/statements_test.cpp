@@ -70,6 +70,13 @@ TEST_F(Statements, WhatThunderbirdDoesNotRecordIsUnknown) {
     }
 }
 
+TEST_F(Statements, AnImapCopyThatAnEarlierScanCalledReadIsUnknown) {
+    words("cp -r \"$CORPUS\"/../tests/faults/reports/imap-profile p; rm p/*/*/*.msf; mailcarve scan p --case case.db");
+    words(
+        "sqlite3 case.db \"UPDATE findings SET read = 1; DELETE FROM finding_properties WHERE name = 'server_copy'\"");
+    EXPECT_PRED2(contains, words("mailcarve show case.db 1"), "Read: unknown");
+}
+
 TEST_F(Statements, APlaceholderIsNotTakenForItsAttachment) {
     scan_fault("tb-detached");
     const std::string hash = words("sha256sum < tb-detached/ledger.pdf").substr(0, 64);

@@ -50,8 +50,7 @@ TEST_F(Verify, NamesAFindingWhoseBytesWereChangedInTheCase) {
     expect(
         "sqlite3 case.db \"UPDATE contents SET bytes = CAST(replace(bytes, 'lens', 'cash') AS BLOB)"
         " WHERE finding_id = 3\"; mailcarve verify case.db",
-        1,
-        "DIFFERS      finding 3: the bytes kept in the case do not give its sha256\nFindings: 3 agree, 1 differ");
+        1, "DIFFERS      finding 3: the bytes kept in the case do not give its sha256\nFindings: 3 agree, 1 differ");
 }
 
 TEST_F(Verify, NamesAFindingWhoseRunsWereChangedInTheCase) {

@@ -139,7 +139,7 @@ std::vector<ShownBody> shown_bodies(const DecodedMail& mail) {
             // Else it would seem to fall under the label before it.
             if (at > 0 && shown[at].label.empty() && !shown[at - 1].label.empty()) shown[at].label = "Further text.";
         } else if (const std::string text = without_stock_line(first->text); !trimmed(text).empty()) {
-            shown.push_back({"Text outside the message's parts, which mail programs do not show.", text});
+            shown.push_back({"Text outside the message's body, which mail programs do not show.", text});
         }
         first = end;
     }

@@ -137,7 +137,7 @@ TEST(ShownBodies, IncludeAllElseThatIsSearched) {
               "⟦HTML, as text.⟧\nhere\n\n"
               "⟦Where the HTML's links lead, which its text does not show.⟧\nhttp://example.org/?a&copy=2\n\n"
               "⟦Further text.⟧\nFooter\n\n"
-              "⟦Text outside the message's parts, which mail programs do not show.⟧\nsmuggled\n");
+              "⟦Text outside the message's body, which mail programs do not show.⟧\nsmuggled\n");
 }
 
 }  // namespace

@@ -78,8 +78,11 @@ class EmlxCarver final : public MessageCarver {
 public:
     std::string_view name() const override { return "emlx"; }
 
-    /// A line of digits is too common to search for.
-    std::vector<Signature> signatures() const override { return {{"Received: ", 10}, {"From: ", 6}, {"Subject: ", 9}}; }
+    /// A line of digits is too common to search for. These are searched for anyway, for mail in no container, and
+    /// each further word brings Vectorscan nearer to a method that is half as quick.
+    std::vector<Signature> signatures() const override {
+        return {{"Received:", 9, true}, {"From:", 5, true}, {"Subject:", 8, true}};
+    }
 
     /// A file starts on a sector.
     void probe(const Hit& hit, Sightings& found) const override {

@@ -17,9 +17,7 @@ class SummaryCarver final : public IndexCarver {
 public:
     std::string_view name() const override { return "msf"; }
 
-    std::vector<Signature> signatures() const override {
-        return {{"// <!-- <mdb:mork", 17}, {R"(@\$\$\{[1-9A-F])", 5}};
-    }
+    std::vector<Signature> signatures() const override { return {{"// <!-- <mdb:mork", 17}, {R"(@\$\$\{)", 4}}; }
 
     void probe(const Hit& hit, Sightings& found) const override {
         const std::string_view text = as_text(hit.bytes).substr(hit.at);

@@ -23,7 +23,7 @@ class MessageView {
         const thread = [...this.data.thread(finding.thread)].sort(byDate);
         const described = (other, isPresumed) => element("div", {}, this.linkTo(other.id), " ",
             element("bdi", {}, other.from), `, ${shownTime(other)}`,
-            isPresumed && element("small", {}, " Presumed from subject, people and dates: no header links the two."));
+            isPresumed && element("small", {}, "Presumed from subject, people and dates: no header links the two."));
         const parent = finding.answers && this.data.findings.find((other) => other.copyGroup === finding.answers);
         const replies = thread.filter((other) => other.answers === finding.copyGroup);
         const rows = [

@@ -19,6 +19,7 @@ const KEPT_STYLES = [...wordSet(`
     border-right border-bottom border-left border-collapse`)];
 const HIDING_STYLES = ["display", "visibility", "opacity", "overflow-y", "height", "max-height"];
 const MOST_STYLE_RULES = 1000;
+const MOST_RULES_OF_AN_ELEMENT = 16;
 
 // Indents are shares of what width is left, so that no depth of quoting uses it up.
 const BODY_STYLE = `<style>
@@ -67,7 +68,8 @@ class Rebuilder {
             if (!CSS.supports(`selector(${selector})`)) continue;
             for (const node of Document.prototype.querySelectorAll.call(parsed, selector)) {
                 if (!this.sheetStyles.has(node)) this.sheetStyles.set(node, []);
-                this.sheetStyles.get(node).push(style);
+                const styles = this.sheetStyles.get(node);
+                if (styles.push(style) > MOST_RULES_OF_AN_ELEMENT) styles.shift();
             }
         }
     }

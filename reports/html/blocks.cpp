@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "engine/base/hash.hpp"
+#include "engine/base/text.hpp"
 #include "engine/casefile/seal.hpp"
 #include "engine/mail/text/safe_text.hpp"
 #include "engine/review/searched.hpp"
@@ -47,15 +48,34 @@ void write_item(JsonWriter& json, std::int64_t id, const EvidenceRecord& item) {
     json.end_object();
 }
 
-void write_message(JsonWriter& json, const StoredFinding& stored, const Exhibit& exhibit, AttachedFiles& files) {
+/// The base64 of signatures and of spam filters cannot be read or compressed, and can be half of a report of today's
+/// mail. Such a header is cut where that starts, and says so.
+std::string without_encoded_data(std::string_view name, std::string_view value) {
+    constexpr std::size_t shortest_run = 60, least_saved = 200;
+    const std::string key = lowered(name);
+    if (!key.starts_with("x-") && !key.ends_with("-signature") && key != "arc-seal") return std::string(value);
+    std::size_t start = 0;
+    for (std::size_t at = 0; at < value.size() && value.size() - start >= least_saved; ++at) {
+        if (!is_letter(value[at]) && !is_digit(value[at]) && value[at] != '+' && value[at] != '/') start = at + 1;
+        if (at + 1 - start < shortest_run) continue;
+        return std::string(value.substr(0, start)) + "⟦" + quantity(value.size() - start, "byte") +
+               " left out; --full-headers keeps them⟧";
+    }
+    return std::string(value);
+}
+
+void write_message(JsonWriter& json, const StoredFinding& stored, const Exhibit& exhibit, bool whole_headers,
+                   AttachedFiles& files) {
     json.begin_object();
     json.key("bodies");
     write_array(json, exhibit.bodies, [&](const ShownBody& body) { write_tuple(json, body.label, body.text); });
     json.member("no_text", exhibit.no_text);
     json.member("html", exhibit.mail.html);
     json.key("headers");
-    write_array(json, exhibit.mail.headers,
-                [&](const auto& header) { write_tuple(json, printable(header.first), printable(header.second)); });
+    write_array(json, exhibit.mail.headers, [&](const auto& header) {
+        const auto& [name, value] = header;
+        write_tuple(json, printable(name), printable(whole_headers ? value : without_encoded_data(name, value)));
+    });
     json.key("heading");
     write_fields(json, exhibit.heading);
     json.key("attachments");
@@ -133,7 +153,7 @@ void write_blocks(const ReportRequest& request, const Summary& summary, Storage 
         Exhibit exhibit = make_exhibit(stored, summary);
         summary.folding.add_places(stored.id, exhibit.sections);
         rows.add(stored, {messages.blocks_written(), place++}, flags_of(stored, exhibit, summary.manner));
-        write_message(messages.json(), stored, exhibit, files);
+        write_message(messages.json(), stored, exhibit, is_folder || summary.manner.full_headers, files);
         const std::vector<SearchedText> texts = searched_texts(request.reader.database(), stored);
         write_words(words.json(), texts);
         if (is_folder) index.add(texts);

@@ -309,6 +309,14 @@ class Page(unittest.TestCase):
         self.assertIn("1997-03-05 16:30:00 +09:00", self.text(".mail dl"))
         self.assertIn("in the zone Asia/Tokyo", self.text("#list"))
 
+    def test_one_file_cuts_a_signature_and_says_so_unless_full_headers_are_asked_for(self):
+        for options, value in [(["html"], "⟦344 bytes left out; --full-headers keeps them⟧"),
+                               (["html", "--full-headers"], mail.SIGNATURE), (["html-folder"], mail.SIGNATURE)]:
+            self.open(self.case.report(*options), "finding-3")
+            self.browser.click(".tabs button:last-child")
+            self.browser.wait_for("document.querySelector('.pane dd')")
+            self.assertIn(f"d=example.org; b={value}", self.texts(".pane dd"))
+
     def test_alternatives_that_differ_are_both_shown(self):
         self.open(page="finding-8")
         self.assertEqual(sorted(self.texts(".pane pre")), ["Pay the kickback.", "Please use an HTML reader."])

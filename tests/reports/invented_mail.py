@@ -53,6 +53,7 @@ def zipped(name, text):
 SCRIPTED_PAGE = b"<script>top.ran = 1</script><p>Open me</p>"
 SCRIPTED_PICTURE = b'<svg xmlns="http://www.w3.org/2000/svg" onload="top.ran = 1"/>'
 EVERY_BYTE = bytes(range(256))
+SIGNATURE = "ab+/" * 86
 LONG_WORD = "donaudampfschifffahrtsgesellschaftskapitaen"
 
 INBOX = "".join([
@@ -61,7 +62,8 @@ INBOX = "".join([
     message(2, "Re: Lease", "> Shred the\n> ledger before\nNo. Keep it or lose it.", "In-Reply-To: <m1@example.org>\n",
             BOB, ANN),
     message(3, "Boats", f"Herr Müller, Straße 5: The Ключ is under the mat. 東京都 ﬁne ΟΔΟΣ {LONG_WORD}",
-            UTF8 + "Received: from relay.example.org by mx.example.org; 3 Mar 1997 10:00:00 +0000\n", JOANN),
+            UTF8 + f"DKIM-Signature: d=example.org; b={SIGNATURE}\n"
+            "Received: from relay.example.org by mx.example.org; 3 Mar 1997 10:00:00 +0000\n", JOANN),
     message(4, "Lease again", "The ledger is safe. Do not, whatever anybody says, shred.",
             date="4 Mar 1997 23:30 -0800"),
     message(5, "Files", *multipart(

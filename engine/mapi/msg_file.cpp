@@ -35,6 +35,15 @@ Survival survival_of(const CompoundFile::Stream& stream) {
     return !stream.cut ? Survival::whole : stream.bytes.empty() ? Survival::missing : Survival::cut;
 }
 
+/// Zeros may pad a text, but they do not fill it or lie within it. A small stream's sector has 64 bytes.
+bool is_zeroed_text(std::uint16_t kind, Bytes bytes) {
+    if (kind != type::string8 && kind != type::unicode) return false;
+    const std::string_view text = as_text(bytes);
+    const std::size_t last = text.find_last_not_of('\0');
+    if (last == std::string_view::npos) return text.size() >= 8;
+    return text.substr(0, last).find(std::string(64, '\0')) != std::string_view::npos;
+}
+
 class MsgReader {
 public:
     using Entry = CompoundFile::Entry;
@@ -89,6 +98,7 @@ private:
             // The bodies' and files' own losses are told by name.
             listed.is_whole &= !stream.cut || which == id::body || which == id::html || which == id::rtf ||
                                which == id::attachment_data;
+            listed.is_whole &= !is_zeroed_text(static_cast<std::uint16_t>(*tag), stream.bytes);
             listed.bag[which] = {static_cast<std::uint16_t>(*tag), std::move(stream.bytes), survival};
         }
         listed.is_whole &= !list.cut;

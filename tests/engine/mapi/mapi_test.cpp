@@ -360,5 +360,16 @@ TEST(AttachedItems, AnMsgFileIsAnAttachedMessageAndADamagedOneIsReported) {
     EXPECT_EQ(codes_of(decoded(as_bytes(cut)).anomalies), Texts{"not-decoded"});
 }
 
+TEST(MsgFile, ZerosInPlaceOfTextAreALossButPaddingIsNone) {
+    const auto losses = [](const std::string& body) {
+        const std::string bytes = msg_file(note("Lunch", body));
+        return mapi::read_msg(MemorySource(as_bytes(bytes))).value().item.losses;
+    };
+    const std::string zeros(40, '\0');
+    EXPECT_EQ(losses("See " + zeros + "there."), Texts{"some properties"});
+    EXPECT_EQ(losses(zeros), Texts{"some properties"});
+    EXPECT_EQ(losses("See you there." + zeros), Texts{});
+}
+
 }  // namespace
 }  // namespace mailcarve::test::items

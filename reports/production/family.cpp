@@ -47,6 +47,10 @@ bool has_unseen_parts(const DecodedMail& mail) {
     });
 }
 
+bool may_hold_several_messages(std::string_view bytes) {
+    return bytes.starts_with("From ") && (bytes.find("\nFrom ") != bytes.npos || bytes.find("\rFrom ") != bytes.npos);
+}
+
 class FamilyReader {
 public:
     FamilyReader(const CaseReader& reader, const StoredFinding& stored, const Withholding& withholding)
@@ -117,6 +121,12 @@ private:
         if (file.cut) document.notes.emplace_back("only the start of the file survives");
         if (file.found) document.notes.push_back("kept outside the message, at " + file.found->file.path);
         const std::string_view bytes = as_text(document.native);
+        // A mailbox opens as if it were its first message.
+        if (!withholding_.empty() && may_hold_several_messages(bytes)) {
+            std::optional<Withheld> held = withholding_.of_file_text(bytes);
+            if (!held) held = withholding_.of_file_text(select_attachment_text(reader_.database(), file.sha256).text);
+            if (held) return {.name = file.name, .withheld = held};
+        }
         if (is_message || mapi::is_item_file(document.native) || is_unlabelled_message({file.type}, file.name, bytes)) {
             if (open_message(document, depth)) return document;
         } else if (!withholding_.empty() && wraps_withheld(document, depth)) {

@@ -5,6 +5,7 @@
 #include "engine/base/error.hpp"
 #include "engine/base/hash.hpp"
 #include "engine/base/text.hpp"
+#include "engine/casefile/database.hpp"
 #include "engine/casefile/understanding.hpp"
 #include "engine/mail/headers/date.hpp"
 #include "engine/mail/identity.hpp"
@@ -14,6 +15,9 @@ namespace {
 
 /// A shorter line could be anybody's.
 constexpr std::size_t telling_length = 24;
+
+/// The letters by which a quotation is known when its lines were wrapped anew.
+constexpr std::size_t passage_length = 40;
 
 /// Without the spaces, punctuation and quoting marks in which copies of one text differ.
 std::string bare_letters(std::string_view text) {
@@ -33,6 +37,28 @@ void for_each_hashed_line(std::string_view text, const Visit& visit) {
         if (!letters.empty()) visit(quick_hash(letters), letters.size(), line.text);
         at = line.next;
     }
+}
+
+/// The hash of each line. A Message-ID that is folded gets that of the whole header.
+std::vector<std::uint64_t> hashed_lines(std::string_view text) {
+    constexpr std::uint64_t name = quick_hash("messageid");
+    std::vector<std::uint64_t> hashes;
+    bool follows_name = false;
+    for_each_hashed_line(text, [&](std::uint64_t hash, std::size_t, std::string_view line) {
+        hashes.push_back(follows_name ? quick_hash(bare_letters(line), name) : hash);
+        follows_name = hash == name;
+    });
+    return hashes;
+}
+
+/// Throws Error if an archive that holds a withheld message could pass only because nothing has opened it yet.
+void require_attachment_text(const CaseReader& reader) {
+    if (!reader.database().integer("SELECT 1 FROM attachments a LEFT JOIN attachment_texts t ON t.sha256 = a.sha256 "
+                                   "WHERE a.sha256 IS NOT NULL AND t.id IS NULL LIMIT 1"))
+        return;
+    throw Error(reader.name() +
+                ": some attachments have not been read yet and could hold withheld mail, so nothing was exported; "
+                "run 'mailcarve index' on the case first");
 }
 
 /// Of the lines that tell one message from another, as MIME's fields do not. Base64 has so many that a sample will do.
@@ -114,6 +140,7 @@ Withholding::Withholding(const CaseReader& reader, const std::vector<std::string
             if (const std::optional<StoredFinding> best = reader.finding(copies.front())) learn(*best, tag);
         }
     }
+    if (!tags.empty()) require_attachment_text(reader);
     for (Keys* keys : {&findings_, &copy_groups_, &identities_, &lines_, &openings_, &id_lines_}) keys->sort();
 }
 
@@ -126,10 +153,13 @@ void Withholding::learn(const StoredFinding& stored, std::size_t tag) {
     }
     if (!traits.id.empty()) id_lines_.add(quick_hash("messageid" + bare_letters(traits.id)), tag);
     std::optional<std::uint64_t> first_line, first_long_line;
-    for_each_hashed_line(mail.text, [&](std::uint64_t hash, std::size_t length, std::string_view /*line*/) {
+    std::string passage;
+    for_each_hashed_line(mail.text, [&](std::uint64_t hash, std::size_t length, std::string_view line) {
         if (!first_line) first_line = hash;
         if (!first_long_line && length >= telling_length) first_long_line = hash;
+        if (first_long_line && passage.size() < passage_length) passage += bare_letters(line);
     });
+    if (passage.size() >= passage_length) openings_.add(quick_hash(passage.substr(0, passage_length)), tag);
     if (first_line) subject_lines_[quick_hash("subject" + traits.subject)].emplace(*first_line, tag);
     if (first_long_line) openings_.add(*first_long_line, tag);
 }
@@ -145,6 +175,14 @@ std::optional<Withheld> Withholding::of_message(const DecodedMail& mail, std::st
     const Traits traits(mail);
     for (const std::uint64_t key : traits.keys(true)) {
         if (const auto tag = identities_.find(key)) return Withheld{tags_[*tag], "the same message as a tagged one"};
+    }
+    // A bounce has the whole message in its text, or after its last part.
+    std::string text = mail.text;
+    for (const Body& body : mail.bodies) {
+        if (body.kind == Body::Kind::between_parts) text.append("\n") += body.text;
+    }
+    for (const std::uint64_t line : hashed_lines(text)) {
+        if (const auto tag = id_lines_.find(line)) return Withheld{tags_[*tag], "its text holds a tagged message"};
     }
     if (!traits.id.empty() || !traits.date.empty()) return std::nullopt;
     // With no headers, nothing says how its text is encoded.
@@ -163,8 +201,7 @@ std::optional<Withheld> Withholding::of_fragment(std::string_view message) const
 
 std::optional<Withheld> Withholding::of_file_text(std::string_view text) const {
     if (empty()) return std::nullopt;
-    std::vector<std::uint64_t> lines;
-    for_each_hashed_line(text, [&](std::uint64_t hash, std::size_t, std::string_view) { lines.push_back(hash); });
+    std::vector<std::uint64_t> lines = hashed_lines(text);
     std::sort(lines.begin(), lines.end());
     lines.erase(std::unique(lines.begin(), lines.end()), lines.end());
     const auto holding = [&](std::size_t tag) { return Withheld{tags_[tag], "a file that holds a tagged message"}; };
@@ -184,6 +221,14 @@ bool Withholding::is_quoted_in(std::string_view text) const {
     bool found = false;
     for_each_hashed_line(
         text, [&](std::uint64_t hash, std::size_t, std::string_view) { found = found || openings_.find(hash); });
+    const std::string letters = bare_letters(text);
+    // From the start of each word, wherever the lines now end.
+    for (std::size_t at = 0, start = 0; !found && at < text.size() && start + passage_length <= letters.size();) {
+        found = openings_.find(quick_hash(std::string_view(letters).substr(start, passage_length))).has_value();
+        const std::size_t end = std::min(text.find_first_of(" \t\n", at), text.size());
+        start += bare_letters(text.substr(at, end - at)).size();
+        at = end + 1;
+    }
     return found;
 }
 

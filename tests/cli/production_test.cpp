@@ -108,6 +108,34 @@ TEST_F(Production, AFragmentOfAWithheldMessageIsWithheldAndAQuotationIsPointedOu
     EXPECT_EQ(columns("--log REASON"), "tagged\na fragment of a tagged message\n");
 }
 
+TEST_F(Production, AWithheldMessageInAnAttachedMailboxOrInABounceIsWithheld) {
+    const std::string separator = "From ann@example.org Tue Mar  4 09:05:07 1997\n";
+    const std::string mailbox = separator + letter("first", "First", "\nHello.\n\n") + separator + privileged;
+    scan_and_tag({privileged, letter_with("box", {packed("Inbox", mailbox)}),
+                  letter("bounce", "Bounce", "\nThis could not be delivered:\n\n" + privileged)});
+    make("mailcarve export case.db --format production --withhold privileged --out set; ! grep -r quokka set");
+    EXPECT_EQ(columns("SUBJECT"), "box\n");
+    EXPECT_EQ(columns("--log REASON"), "tagged\na file that holds a tagged message\nits text holds a tagged message\n");
+}
+
+TEST_F(Production, AQuotationThatWasWrappedAnewIsPointedOut) {
+    scan_and_tag({privileged, letter("reply", "Re: Advice",
+                                     "\nAgreed.\n> Counsel advises that the\n> quokka claim be settled.\n")});
+    const Result result = shell("mailcarve export case.db --format production --withhold privileged --out set");
+    EXPECT_TRUE(contains(result.err, "may be quoted in 1 produced document"));
+}
+
+TEST_F(Production, WithholdingWaitsUntilAttachmentsAreRead) {
+    scratch.write("0.eml", privileged);
+    scratch.write("1.eml", letter_with("a", {packed("plan.txt", "The plan.\n")}));
+    make("mailcarve scan --quiet --no-attachment-text --case case.db ?.eml; mailcarve tag case.db +privileged --id 1");
+    const std::string command = "mailcarve export case.db --format production --withhold privileged --out set";
+    const Result result = shell(command);
+    EXPECT_EQ(result.status, 3);
+    EXPECT_TRUE(contains(result.err, "run 'mailcarve index'"));
+    EXPECT_EQ(shell("mailcarve index case.db && " + command).status, 0);
+}
+
 TEST_F(Production, ADraftThatSharesOnlyTheFieldsOfMimeIsProduced) {
     const std::string fields =
         "Content-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: quoted-printable\n\n";

@@ -31,6 +31,18 @@ bool is_flat_document(std::string_view head) {
            mentions(head, "<w:wordDocument");
 }
 
+/// Calendars and cards write a line end as \n, whose letter would join the next word. Other text stays as it is.
+std::string with_real_line_ends(std::string text) {
+    if (!starts_with_ignoring_case(trimmed(text), "BEGIN:V")) return text;
+    std::string plain;
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        const char escaped = text[at] == '\\' ? to_lower(text[at + 1]) : '\0';
+        plain += escaped == 'n' ? '\n' : text[at];
+        if (escaped == 'n' || escaped == '\\') ++at;
+    }
+    return plain;
+}
+
 }  // namespace
 
 bool read_text_file(std::string_view bytes, std::string_view charset, Reading& reading) {
@@ -45,7 +57,7 @@ bool read_text_file(std::string_view bytes, std::string_view charset, Reading& r
     const bool has_tags = !is_xml && has_html_tags(*text);
     // Where it is in doubt whether the marks are meant as text, it is read both ways.
     const bool is_page = has_tags && head.starts_with('<') && has_html_tags(head);
-    if (!is_page) reading.add(unfolded_data(*text));
+    if (!is_page) reading.add(with_real_line_ends(unfolded_data(*text)));
     if (has_tags || (mentions(*text, "&#") && head.starts_with('<'))) {
         std::string unseen;
         reading.add(html_to_text(*text, unseen));

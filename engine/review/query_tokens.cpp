@@ -82,6 +82,12 @@ bool has_lost_sign(std::string_view typed) {
     return typed.find_first_of("*?!~+$%#&|^=") != none || typed.find("€") != none || typed.find("£") != none;
 }
 
+/// Spellings in which lawyers and other programs write an operator.
+bool is_foreign_operator(const std::string& word) {
+    const std::string_view name = std::string_view(word).substr(0, word.find_last_not_of("0123456789") + 1);
+    return word == "and/or" || word == "within" || (name.size() < word.size() && (name == "w" || name == "near"));
+}
+
 class Splitter {
 public:
     explicit Splitter(ParsedQuery& parsed) : parsed_(parsed) {}
@@ -138,11 +144,13 @@ private:
         const std::string head = lowered(word.substr(0, word.find('/')));
         if (!label.empty() && word.find_first_of("/\\") != label.size())
             parsed_.remarks.push_back(fmt::format("'{}' is not a field", label));
-        if (head.size() < word.size() && (head.empty() || head == "w" || head == "near" || head == "pre"))
+        if (is_foreign_operator(lowered(word)) ||
+            (head.size() < word.size() && (head.empty() || head == "w" || head == "near" || head == "pre")))
             parsed_.remarks.push_back(fmt::format("'{}' is not an operator", word));
         if (word.starts_with('\'') || word.starts_with("‘"))
             parsed_.remarks.emplace_back("double quotes make a phrase");
-        if (word.ends_with(',') || word.ends_with(';')) parsed_.remarks.emplace_back("only OR separates alternatives");
+        if (word.ends_with(',') || word.find(';') != none)
+            parsed_.remarks.emplace_back("only OR separates alternatives");
     }
 
     void add_phrase(std::string_view typed, bool starred) {

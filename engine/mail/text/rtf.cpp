@@ -71,6 +71,7 @@ private:
         Target target = Target::text;
         bool rtf_only = false;  ///< under \htmlrtf: no part of the HTML
         bool is_field = false;
+        bool is_note = false;  ///< it interrupts the text, so spaces must keep their words apart
         int fallback_length = 1;
         std::optional<int> font;
     };
@@ -90,7 +91,7 @@ private:
             return;
         }
         outer_.push_back(group_);
-        group_.is_field = false;
+        group_.is_field = group_.is_note = false;
     }
 
     void close_group() {
@@ -100,6 +101,7 @@ private:
             --too_deep_;
         } else if (!outer_.empty()) {
             if (group_.is_field) add_link_target();
+            if (group_.is_note) add_character(' ');
             group_ = outer_.back();
             outer_.pop_back();
         }
@@ -170,6 +172,9 @@ private:
         } else if (word == "fldinst") {
             group_.target = is_html ? Target::nothing : Target::field_instruction;
             instruction_.clear();
+        } else if (word == "footnote" || word == "annotation") {
+            group_.is_note = true;
+            add_character(' ');
         } else if (word == "fonttbl") {
             group_.target = Target::font_table;
         } else if (std::ranges::count(groups_without_text, word) > 0 || (is_html && word == "pntext")) {

@@ -73,9 +73,10 @@ class Splitter {
     remarkOn(word, label) {
         const { remarks } = this.parsed;
         if (label && word.search(/[/\\]/) !== label.length) remarks.push(`'${label}' is not a field`);
-        if (/^(w|near|pre|)\//i.test(word)) remarks.push(`'${word}' is not an operator`);
+        const isForeign = /^(and\/or|within|(w|near)[0-9]+)$/i.test(word);
+        if (isForeign || /^(w|near|pre|)\//i.test(word)) remarks.push(`'${word}' is not an operator`);
         if (/^['‘]/.test(word)) remarks.push("double quotes make a phrase");
-        if (/[,;]$/.test(word)) remarks.push("only OR separates alternatives");
+        if (/,$|;/.test(word)) remarks.push("only OR separates alternatives");
     }
 
     addPhrase(typed, starred) {

@@ -29,6 +29,12 @@ std::string made_by(const std::string& commands) {
     return scratch.read("made");
 }
 
+TEST(Extraction, NoWordIsJoinedToAFootnoteOrToAnEscapedLineEnd) {
+    EXPECT_EQ(file(R"({\rtf1 one{\footnote two}three})").text, "one two three\n");
+    EXPECT_EQ(file("BEGIN:VCALENDAR\nDESCRIPTION:one\\ntwo C:\\\\new\n").text,
+              "BEGIN:VCALENDAR\nDESCRIPTION:one\ntwo C:\\new\n");
+}
+
 TEST(Extraction, ASentenceStaysWholeAndWhatInterruptsItFollows) {
     EXPECT_EQ(document({{"word/footnotes.xml", "<w:p><w:t>A note</w:t></w:p>"},
                         {"word/document.xml",

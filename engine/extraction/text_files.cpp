@@ -7,8 +7,10 @@
 #include "engine/extraction/readers.hpp"
 #include "engine/mail/encryption.hpp"
 #include "engine/mail/part.hpp"
+#include "engine/mail/text/charset.hpp"
 #include "engine/mail/text/find.hpp"
 #include "engine/mail/text/markup.hpp"
+#include "engine/mail/transfer.hpp"
 
 namespace mailcarve::extraction {
 namespace {
@@ -31,9 +33,12 @@ bool is_flat_document(std::string_view head) {
            mentions(head, "<w:wordDocument");
 }
 
-/// Calendars and cards write a line end as \n, whose letter would join the next word. Other text stays as it is.
+bool is_card(std::string_view head) { return starts_with_ignoring_case(head, "BEGIN:V"); }
+
+/// Calendars, cards and JSON write a line end as \n, whose letter would join the next word. Other text stays as it is.
 std::string with_real_line_ends(std::string text) {
-    if (!starts_with_ignoring_case(trimmed(text), "BEGIN:V")) return text;
+    const std::string_view head = trimmed(text);
+    if (!is_card(head) && !head.starts_with('{') && !head.starts_with("[{") && !head.starts_with("[\n")) return text;
     std::string plain;
     for (std::size_t at = 0; at < text.size(); ++at) {
         const char escaped = text[at] == '\\' ? to_lower(text[at + 1]) : '\0';
@@ -58,6 +63,8 @@ bool read_text_file(std::string_view bytes, std::string_view charset, Reading& r
     // Where it is in doubt whether the marks are meant as text, it is read both ways.
     const bool is_page = has_tags && head.starts_with('<') && has_html_tags(head);
     if (!is_page) reading.add(with_real_line_ends(unfolded_data(*text)));
+    if (is_card(head) && mentions(lowered(*text), "quoted-printable"))
+        reading.add(to_utf8(decode_quoted_printable(*text)));
     if (has_tags || (mentions(*text, "&#") && head.starts_with('<'))) {
         std::string unseen;
         reading.add(html_to_text(*text, unseen));

@@ -75,6 +75,12 @@ TEST(Extraction, DamagedAndLockedDocumentsSaySo) {
     EXPECT_EQ(file("%PDF-1.4\nnothing").unread, "it is a damaged PDF");
 }
 
+TEST(Extraction, EscapesInCardsAndJsonHideNoWord) {
+    EXPECT_EQ(file(R"({"a":"red\nlens"})").text, "{\"a\":\"red\nlens\"}\n");
+    EXPECT_EQ(file("BEGIN:VCARD\nN;QUOTED-PRINTABLE:M=C3=BCl=\nler\n").text,
+              "BEGIN:VCARD\nN;QUOTED-PRINTABLE:M=C3=BCl=\nler\nBEGIN:VCARD\nN;QUOTED-PRINTABLE:Müller\n");
+}
+
 TEST(Extraction, TextIsKnownInAnyCharset) {
     for (const std::string& saved :
          {"Caf\xE9\r\n"s, "Caf\x8E\r"s, "\xEF\xBB\xBF"s + "Café\n", "\xFE\xFF\0C\0a\0f\0\xE9"s, "C\0a\0f\0\xE9\0"s,

@@ -74,7 +74,7 @@ TEST_F(Release, BashCompletesCommandsOptionsAndTheirValues) {
                                         {"mailcarve scan a --no-", "--no-attachment-text --no-filesystem --no-hash "},
                                         {"mailcarve scan a --case ", "FILES "},
                                         {"mailcarve scan a --notes ", " "},
-                                        {"mailcarve show a 1 ", "--help --raw --timezone "},
+                                        {"mailcarve show a 1 ", "--help --raw --search --timezone "},
                                         {"mailcarve report --format c", "case-uco csv "},
                                         {"mailcarve report --format=p", "pdf "},
                                         {"mailcarve report --format pdf --unique ", "FILES "},

@@ -4,7 +4,8 @@
 #include "tests/support/mbox_builder.hpp"
 #include "tests/support/program.hpp"
 
-// Releases 0.1.0 and 0.2.0 wrote format-1.db and format-2.db in tests/cases. The files beside each say what it read.
+// Releases 0.1.0, 0.2.0 and 0.3.0 wrote the cases of formats 1, 2 and 3 in tests/cases. The files beside each say what
+// it read.
 namespace mailcarve::test {
 namespace {
 
@@ -19,6 +20,9 @@ void expect_kept(const nlohmann::json& then, const nlohmann::json& now, const st
         EXPECT_EQ(now, then) << path;
     }
 }
+
+/// Once a case is regrouped, these findings are in the threads of mail that has no Message-ID.
+const std::map<int, int> threads_of_eudoras_replies{{9, 1}, {10, 2}, {11, 4}, {13, 5}, {14, 7}};
 
 class ReleasedCase : public ProgramTest {
 protected:
@@ -52,15 +56,18 @@ PRAGMA user_version; SELECT path FROM segments; SELECT outcome, finding_count FR
               "ok\n1\n/mnt/sample.E01\nfinished|40\n");
 }
 
-TEST_F(ReleasedCase, OfFormat2ListsExportsAndVerifiesAsItDid) {
-    output("cp \"$CORPUS\"/../tests/cases/format-2.* .");
-    expect_every_finding_in("format-2.db", "format-2.jsonl");
-    EXPECT_EQ(output(R"(for format in eml attachments; do
-    mailcarve export format-2.db --format $format --out $format >log
+TEST_F(ReleasedCase, OfALaterFormatListsExportsAndVerifiesAsItDid) {
+    for (const std::string name : {"format-2", "format-3"}) {
+        output("cp \"$CORPUS\"/../tests/cases/" + name + ".* .");
+        expect_every_finding_in(name + ".db", name + ".jsonl");
+        EXPECT_EQ(output("name=" + name + R"(
+for format in eml attachments; do
+    rm -rf $format; mailcarve export $name.db --format $format --out $format >log
 done
-sha256sum --check format-2.sha256 | grep -c ': OK$'
-mailcarve verify format-2.db "$CORPUS/sample.E01" | tail -n 2)"),
-              "40\nFindings: 40 agree, 0 differ, 0 not checked\nThe case agrees with the evidence.\n");
+sha256sum --check $name.sha256 | grep -c ': OK$'
+mailcarve verify $name.db "$CORPUS/sample.E01" | tail -n 2)"),
+                  "40\nFindings: 40 agree, 0 differ, 0 not checked\nThe case agrees with the evidence.\n");
+    }
 }
 
 TEST_F(ReleasedCase, HasTheUidsPartiesAndStatusOfANewScanWhetherReadTaggedOrMerged) {
@@ -125,7 +132,7 @@ TEST_F(ReleasedCase, IsMergedAndAddedTo) {
                  "case.db already held the bytes of");
     // Threads are worked out afresh, and now take in Eudora's sent mail.
     for (const char* name : {"all.db", "case.db"})
-        expect_every_finding_in(name, "format-1.jsonl", {{9, 1}, {10, 2}, {11, 4}, {13, 5}, {14, 7}});
+        expect_every_finding_in(name, "format-1.jsonl", threads_of_eudoras_replies);
     EXPECT_EQ(output("sqlite3 case.db 'SELECT count(*) FROM messages WHERE id > 40 AND copy_group = 1'"), "1\n");
 }
 
@@ -136,7 +143,7 @@ schema() { sqlite3 $1 'SELECT type, name FROM sqlite_schema ORDER BY name'; }
 diff <(schema case.db) <(schema new.db)
 sqlite3 case.db 'PRAGMA user_version; PRAGMA foreign_key_check; SELECT count(*) FROM messages')"),
               "3\n41\n");
-    expect_every_finding_in("case.db");
+    expect_every_finding_in("case.db", "format-1.jsonl", threads_of_eudoras_replies);
 }
 
 TEST_F(ReleasedCase, IsLeftAsItWasByAMigrationThatFails) {

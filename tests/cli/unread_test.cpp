@@ -22,10 +22,13 @@ protected:
     }
 };
 
-TEST_F(Inventory, IsEmptyForAnOrdinaryMailboxAndAnOrdinaryDisk) {
+TEST_F(Inventory, HoldsOnlyAPictureForAnOrdinaryMailboxAndAnOrdinaryDisk) {
     EXPECT_EQ(output(R"(mailcarve scan Inbox "$CORPUS/sample.E01" --case case.db | grep -c 'Not read' || true
-mailcarve unread case.db; mailcarve unread case.db --format jsonl)"),
-              "0\n");
+sqlite3 case.db 'SELECT path, offset, length, kind, reason FROM unread')"),
+              "0\n/Netscape/Users/nora/Mail/Inbox|93696|1425|attachment|attachment 1, panel.png: it is a picture\n");
+    EXPECT_EQ(
+        output("mailcarve scan Inbox --case b.db --quiet; mailcarve unread b.db; mailcarve unread b.db --format jsonl"),
+        "");
 }
 
 TEST_F(Inventory, SaysWhatAFileIsThatIsScannedAlone) {

@@ -368,10 +368,12 @@ Seeds item_seeds() {
 }
 
 Seeds document_seeds() {
+    const std::string flat =
+        "<?xml version='1.0' encoding='koi8-r'?><office:document><text:p>a<text:s/><text:note>b</text:note>"
+        "<a xlink:href='a:b'/></text:p><office:binary-data/></office:document>";
     return {R"(<d><w:p><w:t>a</w:t><w:del><w:delText>b</w:delText></w:del></w:p><c t="s"><v>0</v></c></d>)" + mark +
                 "<s><si><t>a_x000D_</t></si></s>" + mark + "<m><p:sp><a><b><p:ph/></b></a><a:t>c</a:t></p:sp></m>",
-            "<?xml version='1.0' encoding='koi8-r'?><office:document><text:p>a<text:s/><text:note>b</text:note>"
-            "<a xlink:href='a:b'/></text:p><office:binary-data/></office:document>",
+            flat,
             "\xFF\xFE" + utf16("<html><p>a&eacute;</p>"),
             R"({\rtf1 a{\pict 00}})",
             mbox_of({letter(1), letter(2)}),

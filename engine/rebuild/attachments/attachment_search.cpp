@@ -253,7 +253,8 @@ private:
         if (const std::optional<std::uint64_t> recorded = space_.recorded_after(boundary);
             recorded && recorded != boundary)
             wait(from, recorded, odds + weights::own_last_piece);
-        for (const auto& [block, own_odds] : blocks_->after(boundary, from->lines.position())) {
+        for (const auto& [block, own_odds] :
+             blocks_->after(boundary, from->lines.position(), from->prover != nullptr)) {
             if (!holds(*from, block)) wait(from, block, odds + own_odds);
         }
     }

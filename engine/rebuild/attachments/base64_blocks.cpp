@@ -64,15 +64,17 @@ void Base64Blocks::consult_copies(const std::set<std::uint64_t>& openings, unsig
     copies_->search_files(openings);
 }
 
-void Base64Blocks::weigh_by_copies(std::uint64_t boundary, std::vector<Option>& options) const {
+void Base64Blocks::weigh_by_copies(std::uint64_t boundary, bool is_checked, std::vector<Option>& options) const {
     std::vector<Option> copied;
-    for (const Option& option : options) {
-        if (copies_->joining(boundary, option.block)) copied.push_back({option.block, weights::shown_by_copy});
+    for (Option& option : options) {
+        if (copies_->joining(boundary, option.block)) copied.push_back(option = {option.block, weights::shown_by_copy});
     }
-    if (!copied.empty() || copies_->is_sure_of(boundary)) options = std::move(copied);
+    // What seems a copy may be another document that holds the same picture.
+    if (!is_checked && (!copied.empty() || copies_->is_sure_of(boundary))) options = std::move(copied);
 }
 
-std::vector<Base64Blocks::Option> Base64Blocks::after(std::uint64_t boundary, const LinePosition& position) const {
+std::vector<Base64Blocks::Option> Base64Blocks::after(std::uint64_t boundary, const LinePosition& position,
+                                                      bool is_checked) const {
     std::vector<Option> options;
     const auto rank_of = [&](std::uint64_t offset) {
         return std::ranges::lower_bound(piece_starts_, offset) - piece_starts_.begin();
@@ -94,7 +96,7 @@ std::vector<Base64Blocks::Option> Base64Blocks::after(std::uint64_t boundary, co
     if (const auto others = others_by_position_.find(position); others != others_by_position_.end())
         add(others->second, most_others, weights::hidden_break);
     add(last_blocks_, most_last_blocks, 0);
-    if (copies_ && copies_->knows(boundary)) weigh_by_copies(boundary, options);
+    if (copies_ && copies_->knows(boundary)) weigh_by_copies(boundary, is_checked, options);
     std::ranges::stable_sort(options, std::greater(), &Option::odds);
     return options;
 }

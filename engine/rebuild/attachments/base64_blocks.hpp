@@ -16,8 +16,7 @@ public:
     /// Drops the blocks that messages have taken.
     void begin_round(const RunSet& free);
 
-    /// From now on, where another copy of a file shows how a piece goes on, no other block is an option. Saved files
-    /// are known by their Copies::opening_of().
+    /// Saved files are known by their Copies::opening_of().
     void consult_copies(const std::set<std::uint64_t>& openings, unsigned threads);
     std::optional<std::uint64_t> copy_joining(std::uint64_t boundary, std::uint64_t block) const {
         return copies_ ? copies_->joining(boundary, block) : std::nullopt;
@@ -28,7 +27,8 @@ public:
         Bits odds = 0;  ///< that it is the next, by where it lies and by its fitting the line
     };
     /// The blocks at which base64 could go on that stops at this boundary and position, the likeliest first.
-    std::vector<Option> after(std::uint64_t boundary, const LinePosition& position) const;
+    /// Another copy of the file rules the others out, unless the file's own checks can judge them.
+    std::vector<Option> after(std::uint64_t boundary, const LinePosition& position, bool is_checked) const;
 
 private:
     struct Block {
@@ -37,7 +37,7 @@ private:
     };
     using Offsets = std::vector<std::uint64_t>;
 
-    void weigh_by_copies(std::uint64_t boundary, std::vector<Option>& options) const;
+    void weigh_by_copies(std::uint64_t boundary, bool is_checked, std::vector<Option>& options) const;
 
     const Space& space_;
     std::vector<Block> blocks_;
